@@ -1,0 +1,35 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.installed
+export PATH := $(CURDIR)/$(BIN):$(PATH)
+
+.PHONY: book test lab lint test-browser bench clean
+
+book: $(READY)
+	$(BIN)/jupyter-book build . --all -W --keep-going
+
+test: $(READY)
+	$(BIN)/pytest -n 2 --dist loadfile
+
+lab: $(READY)
+	$(BIN)/jupyter lab chapters
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+test-browser: book
+	$(BIN)/pytest tests/browser -m browser
+
+bench: $(READY)
+	$(BIN)/python -m pip install -q -r benchmarks/requirements.txt
+	$(BIN)/python -m benchmarks $(ONLY)
+
+clean:
+	rm -rf _build
+
+$(READY): requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install -q -r requirements.txt -e .
+	touch $@

@@ -1,0 +1,229 @@
+"""The one place where users' input is checked and turned into arrays."""
+
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
+from numbers import Real
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from ._errors import InputError, listing, warn
+
+Array = NDArray[Any]
+#: One value per loan: a list, a NumPy array or a pandas Series.
+Column = Any
+
+
+def series(values: Column, name: str) -> pd.Series:
+    """View one non-empty column as a Series, without copying it."""
+    if isinstance(values, str) or np.ndim(values) != 1:
+        shown = repr(values) if np.ndim(values) == 0 else f"a table of shape {np.shape(values)}"
+        raise InputError(
+            f"{name} must be one column of values, but is {shown}. "
+            "Pass a list, an array or data['column']."
+        )
+    if len(values) == 0:
+        raise InputError(f"{name} has no rows. Check the filter that produced it.")
+    return pd.Series(values, copy=False)
+
+
+def complete(column: pd.Series, name: str) -> None:
+    """Refuse missing values."""
+    missing = column.isna().to_numpy()
+    if missing.any():
+        raise InputError(
+            f"{name} is missing in {missing.sum():,} of {len(column):,} rows (first at row "
+            f"{column.index[missing.argmax()]}). Fill those rows or drop them yourself."
+        )
+
+
+def numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
+    """Return a column as finite floats."""
+    column = series(values, name)
+    if not missing_ok:
+        complete(column, name)
+    if not pd.api.types.is_numeric_dtype(column):
+        column = column.astype(object)
+        text = [v for v in column.dropna().unique() if not isinstance(v, Real | np.bool_)]
+        if text:
+            raise InputError(
+                f"{name} must hold numbers, but holds {listing(text, 3)}. Convert it to numbers "
+                "or, if these are grades, to an ordered pandas Categorical."
+            )
+    array = column.to_numpy(dtype=float, na_value=np.nan)
+    if infinite := np.count_nonzero(np.isinf(array)):
+        raise InputError(
+            f"{name} is infinite in {infinite:,} of {len(array):,} rows. "
+            "Correct those rows or drop them yourself."
+        )
+    return array
+
+
+def probabilities(values: Column, name: str) -> Array:
+    """Return a column of numbers between 0 and 1."""
+    array = numbers(values, name)
+    outside = array[(array < 0) | (array > 1)]
+    if len(outside):
+        raise InputError(
+            f"{name} must lie between 0 and 1, but {len(outside):,} values do not, such as "
+            f"{outside[0]:g}. If they are percentages, divide by 100."
+        )
+    return array
+
+
+def scores(values: Column, name: str) -> tuple[Array, list[Any] | None]:
+    """Return a score as numbers, and its labels if it is an ordered grade such as A to G."""
+    column = series(values, name)
+    dtype = column.dtype
+    if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
+        levels = dtype.categories
+        if not (pd.api.types.is_numeric_dtype(levels) and levels.is_monotonic_increasing):
+            complete(column, name)
+            return column.cat.codes.to_numpy(dtype=float), list(levels)
+    return numbers(column, name), None
+
+
+def outcome(values: Column, bad: object = None, name: str = "default", both: bool = True) -> Array:
+    """Return True for each bad loan. With ``both``, insist on good and bad loans."""
+    column = series(values, name)
+    complete(column, name)
+    seen = column.unique().tolist()
+    if len(seen) > 2:
+        raise InputError(
+            f"{name} must have two values, one for good loans and one for bad, but has "
+            f"{listing(seen)}. Recode it so that 1 marks a default and 0 any other loan."
+        )
+    if bad is None and not set(seen) <= {0, 1}:
+        raise InputError(
+            f"{name} holds {listing(seen)}, not 0 and 1. Say which value marks a default with bad=."
+        )
+    if bad is not None and bad not in seen and (both or len(seen) == 2):
+        raise InputError(f"bad={bad!r} does not occur in {name}. Choose from {listing(seen)}.")
+    is_bad = (column == (1 if bad is None else bad)).to_numpy(dtype=bool)
+    if both:
+        both_classes(is_bad, None, name)
+    return is_bad
+
+
+def flags(values: Column, name: str) -> Array:
+    """Return a yes-or-no column, coded 0/1 or False/True, as booleans."""
+    column = series(values, name)
+    complete(column, name)
+    if not set(column.unique().tolist()) <= {0, 1}:
+        raise InputError(
+            f"{name} must hold 0 and 1, or False and True, but holds "
+            f"{listing(column.unique())}. Recode it, for example with data[{name!r}] == 'yes'."
+        )
+    return (column == 1).to_numpy(dtype=bool)
+
+
+def both_classes(is_bad: Array, weight: Array | None, name: str = "default") -> None:
+    """Refuse a sample that is all good or all bad."""
+    counted = is_bad if weight is None else is_bad[weight > 0]
+    if counted.all() or not counted.any():
+        raise InputError(
+            f"{name} has only one class: there are no {'good' if counted.any() else 'bad'} loans. "
+            "Both good and bad loans are needed; use a larger sample."
+        )
+
+
+def weights(values: Column | None, is_bad: Array | None = None) -> Array | None:
+    """Return frequency weights: how many loans each row stands for."""
+    if values is None:
+        return None
+    array = numbers(values, "weights")
+    if (array < 0).any() or not array.any():
+        raise InputError(
+            f"weights must be counts of loans, not negative or all zero, but the smallest is "
+            f"{array.min():g}. Correct them."
+        )
+    if (array != np.round(array)).any():
+        warn(
+            "weights are not whole numbers. They are read as counts of loans, so standard errors "
+            "and tests hold only if the weights add up to the number of loans observed."
+        )
+    if is_bad is not None:
+        aligned(default=is_bad, weights=array)
+        both_classes(is_bad, array)
+    return array
+
+
+def aligned(**columns: Column | None) -> None:
+    """Refuse columns of unequal length, and Series whose rows are in different orders."""
+    given = {name: series(v, name) for name, v in columns.items() if v is not None}
+    if len({len(column) for column in given.values()}) > 1:
+        lengths = ", ".join(f"{name} has {len(column):,}" for name, column in given.items())
+        raise InputError(f"The lengths differ: {lengths} rows. Give one value per loan in each.")
+    labelled = [(name, v.index) for name, v in columns.items() if isinstance(v, pd.Series)]
+    for name, index in labelled[1:]:
+        first, expected = labelled[0]
+        if not index.equals(expected) and index.isin(expected).all():
+            raise InputError(
+                f"{first} and {name} have the same row labels in different orders. Align them "
+                "with .reindex(), or pass .to_numpy() to pair them by position."
+            )
+
+
+def frame(data: object, name: str = "data") -> pd.DataFrame:
+    """Insist on a DataFrame with rows."""
+    if not isinstance(data, pd.DataFrame):
+        raise InputError(
+            f"{name} must be a pandas DataFrame, but is a {type(data).__name__}. "
+            "For one applicant, use data.iloc[[0]] or pd.DataFrame([{...}])."
+        )
+    if len(data) == 0:
+        raise InputError(f"{name} has no rows. Check the filter that produced it.")
+    return data
+
+
+def column(data: pd.DataFrame, name: object) -> pd.Series:
+    """Return the named column, or suggest the nearest name."""
+    if name not in data.columns:
+        names = {str(c).casefold(): c for c in data.columns}
+        near = get_close_matches(str(name).casefold(), names, n=1)
+        hint = (
+            f"Did you mean {names[near[0]]!r}?"
+            if near
+            else f"The columns are {listing(data.columns, 12)}."
+        )
+        raise InputError(f"There is no column {name!r}. {hint}")
+    if isinstance(data[name], pd.DataFrame):
+        raise InputError(f"Several columns are named {name!r}. Rename all but one.")
+    return data[name]
+
+
+def names(given: str | Iterable[str], name: str) -> list[str]:
+    """Return one column name or several as a list without repeats."""
+    result = [given] if isinstance(given, str) else list(given)
+    if not result or len(set(result)) < len(result):
+        raise InputError(f"{name} must name one or more different columns, but is {result}.")
+    return result
+
+
+def choice(value: object, name: str, options: Collection[str]) -> None:
+    """Insist on one of a few words."""
+    if not isinstance(value, str) or value not in options:
+        raise InputError(f"{name}={value!r} is not known. Choose from {listing(options, 12)}.")
+
+
+def number(
+    value: Any, name: str, low: float = -np.inf, high: float = np.inf, *, ends: bool = True
+) -> float:
+    """Return one finite number in a range, with or without the range's ``ends``."""
+    valid = isinstance(value, Real) and bool(np.isfinite(float(value)))
+    if not (valid and (low <= value <= high if ends else low < value < high)):
+        words = ("at least", "at most") if ends else ("above", "below")
+        limits = [f"{w} {x:g}" for w, x in zip(words, (low, high), strict=True) if np.isfinite(x)]
+        raise InputError(
+            f"{name} is {value!r}. Give a finite number {' and '.join(limits)}".strip() + "."
+        )
+    return float(value)
+
+
+def count(value: Any, name: str, least: int = 1) -> int:
+    """Return one whole number."""
+    if number(value, name, least) % 1:
+        raise InputError(f"{name} is {value!r}. Give a whole number.")
+    return int(value)

@@ -1,0 +1,145 @@
+"""The table that every index, curve and bound is computed from."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from . import _checks as check
+from ._checks import Array, Column
+from ._errors import InputError, listing
+from ._results import progress
+
+DIRECTIONS = {"riskier": 1.0, "safer": -1.0}
+
+
+def running_total(counts: Array) -> Array:
+    """Cumulative sums that start at 0."""
+    total = np.zeros(len(counts) + 1)
+    np.cumsum(counts, out=total[1:])
+    return total
+
+
+@dataclass(frozen=True, eq=False)
+class Counts:
+    """Bad and good loans rejected as the cut-off moves from the riskiest score to the safest.
+
+    Entry 0 rejects nobody and the last entry everybody. Cuts fall only between distinct
+    scores, so the order of tied rows cannot matter.
+    """
+
+    bad: Array
+    good: Array
+
+    @property
+    def bads(self) -> float:
+        return float(self.bad[-1])
+
+    @property
+    def goods(self) -> float:
+        return float(self.good[-1])
+
+    @property
+    def loans(self) -> float:
+        return self.bads + self.goods
+
+    def corner_positions(self) -> Array:
+        """The entries that are not inside a run of only good or only bad loans."""
+        keep = np.ones(len(self.bad), dtype=bool)
+        keep[1:-1] = (self.bad[2:] != self.bad[:-2]) & (self.good[2:] != self.good[:-2])
+        return np.flatnonzero(keep)
+
+    def corners(self) -> "Counts":
+        """The same curves and indexes from fewer entries: a run of one class is one step."""
+        keep = self.corner_positions()
+        return Counts(self.bad[keep], self.good[keep])
+
+    def resample(
+        self, resamples: int, seed: int | None, unseen: float = 0
+    ) -> Iterator[tuple["Counts", int]]:
+        """Draw the loans, and ``unseen`` others, with replacement; yield both new counts.
+
+        A draw without a good or without a bad loan has no index, and is drawn again.
+        """
+        cells = np.concatenate([np.diff(self.bad), np.diff(self.good), [unseen]])
+        if (cells % 1).any():
+            raise InputError("The bootstrap draws whole loans. Give weights that are counts.")
+        occupied = np.flatnonzero(cells)
+        size, shares = int(cells.sum()), cells[occupied] / cells.sum()
+        rng = np.random.default_rng(seed)
+        for _ in progress(range(check.count(resamples, "resamples", 2)), "Bootstrap"):
+            while True:
+                cells[occupied] = rng.multinomial(size, shares)
+                bad, good = np.split(cells[:-1], 2)
+                if bad.any() and good.any():
+                    break
+            drawn = bad + good > 0
+            yield Counts(running_total(bad[drawn]), running_total(good[drawn])), int(cells[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreCounts(Counts):
+    """Counts that remember their scores. ``risk`` is the score times ``sign``, falling."""
+
+    risk: Array
+    sign: float
+    labels: list[Any] | None
+
+    def score_at(self, position: Array | int) -> Any:
+        """The distinct scores at these positions, as the user wrote them."""
+        score = self.sign * self.risk[position]
+        return score if self.labels is None else np.array(self.labels, object)[score.astype(int)]
+
+    def position(self, cutoff: Any) -> int:
+        """The entry that rejects every score strictly riskier than ``cutoff``."""
+        if self.labels is not None:
+            if cutoff not in self.labels:
+                raise InputError(f"cutoff={cutoff!r} is no grade. Use {listing(self.labels)}.")
+            cutoff = self.labels.index(cutoff)
+        elif cutoff not in (np.inf, -np.inf):
+            cutoff = check.number(cutoff, "cutoff")
+        return int(np.count_nonzero(self.risk > self.sign * cutoff))
+
+    def cutoffs(self) -> Array:
+        """For each entry, the riskiest score still accepted; the last entry accepts none."""
+        beyond = -self.sign * np.inf if self.labels is None else None
+        return np.append(self.score_at(np.arange(len(self.risk))), np.array([beyond]))
+
+
+def tabulate(
+    default: Column,
+    score: Column,
+    higher: str = "riskier",
+    bad: object = None,
+    weights: Column | None = None,
+) -> ScoreCounts:
+    """Check the loans and count them by distinct score."""
+    check.choice(higher, "higher", DIRECTIONS)
+    check.aligned(default=default, score=score, weights=weights)
+    is_bad = check.outcome(default, bad)
+    values, labels = check.scores(score, "score")
+    weight = check.weights(weights, is_bad)
+    sign = DIRECTIONS[higher]
+    safety = -sign * values
+    if weight is None:
+        # Sorting values is several times faster than sorting row numbers.
+        bad_safety = np.sort(safety[is_bad])
+        safety.sort()
+        edges = np.flatnonzero(np.concatenate([[True], safety[1:] != safety[:-1], [True]]))
+        distinct = safety[edges[:-1]]
+        bads = running_total(np.bincount(distinct.searchsorted(bad_safety), None, len(distinct)))
+        goods = edges - bads
+    else:
+        used = weight > 0
+        distinct, group = np.unique(safety[used], return_inverse=True)
+        bads = running_total(np.bincount(group, (weight * is_bad)[used]))
+        goods = running_total(np.bincount(group, (weight * ~is_bad)[used]))
+    return ScoreCounts(bads, goods, np.negative(distinct, out=distinct), sign, labels)
+
+
+def whole(counts: Any) -> Any:
+    """Counts as integers, unless fractional weights made them fractions."""
+    counts = np.asarray(counts)
+    result = counts if (counts % 1).any() else counts.astype(int)
+    return result if result.ndim else result.item()

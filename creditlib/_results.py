@@ -1,0 +1,72 @@
+"""How results show themselves: one tidy table, in a notebook and in a terminal."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from html import escape
+from numbers import Integral, Real
+from typing import TypeVar
+
+import pandas as pd
+from tqdm import tqdm
+
+T = TypeVar("T")
+
+#: Set by the Sphinx extension while the book's notebooks are being executed.
+BUILD_FLAG = "CREDITLIB_BOOK_BUILD"
+
+
+def building_book() -> bool:
+    return os.environ.get(BUILD_FLAG) == "1"
+
+
+def progress(steps: Iterable[T], label: str) -> Iterable[T]:
+    """Show a progress bar once a loop has run for two seconds."""
+    return tqdm(steps, desc=label, delay=2, leave=False, disable=building_book())
+
+
+def readable(value: object) -> str:
+    """Format one cell: counts in full, other numbers to about four digits."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or (isinstance(value, float) and value != value):
+        return "–"
+    if isinstance(value, Integral):
+        return f"{int(value):,}"
+    if isinstance(value, Real):
+        size = abs(float(value))
+        if 0 < size < 0.0001:
+            return f"{value:.1e}"
+        return f"{float(value) + 0:,.{1 if size >= 100 else 2 if size >= 10 else 4}f}"
+    return str(value)
+
+
+def formatted(table: pd.DataFrame) -> pd.DataFrame:
+    """Turn every cell into text, and ``snake_case`` headings into words."""
+    text = table.astype(object).map(readable)
+    return text.rename(columns=lambda name: str(name).replace("_", " "))
+
+
+class Result(ABC):
+    """A frozen result that displays as a title, a table and any notes."""
+
+    @abstractmethod
+    def summary(self) -> pd.DataFrame:
+        """The table that this result displays, unrounded."""
+
+    @abstractmethod
+    def _title(self) -> str: ...
+
+    def _notes(self) -> list[str]:
+        return []
+
+    def __repr__(self) -> str:
+        return "\n".join([self._title(), formatted(self.summary()).to_string(), *self._notes()])
+
+    def _repr_html_(self) -> str:
+        notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self._notes())
+        return (
+            '<div class="cl-result tex2jax_ignore mathjax_ignore">'
+            f"<p><strong>{escape(self._title())}</strong></p>"
+            f"{formatted(self.summary()).to_html(border=0)}{notes}</div>"
+        )

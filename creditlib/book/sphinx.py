@@ -1,0 +1,60 @@
+"""The Sphinx extension that turns the chapters into the built book."""
+
+import json
+import os
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+from .._results import BUILD_FLAG
+
+
+def _markdown(text: str) -> dict[str, Any]:
+    return {"cell_type": "markdown", "metadata": {}, "source": text}
+
+
+def _has(cell: dict[str, Any], tag: str) -> bool:
+    return tag in cell["metadata"].get("tags", [])
+
+
+def prepare_notebook(app: Any, docname: str, source: list[str]) -> None:
+    """Hide set-up and check cells, which still run, and fold each run of solution cells."""
+    if not str(app.env.doc2path(docname)).endswith(".ipynb"):
+        return
+    notebook = json.loads(source[0])
+    for cell in notebook["cells"]:
+        if _has(cell, "check") or _has(cell, "install"):
+            cell["metadata"]["tags"].append("remove-cell")
+    cells = []
+    for solution, run in groupby(notebook["cells"], lambda cell: _has(cell, "solution")):
+        if solution:
+            opening = _markdown('<details class="cl-solution"><summary>Solution</summary>')
+            cells += [opening, *run, _markdown("</details>")]
+        else:
+            cells += run
+    notebook["cells"] = [cell | {"id": f"cell-{n}"} for n, cell in enumerate(cells)]
+    source[0] = json.dumps(notebook)
+
+
+def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Thebe's scripts throw on every page, even when it is switched off."""
+    for key in ("script_files", "css_files"):
+        context[key][:] = [
+            asset
+            for asset in context[key]
+            if "thebe" not in f"{asset.filename} {asset.attributes}".lower()
+        ]
+
+
+def configure(app: Any, config: Any) -> None:
+    config.html_static_path.append(str(Path(__file__).parent / "static"))
+
+
+def setup(app: Any) -> dict[str, Any]:
+    os.environ[BUILD_FLAG] = "1"  # the notebooks' kernels inherit it
+    app.connect("config-inited", configure)
+    app.connect("source-read", prepare_notebook)
+    app.connect("html-page-context", drop_thebe, priority=900)
+    app.add_js_file("explore.js")
+    app.add_css_file("book.css")
+    return {"parallel_read_safe": True}

@@ -1,0 +1,40 @@
+"""Three sets of real loans. Each call returns a fresh table with a 0/1 column ``default``."""
+
+import pandas as pd
+
+from .._resources import bundled
+
+__all__ = ["consumer_loans", "german", "lending_club"]
+
+
+def _load(name: str) -> pd.DataFrame:
+    return pd.read_csv(bundled("data") / f"{name}.csv")
+
+
+def german() -> pd.DataFrame:
+    """1,000 loans of a German bank (Hofmann), with the labels as corrected by Grömping.
+
+    Defaults were oversampled: 30% is not the bank's default rate.
+
+    Examples
+    --------
+    >>> int(german().default.sum())
+    300
+    """
+    return _load("german")
+
+
+def consumer_loans() -> pd.DataFrame:
+    """4,454 consumer loans (Belanche), 1,254 of them bad. Six columns have missing values."""
+    return _load("consumer_loans")
+
+
+def lending_club() -> pd.DataFrame:
+    """9,857 Lending Club loans of early 2016, 517 of them bad.
+
+    ``grade`` and ``sub_grade`` are ordered from safest to riskiest, so either serves as a score.
+    """
+    loans = _load("lending_club")
+    for name in ("grade", "sub_grade"):
+        loans[name] = pd.Categorical(loans[name], ordered=True)
+    return loans

@@ -1,0 +1,165 @@
+"""Figures for chapter 1. Where several results fit, pass a dict of them by name."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy.stats import norm
+
+from ..quality.binormal import Binormal
+from ..quality.curves import Power
+from ..quality.discrimination import Confusion
+from .style import BAD, GOOD, GREY, INK, axes_or_new, percent, plain, styled
+
+Results = Power | Mapping[str, Power]
+
+AXIS_LABELS = {
+    "rejected": "All loans rejected",
+    "bad_rejected": "Bad loans rejected",
+    "good_rejected": "Good loans rejected",
+    "lift": "Bad rate of rejects / overall",
+    "chi_square": "Chi-square / n",
+}
+
+
+def _named(results: Results) -> dict[str, Power]:
+    return {"score": results} if isinstance(results, Power) else dict(results)
+
+
+def _thinned(result: Power, most: int = 1500) -> pd.DataFrame:
+    """No more points than the eye can see."""
+    curves = result.curves()
+    return curves.iloc[np.linspace(0, len(curves) - 1, min(most, len(curves))).round().astype(int)]
+
+
+def _draw(results: Results, x: str, y: str, title: str, ax: Axes | None) -> Axes:
+    ax = axes_or_new(ax)
+    for name, result in _named(results).items():
+        curves = _thinned(result)
+        ax.plot(curves[x], curves[y], label=plain(name))
+    ax.set(title=title, xlabel=AXIS_LABELS[x], ylabel=AXIS_LABELS[y], xlim=(-0.01, 1.01))
+    percent(ax, "x")
+    return ax
+
+
+def _references(ax: Axes, x: Any, perfect: Any, random: Any, legend: Any) -> Axes:
+    ax.plot(x, perfect, color=GREY, linestyle="--", linewidth=1, label="perfect")
+    ax.plot(x, random, color=GREY, linestyle=":", linewidth=1, label="random")
+    ax.legend(loc=legend)
+    return ax
+
+
+def _unit_square(ax: Axes, corner: tuple[float, float], legend: str) -> Axes:
+    x = [0, corner[0], 1]
+    ax.set_ylim(-0.01, 1.02)
+    percent(ax)
+    return _references(ax, x, [0, corner[1], 1], x, legend)
+
+
+@styled
+def roc(results: Results, ax: Axes | None = None) -> Axes:
+    """The ROC curve: bad loans rejected against good loans rejected."""
+    ax = _draw(results, "good_rejected", "bad_rejected", "ROC curve", ax)
+    return _unit_square(ax, (0, 1), "lower right")
+
+
+@styled
+def cap(results: Results, ax: Axes | None = None) -> Axes:
+    """The CAP or performance curve. The perfect curve is that of the first result."""
+    ax = _draw(results, "rejected", "bad_rejected", "CAP curve", ax)
+    return _unit_square(ax, (next(iter(_named(results).values())).bad_rate, 1), "lower right")
+
+
+@styled
+def lorenz(results: Results, ax: Axes | None = None) -> Axes:
+    """The Lorenz curve: the ROC curve with its axes exchanged."""
+    ax = _draw(results, "bad_rejected", "good_rejected", "Lorenz curve", ax)
+    return _unit_square(ax, (1, 0), "upper left")
+
+
+@styled
+def qlift(results: Results, ax: Axes | None = None) -> Axes:
+    """QLift against the share rejected, between the random and the perfect score."""
+    ax = axes_or_new(ax)
+    share = np.linspace(0.005, 1, 200)
+    named = _named(results)
+    for name, result in named.items():
+        ax.plot(share, result.qlift(share), label=plain(name))
+    perfect = 1 / np.maximum(share, next(iter(named.values())).bad_rate)
+    ax.set(title="QLift", xlabel=AXIS_LABELS["rejected"], ylabel=AXIS_LABELS["lift"])
+    percent(ax, "x")
+    return _references(ax, share, perfect, np.ones_like(share), "upper right")
+
+
+@styled
+def chi_square(results: Results, ax: Axes | None = None) -> Axes:
+    """The chi-square curve, whose peak is KR."""
+    ax = _draw(results, "rejected", "chi_square", "Chi-square curve", ax)
+    if not isinstance(results, Power):
+        ax.legend()
+    return ax
+
+
+@styled
+def ks(result: Power, ax: Axes | None = None) -> Axes:
+    """The shares of bad and of good loans rejected, with the widest gap marked."""
+    ax = axes_or_new(ax)
+    thin, curves = _thinned(result), result.curves()
+    ax.plot(thin["rejected"], thin["bad_rejected"], "-", color=BAD, label="bad loans")
+    ax.plot(thin["rejected"], thin["good_rejected"], "--", color=GOOD, label="good loans")
+    at = curves.loc[(curves["bad_rejected"] - curves["good_rejected"]).abs().idxmax()]
+    ax.vlines(at["rejected"], at["good_rejected"], at["bad_rejected"], INK, label="widest gap")
+    ax.set(title=f"KS = {result.ks:.3f}", xlabel=AXIS_LABELS["rejected"])
+    ax.set_ylabel("Share of the class rejected")
+    percent(ax)
+    ax.legend(loc="lower right")
+    return ax
+
+
+@styled
+def bells(model: Binormal, ax: Axes | None = None) -> Axes:
+    """The two score densities of a binormal model, each scaled by its share of the loans."""
+    ax = axes_or_new(ax)
+    z = np.linspace(-3.6, 3.6, 61)
+    classes = [
+        (0, 1 - model.bad_rate, GOOD, "--", "good"),
+        (model.distance, model.bad_rate, BAD, "-", "bad"),
+    ]
+    for mean, share, colour, dashes, name in classes:
+        height = share * norm.pdf(z)
+        ax.plot(mean + z, height, color=colour, linestyle=dashes, label=f"{name} loans")
+        ax.fill_between(mean + z, height, color=colour, alpha=0.15, linewidth=0)
+    ax.set(xlabel="Score", ylabel="Density × share of loans", ylim=(0, 0.42))
+    ax.legend(loc="upper right")
+    return ax
+
+
+@styled
+def indexes(result: Power, ax: Axes | None = None) -> Axes:
+    """Gini, KS, Lift Ratio and KR as labelled bars."""
+    ax = axes_or_new(ax)
+    values = result.indexes().drop("AUC")
+    ax.bar_label(ax.bar(values.index, values, color=GREY, width=0.6), fmt="%.3f", padding=2)
+    ax.set(title="The four indexes", ylabel="Value", ylim=(min(0, values.min() * 1.2), 1.1))
+    ax.grid(False, axis="x")
+    return ax
+
+
+@styled
+def confusion(matrix: Confusion, ax: Axes | None = None) -> Axes:
+    """The confusion matrix; a cell is darker the more of its row it holds."""
+    ax = axes_or_new(ax)
+    table = matrix.summary()
+    for row, (counts, colour) in enumerate(zip(table.to_numpy(), (BAD, GOOD), strict=True)):
+        for column, count in enumerate(counts):
+            share = count / counts.sum()
+            ax.bar(column, 0.96, 0.96, row - 0.48, color=colour, alpha=0.06 + 0.5 * share)
+            ax.text(column, row, f"{count:,}\n{share:.0%} of row", ha="center", va="center")
+    ax.set_xticks([0, 1], table.columns)
+    ax.set_yticks([0, 1], table.index)
+    ax.set(xlim=(-0.5, 1.5), ylim=(1.5, -0.5), xlabel="Decision", ylabel="Outcome")
+    ax.set_title(f"Sensitivity {matrix.sensitivity:.0%}, specificity {matrix.specificity:.0%}")
+    ax.grid(False)
+    return ax

@@ -1,0 +1,1 @@
+"""Chapter 1: curves, indexes, their uncertainty and the binormal model."""

@@ -1,0 +1,95 @@
+"""Is one score better than another on the same loans?"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from .. import _checks as check
+from .._checks import Column
+from .._counts import tabulate
+from .._errors import InputError
+from .._results import Result
+from .delong import placements, variance_of_mean
+from .discrimination import warn_if_reversed
+from .indexes import auc
+
+
+@dataclass(frozen=True, repr=False)
+class ScoreComparison(Result):
+    """The result of :func:`compare_scores`.
+
+    ``difference`` is ``auc_a - auc_b``, ``se`` its standard error, ``statistic`` their ratio,
+    and ``p_value`` is two-sided.
+    """
+
+    auc_a: float
+    auc_b: float
+    difference: float
+    se: float
+    statistic: float
+    p_value: float
+
+    def summary(self) -> pd.DataFrame:
+        """Both AUCs and the test, in one row."""
+        names = ["AUC of A", "AUC of B", "difference", "s.e.", "z", "p-value"]
+        return pd.DataFrame([vars(self).values()], index=["value"], columns=names)
+
+    def _title(self) -> str:
+        return "DeLong's paired test of two scores"
+
+    def _notes(self) -> list[str]:
+        if self.p_value >= 0.05:
+            return ["At the 5% level these loans cannot tell the two scores apart."]
+        return [f"At the 5% level score {'A' if self.difference > 0 else 'B'} ranks better."]
+
+
+def compare_scores(
+    default: Column,
+    score_a: Column,
+    score_b: Column,
+    *,
+    higher: str | tuple[str, str] = "riskier",
+    bad: object = None,
+    weights: Column | None = None,
+) -> ScoreComparison:
+    """Test whether two scores of the same loans have the same AUC (DeLong's paired test).
+
+    The options are those of :func:`discrimination`; ``higher`` may be a pair, one per score.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> round(compare_scores(loans.default, loans.duration, loans.amount).statistic, 3)
+    4.203
+    """
+    check.aligned(default=default, score_a=score_a, score_b=score_b, weights=weights)
+    is_bad = check.outcome(default, bad)
+    weight = check.weights(weights, is_bad)
+    frequency = np.ones(len(is_bad)) if weight is None else weight
+    directions = (higher, higher) if isinstance(higher, str) else tuple(higher)
+    if len(directions) != 2:
+        raise InputError(f"higher is {higher!r}. Give one direction, or one for each score.")
+
+    areas, placed = [], []
+    scores = {"score_a": score_a, "score_b": score_b}
+    for (name, score), direction in zip(scores.items(), directions, strict=True):
+        values, _ = check.scores(score, name)
+        counts = tabulate(is_bad, values, direction, weights=weight)
+        areas.append(auc(counts))
+        warn_if_reversed(areas[-1], direction, name)
+        # A row of weight 0 may lie beyond the last counted score.
+        at = np.searchsorted(-counts.risk, -counts.sign * values).clip(max=len(counts.risk) - 1)
+        of_bad, of_good = placements(counts)
+        placed.append(np.where(is_bad, of_bad[at], of_good[at]))
+
+    change = placed[0] - placed[1]
+    se = np.sqrt(sum(variance_of_mean(change[c], frequency[c]) for c in (is_bad, ~is_bad)))
+    if np.isnan(se):
+        raise InputError("The test needs at least two bad and two good loans. Use more loans.")
+    difference = areas[0] - areas[1]
+    with np.errstate(divide="ignore"):
+        z = float(difference / se) if difference else 0.0
+    return ScoreComparison(areas[0], areas[1], difference, float(se), z, float(2 * norm.sf(abs(z))))

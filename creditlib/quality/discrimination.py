@@ -1,0 +1,191 @@
+"""How well a score separates bad loans from good in a sample."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._counts import Counts, ScoreCounts, tabulate, whole
+from .._errors import warn
+from .._results import Result
+from . import indexes
+from .curves import Power
+from .delong import auc_variance
+
+
+@dataclass(frozen=True, repr=False)
+class Confusion(Result):
+    """The confusion matrix at one cut-off: four counts and the rates made from them."""
+
+    cutoff: Any
+    bad_rejected: float
+    bad_accepted: float
+    good_rejected: float
+    good_accepted: float
+
+    @property
+    def sensitivity(self) -> float:
+        """The share of bad loans that are rejected."""
+        return self.bad_rejected / (self.bad_rejected + self.bad_accepted)
+
+    @property
+    def specificity(self) -> float:
+        """The share of good loans that are accepted."""
+        return self.good_accepted / (self.good_rejected + self.good_accepted)
+
+    @property
+    def accuracy(self) -> float:
+        """The share of all decisions that are right."""
+        right = self.bad_rejected + self.good_accepted
+        return right / (right + self.bad_accepted + self.good_rejected)
+
+    def summary(self) -> pd.DataFrame:
+        """The 2 x 2 table of outcomes by decisions."""
+        cells = [[self.bad_rejected, self.bad_accepted], [self.good_rejected, self.good_accepted]]
+        return pd.DataFrame(cells, index=["bad", "good"], columns=["rejected", "accepted"])
+
+    def _title(self) -> str:
+        return f"Rejecting scores riskier than {self.cutoff}"
+
+    def _notes(self) -> list[str]:
+        return [f"Sensitivity {self.sensitivity:.1%}, specificity {self.specificity:.1%}."]
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Discrimination(Power):
+    """The result of :func:`discrimination`.
+
+    The indexes are ``auc``, ``gini``, ``ks``, ``lift_ratio`` and ``kr``. The sample has
+    ``loans`` loans, of which ``defaults``, a share ``bad_rate``, are bad. ``ks_cutoff`` is the
+    cut-off at which KS is reached; of several, the one that rejects fewest.
+    """
+
+    loans: float
+    defaults: float
+    ks_cutoff: Any
+    _counts: ScoreCounts
+    _corners: Counts
+
+    @cached_property
+    def auc_se(self) -> float:
+        """DeLong's standard error of the AUC; NaN with a single bad or a single good loan."""
+        return float(np.sqrt(auc_variance(self._corners)))
+
+    def confusion(self, cutoff: Any) -> Confusion:
+        """Reject every score strictly riskier than ``cutoff``, and count the four outcomes."""
+        counts, at = self._counts, self._counts.position(cutoff)
+        bad, good = counts.bad[at], counts.good[at]
+        return Confusion(cutoff, *map(whole, (bad, counts.bads - bad, good, counts.goods - good)))
+
+    def confint(
+        self, level: float = 0.95, *, resamples: int = 1000, seed: int | None = None
+    ) -> pd.DataFrame:
+        """Percentile bootstrap intervals for the five indexes and QLift(0.1).
+
+        KS and KR are maxima, so they and their intervals lean upwards in small samples.
+        """
+        tail = (1 - check.number(level, "level", 0, 1, ends=False)) / 2
+        draws = [
+            [*indexes.all_indexes(sample).values(), indexes.qlift(sample, 0.1)]
+            for sample, _ in self._corners.resample(resamples, seed)
+        ]
+        lower, upper = np.quantile(np.array(draws), [tail, 1 - tail], axis=0)
+        estimate = pd.Series({**self.indexes(), "QLift(0.1)": self.qlift(0.1)})
+        return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper})
+
+    def gains(self, bands: int = 10) -> pd.DataFrame:
+        """The gains table: score bands of about equal size, riskiest first.
+
+        Tied loans stay together, so there may be fewer bands than asked for. A score with at
+        most ``bands`` values gets one band per value. The last four columns are cumulative.
+        """
+        counts, bands = self._counts, check.count(bands, "bands")
+        rejected = counts.bad + counts.good
+        cuts = np.arange(len(rejected))
+        if len(counts.risk) > bands:
+            targets = np.linspace(0, counts.loans, bands + 1)
+            cuts = np.unique(np.interp(targets, rejected, cuts).round().astype(int))
+        loans, bad, ends = np.diff(rejected[cuts]), np.diff(counts.bad[cuts]), cuts[1:]
+        return pd.DataFrame(
+            {
+                "riskiest": counts.score_at(cuts[:-1]),
+                "safest": counts.score_at(ends - 1),
+                "loans": whole(loans),
+                "defaults": whole(bad),
+                "bad_rate": bad / loans,
+                "rejected": rejected[ends] / counts.loans,
+                "bad_rejected": counts.bad[ends] / counts.bads,
+                "good_rejected": counts.good[ends] / counts.goods,
+                "lift": counts.bad[ends] / rejected[ends] / self.bad_rate,
+            },
+            index=pd.RangeIndex(1, len(cuts), name="band"),
+        )
+
+    def _points(self) -> tuple[Array, Array, Array, Array]:
+        counts = self._counts
+        bad, good = counts.bad / counts.bads, counts.good / counts.goods
+        return counts.cutoffs(), bad, good, indexes.chi_square(counts)
+
+    def _qlift(self, share: float) -> float:
+        return indexes.qlift(self._corners, share)
+
+    def _title(self) -> str:
+        return f"Discriminatory power on {self.loans:,} loans, {self.defaults:,} of them bad"
+
+
+def warn_if_reversed(auc: float, higher: str, name: str = "The score") -> None:
+    if auc < 0.5:
+        other = "safer" if higher == "riskier" else "riskier"
+        warn(
+            f"{name} ranks worse than chance (AUC {auc:.3f}). If a higher score means a "
+            f'{other} loan, pass higher="{other}".'
+        )
+
+
+def discrimination(
+    default: Column,
+    score: Column,
+    *,
+    higher: str = "riskier",
+    bad: object = None,
+    weights: Column | None = None,
+) -> Discrimination:
+    """Measure how well a score ranks loans (Koláček and Řezáč), exactly under ties.
+
+    Parameters
+    ----------
+    default
+        1 or True for a bad loan. Any other coding needs ``bad``.
+    score
+        Numbers, or grades as an ordered Categorical.
+    higher
+        Whether a higher score is ``"riskier"`` or ``"safer"``.
+    bad
+        The value of ``default`` that marks a bad loan.
+    weights
+        How many loans each row stands for.
+
+    Examples
+    --------
+    >>> result = discrimination([0, 0, 1, 0, 1], [1, 2, 3, 4, 5])
+    >>> round(result.auc, 4), round(result.ks, 4), float(result.ks_cutoff)
+    (0.8333, 0.6667, 2.0)
+    """
+    counts = tabulate(default, score, higher, bad, weights)
+    at = counts.corner_positions()
+    corners = Counts(counts.bad[at], counts.good[at])
+    values = indexes.all_indexes(corners)
+    warn_if_reversed(values["auc"], higher)
+    return Discrimination(
+        **values,
+        bad_rate=counts.bads / counts.loans,
+        loans=whole(counts.loans),
+        defaults=whole(counts.bads),
+        ks_cutoff=counts.score_at(at[np.abs(indexes.gap(corners)).argmax()]),
+        _counts=counts,
+        _corners=corners,
+    )

@@ -1,0 +1,63 @@
+"""The indexes of discriminatory power, each a few lines on the table of counts."""
+
+import numpy as np
+
+from .._checks import Array
+from .._counts import Counts
+
+#: Attribute names and the names in print.
+INDEX_NAMES = {"auc": "AUC", "gini": "Gini", "ks": "KS", "lift_ratio": "Lift Ratio", "kr": "KR"}
+
+
+def concordant_pairs(counts: Counts) -> float:
+    """Pairs of a bad and a good loan in which the bad one is riskier; a tie counts half."""
+    return float(np.diff(counts.good) @ (counts.bad[1:] + counts.bad[:-1]) / 2)
+
+
+def auc(counts: Counts) -> float:
+    """The area under the ROC curve."""
+    return concordant_pairs(counts) / (counts.bads * counts.goods)
+
+
+def gap(counts: Counts) -> Array:
+    """Share of bad loans rejected minus share of good loans rejected, at each cut-off."""
+    return (counts.bad * counts.goods - counts.good * counts.bads) / (counts.bads * counts.goods)
+
+
+def chi_square(counts: Counts) -> Array:
+    """Pearson's statistic over n for each cut-off's 2 x 2 table; 0 where a margin is empty."""
+    rejected = counts.bad + counts.good
+    margins = rejected * (counts.loans - rejected)
+    ratio = np.divide(
+        counts.bads * counts.goods, margins, out=np.zeros_like(margins), where=margins > 0
+    )
+    return gap(counts) ** 2 * ratio
+
+
+def qlift(counts: Counts, share: float) -> float:
+    """CAP(q) / q, with the CAP curve joined by straight lines."""
+    caught = np.interp(share * counts.loans, counts.bad + counts.good, counts.bad)
+    return float(caught / counts.bads / share)
+
+
+def lift_ratio(counts: Counts) -> float:
+    """(Area under QLift - 1) / (-ln bad rate), with no grid.
+
+    On a straight piece CAP(q) = a + b q, so QLift integrates to a ln(q1 / q0) + b (q1 - q0).
+    The b terms add up to 1, and the first piece has a = 0.
+    """
+    rejected, cap = (counts.bad + counts.good)[1:], counts.bad[1:] / counts.bads
+    a = cap[:-1] - rejected[:-1] * np.diff(cap) / np.diff(rejected)
+    return float(a @ np.log(rejected[1:] / rejected[:-1]) / np.log(counts.loans / counts.bads))
+
+
+def all_indexes(counts: Counts) -> dict[str, float]:
+    """The five indexes, by attribute name."""
+    area = auc(counts)
+    return {
+        "auc": area,
+        "gini": 2 * area - 1,
+        "ks": float(np.abs(gap(counts)).max()),
+        "lift_ratio": lift_ratio(counts),
+        "kr": float(chi_square(counts).max()),
+    }

@@ -1,0 +1,26 @@
+import matplotlib
+import matplotlib.pyplot as plt
+import pytest
+
+import creditlib as cl
+
+matplotlib.use("agg")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+@pytest.fixture
+def german():
+    loans = cl.datasets.german()
+    loans["previous"] = loans.history.isin(["paying on time", "repaid here"]).astype(int)
+    loans["employed"] = (~loans.employment.isin(["unemployed", "under 1 year"])).astype(int)
+    return loans
+
+
+@pytest.fixture
+def consumer():
+    return cl.datasets.consumer_loans()
