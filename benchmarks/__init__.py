@@ -1,0 +1,1 @@
+"""Timings beside peers, and the long simulation studies. Run with ``make bench``."""
