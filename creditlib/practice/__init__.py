@@ -1,0 +1,1 @@
+"""Chapter 6: binning, points, calibration, grades, profit and stability."""

@@ -1,0 +1,125 @@
+"""Which bin a value falls in. Everywhere, an edge belongs to the bin above it."""
+
+from dataclasses import dataclass
+from decimal import ROUND_FLOOR, Context
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._counts import running_total
+from .._errors import InputError, listing
+
+MISSING = "(missing)"
+#: The position of a value that has no bin.
+UNSEEN = -1
+
+
+@dataclass(frozen=True)
+class Intervals:
+    """Bins for numbers. The first and the last are open-ended."""
+
+    edges: tuple[float, ...]
+
+    def labels(self) -> list[str]:
+        shown = [repr(edge).removesuffix(".0") for edge in self.edges]
+        if not shown:
+            return ["any value"]
+        inner = [f"{low} to < {high}" for low, high in pairwise(shown)]
+        return [f"< {shown[0]}", *inner, f">= {shown[-1]}"]
+
+    def locate(self, values: Column, name: str) -> Array:
+        """Each value's bin; missing values get the position after the last bin."""
+        x = check.numbers(values, name, missing_ok=True)
+        return np.where(np.isnan(x), len(self.edges) + 1, np.searchsorted(self.edges, x, "right"))
+
+
+@dataclass(frozen=True)
+class Groups:
+    """Bins for categories. If they are ``ordered``, each group is a run of neighbours."""
+
+    groups: tuple[tuple[Any, ...], ...]
+    ordered: bool = False
+
+    def labels(self) -> list[str]:
+        return [
+            f"{levels[0]} to {levels[-1]}"
+            if self.ordered and len(levels) > 2
+            else "; ".join(map(str, levels))
+            for levels in self.groups
+        ]
+
+    def locate(self, values: Column, name: str) -> Array:
+        """Each value's bin or ``UNSEEN``; missing values get the position after the last bin."""
+        known = {level: at for at, levels in enumerate(self.groups) for level in levels}
+        codes, levels = pd.factorize(check.series(values, name))  # a missing value's code is -1
+        return np.array([*(known.get(level, UNSEEN) for level in levels), len(self.groups)])[codes]
+
+
+def holds_categories(column: pd.Series) -> bool:
+    """Text, booleans and pandas Categoricals are categories; all else must be numbers."""
+    return pd.api.types.infer_dtype(column) in ("string", "boolean", "categorical")
+
+
+def is_ordered(column: pd.Series) -> bool:
+    return isinstance(column.dtype, pd.CategoricalDtype) and bool(column.dtype.ordered)
+
+
+def levels_of(column: pd.Series) -> list[Any]:
+    """The categories that occur, in their own order if they have one, else alphabetically."""
+    seen = column.dropna().drop_duplicates()
+    return seen.sort_values().tolist() if is_ordered(column) else sorted(seen.tolist(), key=str)
+
+
+def given_intervals(edges: Column, name: str = "edges") -> Intervals:
+    """Check the user's own edges."""
+    array = check.series(edges, name)
+    if array.isin([-np.inf, np.inf]).any():
+        raise InputError(f"{name} includes infinity. Leave it out: the outer bins are open-ended.")
+    array = check.numbers(array, name)
+    if (np.diff(array) <= 0).any():
+        raise InputError(
+            f"{name} must rise, but is {listing(array, 12)}. Sort it, with no repeats."
+        )
+    return Intervals(tuple(array.tolist()))
+
+
+def roundest(low: float, high: float) -> float:
+    """The number with the fewest digits that is above ``low`` and at most ``high``.
+
+    Examples
+    --------
+    >>> roundest(3913, 4020), roundest(0.0312, 0.0347), roundest(0, 1)
+    (4000.0, 0.034, 1.0)
+    """
+    if low < 0 <= high:
+        return 0.0
+    floors = (Context(n, ROUND_FLOOR).create_decimal(repr(float(high))) for n in range(1, 18))
+    return next(edge for edge in map(float, floors) if edge > low)
+
+
+def quantile_intervals(x: Array, bins: int, weight: Array | None = None) -> Intervals:
+    """At most ``bins`` bins of about equal size, none of them empty.
+
+    Ties stay together, and a column with at most ``bins`` values gets one bin per value.
+
+    Examples
+    --------
+    >>> quantile_intervals(np.array([1, 2, 3, 4, 4, 4, 7, 8, 9]), 3).labels()
+    ['< 4', '4 to < 7', '>= 7']
+    """
+    if weight is None:
+        distinct, loans = np.unique(x[~np.isnan(x)], return_counts=True)
+    else:
+        used = ~np.isnan(x) & (weight > 0)
+        distinct, position = np.unique(x[used], return_inverse=True)
+        loans = np.bincount(position, weight[used])
+    cuts = np.arange(len(distinct) + 1)
+    if len(distinct) > bins:
+        below = running_total(loans)
+        targets = np.linspace(0, below[-1], bins + 1)
+        cuts = np.unique(np.interp(targets, below, cuts).round().astype(int))
+    return Intervals(tuple(roundest(distinct[cut - 1], distinct[cut]) for cut in cuts[1:-1]))

@@ -1,0 +1,191 @@
+"""Whether predicted probabilities of default come true."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc
+from scipy.stats import chi2
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._counts import whole
+from .._results import Result
+from .bins import is_ordered, quantile_intervals
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Calibration(Result):
+    """The result of :func:`calibration`.
+
+    ``brier = reliability - resolution + uncertainty + remainder``. ``table`` has a row for each
+    grade or bin: ``loans``, ``defaults``, ``mean_pd``, ``bad_rate``, and two one-sided p-values,
+    ``binomial_p`` and ``jeffreys_p``, that are small when the PD is too low. ``p_value`` belongs
+    to the statistic ``hosmer_lemeshow``, on ``df`` degrees of freedom.
+    """
+
+    brier: float
+    reliability: float
+    resolution: float
+    uncertainty: float
+    remainder: float
+    hosmer_lemeshow: float
+    df: int
+    p_value: float
+    table: pd.DataFrame
+    _certain: float
+    _refuted: float
+
+    def summary(self) -> pd.DataFrame:
+        """The table by grade or bin."""
+        return self.table.copy()
+
+    def _title(self) -> str:
+        loans, defaults = self.table["loans"].sum(), self.table["defaults"].sum()
+        return f"Calibration on {loans:,} loans, {defaults:,} of them bad"
+
+    def _notes(self) -> list[str]:
+        loans, mean_pd = self.table["loans"], self.table["mean_pd"]
+        notes = [
+            f"Brier score {self.brier:.4f} = reliability {self.reliability:.4f} - resolution "
+            f"{self.resolution:.4f} + uncertainty {self.uncertainty:.4f} "
+            f"{'-' if self.remainder < 0 else '+'} remainder {abs(self.remainder):.4f}.",
+            f"Hosmer-Lemeshow {self.hosmer_lemeshow:.2f} on {self.df} degrees of freedom, "
+            f"p-value {self.p_value:.3g}."
+            if self.df
+            else "Too few groups are left for the Hosmer-Lemeshow test to have a p-value.",
+            "A small p-value in a row says that its PD is too low. All the tests assume "
+            "independent defaults; when defaults move together, they reject too often.",
+        ]
+        if thin := (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum():
+            notes.append(
+                f"Fewer than 5 bad or 5 good loans are expected in {thin} of the rows, so the "
+                "Hosmer-Lemeshow p-value is rough."
+            )
+        if empty := (loans == 0).sum():
+            notes.append(f"The tests leave out the grades with no loans: {empty} of {len(loans)}.")
+        if self._certain:
+            notes.append(
+                f"Loans with a PD of exactly 0 or 1: {self._certain:,}, of which the outcome "
+                f"refutes {self._refuted:,}. Such a PD claims certainty; set a floor and a cap."
+            )
+        return notes
+
+
+def _by_grade(grades: Column, probability: Array, weight: Array) -> tuple[Array, pd.Index]:
+    """Each loan's row of the table, and the rows: in the grades' own order, else by mean PD."""
+    column = check.series(grades, "grades")
+    check.complete(column, "grades")
+    if is_ordered(column):
+        return column.cat.codes.to_numpy(), column.cat.categories.rename("grade")
+    group, labels = pd.factorize(column, sort=True)
+    mean_pd = pd.Series(np.bincount(group, weight * probability)) / np.bincount(group, weight)
+    order = np.argsort(mean_pd.to_numpy(), kind="stable")
+    return np.argsort(order)[group], pd.Index(labels[order].tolist(), name="grade")
+
+
+def _hosmer_lemeshow(n: Array, d: Array, p: Array, fitted: bool) -> tuple[float, int, float]:
+    """The statistic, its degrees of freedom and its p-value."""
+    random = (p > 0) & (p < 1)
+    refuted = ((p == 0) & (d > 0)) | ((p == 1) & (d < n))
+    n, d, p = n[random], d[random], p[random]
+    df = max(len(n) - (2 if fitted else 0), 0)
+    if refuted.any():
+        return np.inf, df, 0.0
+    with np.errstate(over="ignore"):
+        statistic = float(np.sum((d - n * p) ** 2 / (n * p * (1 - p))))
+    return statistic, df, float(chi2.sf(statistic, df))
+
+
+def calibration(
+    default: Column,
+    probability: Column,
+    *,
+    grades: Column | None = None,
+    bins: int = 10,
+    fitted: bool = False,
+    bad: object = None,
+    weights: Column | None = None,
+) -> Calibration:
+    """Compare PDs with the defaults that followed, overall and by grade or bin.
+
+    Group k has n loans, d defaults, the bad rate r = d / n and the mean PD p. With means taken
+    over all loans, and R the overall bad rate::
+
+        brier           = mean (PD - default)^2
+        reliability     = mean (p - r)^2
+        resolution      = mean (r - R)^2
+        uncertainty     = R (1 - R)
+        remainder       = mean (PD - p)^2 - 2 mean (PD - p)(default - r)
+        hosmer_lemeshow = sum over groups of (d - n p)^2 / (n p (1 - p))
+        binomial_p      = P(Binomial(n, p) >= d)
+        jeffreys_p      = P(Beta(d + 1/2, n - d + 1/2) <= p)
+
+    The remainder is 0 if each group has a single PD. A group whose PDs are all 0, or all 1, adds
+    no degree of freedom, and makes the statistic infinite if any outcome contradicts it.
+
+    Parameters
+    ----------
+    default
+        1 or True for a bad loan. A sample without any default is allowed.
+    probability
+        Each loan's PD.
+    grades
+        Each loan's rating grade. Without it, the loans are grouped by PD.
+    bins
+        How many groups of about equal size to form if there are no grades. Equal PDs stay
+        together, so there may be fewer.
+    fitted
+        Whether the PDs come from a logit fitted to these very loans. The Hosmer-Lemeshow test has
+        one degree of freedom per group on held-out loans, and about two fewer on fitted ones.
+    bad
+        The value of ``default`` that marks a bad loan.
+    weights
+        How many loans each row stands for.
+
+    Examples
+    --------
+    >>> result = calibration([0, 0, 0, 1, 0, 1, 1, 1], [0.25] * 4 + [0.5] * 4)
+    >>> result.brier, result.reliability, result.resolution, result.uncertainty
+    (0.21875, 0.03125, 0.0625, 0.25)
+    >>> result.hosmer_lemeshow, result.df, result.table["binomial_p"].round(4).tolist()
+    (1.0, 2, [0.6836, 0.3125])
+    """
+    check.aligned(default=default, probability=probability, grades=grades, weights=weights)
+    y = check.outcome(default, bad, both=False)
+    forecast = check.probabilities(probability, "probability")
+    given = check.weights(weights)
+    weight = np.ones(len(y)) if given is None else given
+    if grades is None:
+        intervals = quantile_intervals(forecast, check.count(bins, "bins"), given)
+        group, rows = intervals.locate(forecast, "PD"), pd.Index(intervals.labels(), name="PD")
+    else:
+        group, rows = _by_grade(grades, forecast, weight)
+
+    n, d, expected = (np.bincount(group, weight * x, len(rows)) for x in (1, y, forecast))
+    occupied = np.where(n > 0, n, np.nan)
+    p, r, overall = expected / occupied, d / occupied, d.sum() / n.sum()
+    table = pd.DataFrame({"loans": whole(n), "defaults": whole(d)}, index=rows)
+    table["mean_pd"], table["bad_rate"] = p, r
+    # The binomial tail is an incomplete beta function, which also takes fractional weights.
+    table["binomial_p"] = np.where((d == 0) & (n > 0), 1, betainc(d, n - d + 1, p))
+    table["jeffreys_p"] = betainc(d + 0.5, n - d + 0.5, p)
+
+    def mean(values: Array) -> float:
+        return float(np.sum(weight * values, where=weight > 0) / n.sum())
+
+    spread = forecast - p[group]
+    statistic, df, p_value = _hosmer_lemeshow(n, d, p, fitted)
+    return Calibration(
+        brier=mean((forecast - y) ** 2),
+        reliability=mean((p - r)[group] ** 2),
+        resolution=mean((r - overall)[group] ** 2),
+        uncertainty=float(overall * (1 - overall)),
+        remainder=mean(spread**2 - 2 * spread * (y - r[group])),
+        hosmer_lemeshow=statistic,
+        df=df,
+        p_value=p_value,
+        table=table,
+        _certain=whole(weight[(forecast == 0) | (forecast == 1)].sum()),
+        _refuted=whole(weight[forecast == ~y].sum()),
+    )
