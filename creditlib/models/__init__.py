@@ -1,0 +1,1 @@
+"""Chapter 2: logit and probit, kernel smoothers, the GPLM and tests between them."""

@@ -1,0 +1,132 @@
+"""What every fitted model offers."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import norm
+
+from .. import _checks as check
+from .._checks import Array
+from .._counts import whole
+from .._results import Result
+from .design import Design
+from .fitting import CDF, DENSITY, null_deviance
+
+
+def normal_quantile(level: float) -> float:
+    """How many standard errors an interval of this level reaches to each side."""
+    return float(norm.isf((1 - check.number(level, "level", 0, 1, ends=False)) / 2))
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class FittedModel(Result):
+    """A model of PD with coefficients ``params`` and their covariance matrix ``cov``."""
+
+    params: pd.Series
+    cov: pd.DataFrame
+    link: str
+    _design: Design
+    _outcome: str
+    _bad: object
+
+    @property
+    def bse(self) -> pd.Series:
+        """The standard errors of the coefficients."""
+        return pd.Series(np.sqrt(np.diag(self.cov)), self.params.index)
+
+    @property
+    def variables(self) -> list[str]:
+        """The columns that ``predict`` needs."""
+        return list(self._design.levels)
+
+    @abstractmethod
+    def score(self, data: pd.DataFrame) -> pd.Series:
+        """The index inside F: the log-odds of default in a logit. Higher is riskier."""
+
+    def predict(self, data: pd.DataFrame) -> pd.Series:
+        """Each applicant's probability of default."""
+        return CDF[self.link](self.score(data)).rename("pd")
+
+    def confint(self, level: float = 0.95) -> pd.DataFrame:
+        """Normal confidence intervals for the coefficients."""
+        reach = normal_quantile(level) * self.bse
+        lower, upper = self.params - reach, self.params + reach
+        return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
+
+    def summary(self) -> pd.DataFrame:
+        """The coefficient table."""
+        return coefficient_table(self.params, self.bse)
+
+
+def coefficient_table(estimate: pd.Series, se: pd.Series, name: str = "coefficient") -> pd.DataFrame:
+    z = estimate / se
+    return pd.DataFrame({name: estimate, "s.e.": se, "z": z, "p-value": 2 * norm.sf(abs(z))})
+
+
+def labelled(params: Array, cov: Array, names: pd.Index) -> tuple[pd.Series, pd.DataFrame]:
+    return pd.Series(params, names), pd.DataFrame(cov, names, names)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class IndexModel(FittedModel):
+    """A model with PD = F(x'β)."""
+
+    def score(self, data: pd.DataFrame) -> pd.Series:
+        """x'β: the log-odds of default in a logit. Higher is riskier."""
+        x = self._design.matrix(data).to_numpy()
+        return pd.Series(x @ self.params.to_numpy(), data.index, name="score")
+
+    def predict_se(self, data: pd.DataFrame) -> pd.Series:
+        """The standard error of each PD by the delta method: f(x'β) √(x'Vx)."""
+        x = self._design.matrix(data).to_numpy()
+        spread = np.sqrt(np.einsum("ij,ij->i", x @ self.cov.to_numpy(), x))
+        slope = DENSITY[self.link](x @ self.params.to_numpy())
+        return pd.Series(slope * spread, data.index, name="se")
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Likelihood(ABC):
+    """The measures of fit of a model estimated from a complete sample."""
+
+    deviance: float
+    df_resid: float
+    _is_bad: Array
+    _weight: Array
+    _fitted: Array
+
+    @property
+    def loans(self) -> float:
+        """The number of loans in the training sample."""
+        return whole(self._weight.sum())
+
+    @property
+    def defaults(self) -> float:
+        """The number of them that are bad."""
+        return whole(self._weight @ self._is_bad)
+
+    @property
+    def df_model(self) -> float:
+        """The number of parameters; for a GPLM, the effective number."""
+        return self.loans - self.df_resid
+
+    @property
+    def aic(self) -> float:
+        """Akaike's criterion: the deviance plus twice the number of parameters."""
+        return self.deviance + 2 * self.df_model
+
+    @property
+    def pseudo_r2(self) -> float:
+        """McFadden's measure: the share of the null model's deviance that is explained."""
+        return 1 - self.deviance / null_deviance(self.loans, self.defaults)
+
+    @abstractmethod
+    def _refit(self, defaults: Array) -> float:
+        """The deviance of the same model fitted to these numbers of defaults per row."""
+
+    def _fit_note(self) -> str:
+        return (
+            f"Deviance {self.deviance:,.2f} with {round(self.df_model, 2):g} parameters; "
+            f"AIC {self.aic:,.2f}; pseudo R² {self.pseudo_r2:.1%}."
+        )

@@ -1,0 +1,170 @@
+"""The logit, the probit and the piecewise-linear logit."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._counts import whole
+from .._errors import InputError
+from .base import IndexModel, Likelihood, coefficient_table, labelled
+from .design import build_design, split_formula
+from .fitting import CDF, DENSITY, fit_glm
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class LinearModel(Likelihood, IndexModel):
+    """The result of :func:`logit`, :func:`probit` and :func:`piecewise_logit`.
+
+    It has ``params``, ``cov``, ``deviance`` and ``df_resid``.
+    """
+
+    _data: pd.DataFrame
+
+    def marginal_effects(self) -> pd.DataFrame:
+        """The average change in PD per unit of each variable, with delta-method errors.
+
+        A category is compared with the base level, and a 0/1 variable at 1 with itself at 0.
+        A variable that appears in several terms, such as age and its square, gets one effect.
+        """
+        rows = {}
+        for name in self.variables:
+            levels = self._design.categories(name)
+            if levels is None and self._data[name].isin([0, 1]).all():
+                rows[name] = self._mean_pd(name, 1) - self._mean_pd(name, 0)
+            elif levels is None:
+                rows[name] = self._mean_slope(name)
+            else:
+                base = self._mean_pd(name, levels[0])
+                rows |= {f"{name}[T.{v}]": self._mean_pd(name, v) - base for v in levels[1:]}
+        table = np.reshape(list(rows.values()), (len(rows), len(self.params) + 1))
+        effect, gradient = table[:, 0], table[:, 1:]
+        se = np.sqrt(np.einsum("ij,jk,ik->i", gradient, self.cov, gradient))
+        return coefficient_table(pd.Series(effect, list(rows)), pd.Series(se, list(rows)), "effect")
+
+    def _mean_pd(self, name: str, values: object) -> Array:
+        """The mean PD if a variable took these values, followed by its gradient in β."""
+        changed = self._data.copy()
+        changed[name] = values
+        x = self._design.matrix(changed).to_numpy()
+        index, share = x @ self.params.to_numpy(), self._weight / self._weight.sum()
+        return np.append(share @ CDF[self.link](index), (share * DENSITY[self.link](index)) @ x)
+
+    def _mean_slope(self, name: str) -> Array:
+        values = self._data[name].to_numpy(dtype=float)
+        coarse, fine = (
+            (self._mean_pd(name, values + step) - self._mean_pd(name, values - step)) / (2 * step)
+            for step in values.std() * np.array([1e-5, 1e-6])
+        )
+        if not coarse.any() or not np.isclose(coarse[0], fine[0], rtol=0.01, atol=1e-9):
+            raise InputError(
+                f"{name} enters the formula through a jump, which has no slope. Put the bands "
+                "in a column of their own, for example with pd.cut, and fit again."
+            )
+        return coarse
+
+    def _refit(self, defaults: Array) -> float:
+        x = self._design.matrix(self._data)
+        weight = np.concatenate([defaults, self._weight - defaults])
+        is_bad = np.repeat([True, False], len(x))
+        return fit_glm(pd.concat([x, x]), is_bad, weight, self.link).deviance
+
+    def _title(self) -> str:
+        return f"{self.link.capitalize()} on {self.loans:,} loans, {self.defaults:,} of them bad"
+
+    def _notes(self) -> list[str]:
+        return [self._fit_note()]
+
+
+def _fit(
+    formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str
+) -> LinearModel:
+    outcome, terms = split_formula(formula, data)
+    is_bad = check.outcome(data[outcome], bad, outcome)
+    weights = check.column(data, weights) if isinstance(weights, str) else weights
+    check.aligned(data=data[outcome], weights=weights)
+    weight = check.weights(weights, is_bad)
+    if weight is None:
+        weight = np.ones(len(data))
+    else:  # a row that stands for no loan must not add a category
+        data, is_bad, weight = data[weight > 0], is_bad[weight > 0], weight[weight > 0]
+    design, x = build_design(terms, data)
+    fit = fit_glm(x, is_bad, weight, link)
+    params, cov = labelled(fit.params, fit.cov, x.columns)
+    return LinearModel(
+        params=params,
+        cov=cov,
+        link=link,
+        deviance=fit.deviance,
+        df_resid=whole(weight.sum() - len(params)),
+        _design=design,
+        _outcome=outcome,
+        _bad=bad,
+        _is_bad=is_bad,
+        _weight=weight,
+        _fitted=CDF[link](x.to_numpy() @ fit.params),
+        _data=data[list(design.levels)].copy(),
+    )
+
+
+def logit(
+    formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
+) -> LinearModel:
+    """Fit PD = F(x'β) by maximum likelihood, with F the logistic distribution function.
+
+    Parameters
+    ----------
+    formula
+        Such as ``"default ~ age + I(age**2) + np.log(amount) + purpose"``, in the language of
+        formulaic. Text and categorical columns become dummies, less a base level.
+    data
+        One row per loan. A missing value in a column that is used is an error.
+    weights
+        How many loans each row stands for: values, or the name of a column.
+    bad
+        The outcome that marks a bad loan, if it is not 1 or True.
+
+    Examples
+    --------
+    >>> loans = pd.DataFrame({"x": [0, 0, 0, 0, 1, 1, 1, 1], "default": [1, 0, 0, 0, 1, 1, 1, 0]})
+    >>> logit("default ~ x", loans).params.round(4).to_dict()
+    {'Intercept': -1.0986, 'x': 2.1972}
+    """
+    return _fit(formula, data, weights, bad, "logit")
+
+
+def probit(
+    formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
+) -> LinearModel:
+    """Like :func:`logit`, with F the standard normal distribution function."""
+    return _fit(formula, data, weights, bad, "probit")
+
+
+def piecewise_logit(
+    formula: str,
+    data: pd.DataFrame,
+    *,
+    knots: Mapping[str, Sequence[float]],
+    weights: Column | None = None,
+    bad: object = None,
+) -> LinearModel:
+    """A logit whose log-odds are a broken line in some variables.
+
+    ``knots={"age": [25, 40]}`` adds the terms ``age``, ``hinge(age, 25)`` and
+    ``hinge(age, 40)`` to the formula. The coefficient of a hinge is the change of slope at its
+    knot. The other arguments are those of :func:`logit`.
+    """
+    outcome, terms = split_formula(formula, data)
+    if not isinstance(knots, Mapping):
+        raise InputError(f"knots is {knots!r}. Give them by column, as in {{'age': [25, 40]}}.")
+    for name, places in knots.items():
+        values = check.numbers(check.column(data, name), name)
+        quoted = name if name.isidentifier() else f"`{name}`"
+        terms += f" + {quoted}"
+        for knot in sorted(np.atleast_1d(places).tolist()):
+            check.number(knot, f"A knot of {name}", values.min(), values.max(), ends=False)
+            terms += f" + hinge({quoted}, {knot!r})"
+    return _fit(f"{outcome} ~ {terms}", data, weights, bad, "logit")
