@@ -1,5 +1,6 @@
 """Which bin a value falls in. Everywhere, an edge belongs to the bin above it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
 from itertools import pairwise
@@ -72,6 +73,25 @@ def levels_of(column: pd.Series) -> list[Any]:
     """The categories that occur, in their own order if they have one, else alphabetically."""
     seen = column.dropna().drop_duplicates()
     return seen.sort_values().tolist() if is_ordered(column) else sorted(seen.tolist(), key=str)
+
+
+def single_levels(levels: Iterable[Any]) -> Groups:
+    """A bin for each category."""
+    return Groups(tuple((level,) for level in levels))
+
+
+def given_groups(groups: Iterable[Any], column: pd.Series, name: str) -> Groups:
+    """Check the user's own groups; a lone category is a group of one."""
+    if not pd.api.types.is_list_like(groups):
+        raise InputError(f"groups for {name} is {groups!r}. Give lists, as in [['a', 'b'], ['c']].")
+    lists = tuple(tuple(g) if pd.api.types.is_list_like(g) else (g,) for g in groups)
+    named = pd.Index([level for levels in lists for level in levels], dtype=object)
+    if named.has_duplicates:
+        twice = listing(named[named.duplicated()])
+        raise InputError(f"The groups for {name} repeat {twice}. Put each category in one group.")
+    if left := [level for level in levels_of(column) if level not in set(named)]:
+        raise InputError(f"The groups for {name} leave out {listing(left)}. Add them to a group.")
+    return Groups(lists)
 
 
 def given_intervals(edges: Column, name: str = "edges") -> Intervals:

@@ -1,0 +1,114 @@
+"""A fitted scorecard: its points, and how they turn into scores, PDs and reasons."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from .. import _checks as check
+from .._errors import InputError, listing
+from .._results import Result
+from . import per_loan
+from .bins import MISSING
+from .evidence import Binning
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Scorecard(Result):
+    """The result of :func:`scorecard`. A higher score is safer.
+
+    ``params`` and ``bse`` are the logit's coefficients and standard errors; the latter take the
+    bins and their WoE as given. ``binnings`` holds each feature's :class:`Binning`, and
+    ``dropped`` says why a feature is not on the card. The score is
+    ``offset + factor * ln(good : bad odds)``.
+    """
+
+    params: pd.Series
+    bse: pd.Series
+    binnings: dict[str, Binning]
+    dropped: dict[str, str]
+    offset: float
+    factor: float
+    _rounded: bool
+
+    @property
+    def features(self) -> list[str]:
+        """The features on the card."""
+        return list(self.params.index[1:])
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The card: ``loans``, ``bad_rate``, ``woe`` and ``points`` by feature and bin."""
+        parts = {}
+        for name in self.features:
+            bins = self.binnings[name].table[["loans", "bad_rate", "woe"]]
+            parts[name] = bins.assign(points=self._points(name, bins["woe"]))
+        return pd.concat(parts, names=["feature", "bin"])
+
+    def points(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Each applicant's points, one column per feature."""
+        check.frame(data)
+        woe = {f: self.binnings[f].transform(check.column(data, f)) for f in self.features}
+        return pd.DataFrame({f: self._points(f, woe[f].to_numpy()) for f in woe}, index=data.index)
+
+    def score(self, data: pd.DataFrame) -> pd.Series:
+        """Each applicant's score: the sum of the points."""
+        # Adding column by column gives the same last digit alone as in a batch.
+        total: Any = sum(points for _, points in self.points(data).items())
+        return total.rename("score")
+
+    def predict(self, data: pd.DataFrame) -> pd.Series:
+        """Each applicant's PD."""
+        return self.to_probability(self.score(data)).rename("probability")
+
+    def to_probability(self, score: Any) -> Any:
+        """The PD of one score or a column of them: 1 / (1 + exp((score - offset) / factor))."""
+        log_odds = (per_loan.numbers(score, "score") - self.offset) / self.factor
+        return per_loan.like(score, expit(-log_odds))
+
+    def to_score(self, probability: Any) -> Any:
+        """The score of one PD or a column of them: offset + factor ln((1 - PD) / PD)."""
+        log_odds = -logit(per_loan.shares(probability, "probability"))
+        if np.isinf(log_odds).any():
+            raise InputError("A probability of exactly 0 or 1 has no score. Set a floor and a cap.")
+        return per_loan.like(probability, self.offset + self.factor * log_odds)
+
+    def reasons(self, data: pd.DataFrame, *, top: int = 3) -> pd.DataFrame:
+        """The ``top`` features on which each applicant lost most points, and how many.
+
+        Points are lost against the feature's best bin. The bin of missing values does not count
+        as best, since nobody can be advised to withhold an answer. The columns are ``reason_1``,
+        ``lost_1``, ``reason_2`` and so on; a reason is missing where no more points were lost.
+        """
+        points = self.points(data)
+        card = self.table["points"].drop(MISSING, level="bin", errors="ignore")
+        best = np.array([card[name].max() for name in self.features])
+        lost = np.maximum(best - points.to_numpy(), 0)
+        order = np.argsort(-lost, axis=1, kind="stable")[:, : check.count(top, "top")]
+        names, result = np.array(self.features, dtype=object), {}
+        for rank, feature in enumerate(order.T, start=1):
+            amount = lost[np.arange(len(lost)), feature]
+            result[f"reason_{rank}"] = np.where(amount > 0, names[feature], np.nan)
+            result[f"lost_{rank}"] = amount
+        return pd.DataFrame(result, index=data.index)
+
+    def summary(self) -> pd.DataFrame:
+        """The card."""
+        return self.table
+
+    def _points(self, name: str, woe: Any) -> Any:
+        shared = (self.offset - self.factor * self.params["Intercept"]) / len(self.features)
+        points = shared - self.factor * self.params[name] * woe
+        return points.round().astype(int) if self._rounded else points
+
+    def _title(self) -> str:
+        doubling = self.factor * np.log(2)
+        return f"Scorecard: every {doubling:g} points double the odds of a good loan"
+
+    def _notes(self) -> list[str]:
+        notes = [f"{name} was left out: {why}." for name, why in self.dropped.items()]
+        if wrong := [name for name in self.features if self.params[name] > 0]:
+            notes.append(f"Wrong sign, so that riskier bins earn more points: {listing(wrong)}.")
+        return notes + [note for name in self.features for note in self.binnings[name]._notes()]
