@@ -1,11 +1,75 @@
 """Figures for chapter 6."""
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
 from scipy.special import betaincinv
 
 from ..practice.calibration import Calibration
-from .style import GREY, INK, axes_or_new, percent, styled
+from ..practice.evidence import Binning
+from ..practice.profit import ProfitCurve
+from ..practice.stability import Stability
+from .style import (
+    BAD,
+    GOOD,
+    GREY,
+    INK,
+    MARGINS,
+    PANEL,
+    SERIES,
+    STYLE,
+    axes_or_new,
+    percent,
+    plain,
+    styled,
+)
+
+#: The most rows that fit a panel, and the most inches that a row's name may take.
+MOST_ROWS, WIDEST_NAME = 16, 1.6
+UNITS = {1.0: "", 1e3: ", thousands", 1e6: ", millions", 1e9: ", billions"}
+
+
+def _inches(text: str) -> float:
+    """The width of a text at the size of a tick label."""
+    font = FontProperties(size=STYLE["ytick.labelsize"])
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+
+
+def _short(text: object, inches: float) -> str:
+    """A user's text on one line, cut in the middle if it is too wide."""
+    shown = whole = " ".join(str(text).split())
+    keep = min(len(whole), 40)
+    while _inches(shown) > inches:
+        keep -= 1
+        shown = f"{whole[: keep - keep // 3]}…{whole[len(whole) - keep // 3 :]}"
+    return plain(shown)
+
+
+def _largest(table: pd.DataFrame, by: str) -> tuple[pd.DataFrame, str]:
+    """The rows that fit, in their own order, and words for the axis if some do not."""
+    if len(table) <= MOST_ROWS:
+        return table, ""
+    rows = np.sort(np.argsort(-table[by].to_numpy(), kind="stable")[:MOST_ROWS])
+    return table.iloc[rows], f" (top {MOST_ROWS} of {len(table):,} bins)"
+
+
+def _name_rows(ax: Axes, labels: list[str], low: float, high: float, spare: float = 0) -> None:
+    """Name the rows, and move the y-axis inwards if the names need more than the margin."""
+    left, _, right, _ = MARGINS
+    room = max(0, max(map(_inches, labels)) + 0.12 - left) / (PANEL[0] - left - right)
+    pad = 0.04 * ((high - low) or 1)
+    start, end = low - pad, high + pad
+    ax.set_xlim(start - (end - start) * room / (1 - room), end)
+    ax.set_ylim(len(labels) - 0.4, -0.6 - spare)
+    ticks = np.array(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(start, end))
+    ax.set_xticks(ticks[(ticks >= start) & (ticks <= end)])
+    ax.set_yticks(range(len(labels)), labels)
+    ax.spines["left"].set_position(("data", start))
+    ax.spines["bottom"].set_bounds(start, end)
+    ax.grid(False, axis="y")
 
 
 @styled
@@ -27,4 +91,64 @@ def reliability(result: Calibration, ax: Axes | None = None) -> Axes:
     ax.set(title="Reliability", xlabel="Mean PD", ylabel="Bad rate", xlim=limits, ylim=limits)
     percent(ax)
     ax.legend(loc="lower right" if d.sum() >= n @ p else "upper left")
+    return ax
+
+
+@styled
+def weight_of_evidence(result: Binning, ax: Axes | None = None) -> Axes:
+    """Each bin's weight of evidence. Hatched bins have one class and a half-count correction."""
+    ax = axes_or_new(ax)
+    table, note = _largest(result.table, "iv")
+    woe = table["woe"].to_numpy()
+    bars = ax.barh(range(len(woe)), woe, 0.7, color=np.where(woe > 0, GOOD, BAD).tolist())
+    for bar, corrected in zip(bars, table["corrected"], strict=True):
+        if corrected:
+            bar.set(hatch="////", edgecolor="white")
+    ax.axvline(0, color=INK, linestyle="-", linewidth=0.8)
+    labels = [_short(label, WIDEST_NAME) for label in table.index]
+    _name_rows(ax, labels, min(woe.min(), 0), max(woe.max(), 0))
+    ax.set_title(f"{_short(result.name, WIDEST_NAME)}: IV = {result.information_value:.3f}")
+    ax.set_xlabel(f"Weight of evidence{note}")
+    return ax
+
+
+@styled
+def profit(result: ProfitCurve, ax: Axes | None = None) -> Axes:
+    """Profit against the share of the loans accepted, with the best cut-off marked."""
+    ax = axes_or_new(ax)
+    table = result.table
+    rows = np.linspace(0, len(table) - 1, min(400, len(table))).round().astype(int)
+    shown = table.iloc[np.union1d(rows, table.index[table["accepted"] == result.accepted])]
+    ax.axhline(0, color=GREY, linestyle="-", linewidth=0.8)
+    ax.plot(shown["accepted"], shown["profit"], color=INK, linestyle="-")
+    ax.plot(result.accepted, result.profit, color=SERIES[1], marker="o", markersize=7)
+    cutoff = f"{result.cutoff:.5g}" if isinstance(result.cutoff, float) else result.cutoff
+    best = f"Best cut-off {_short(cutoff, 0.8)} accepts {result.accepted:.0%}"
+    ax.set_title(best if result.accepted else "Best to accept nobody")
+    # Short tick labels, to fit the margin.
+    unit = max(size for size in UNITS if size <= max(table["profit"].abs().max(), 1))
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value / unit:g}".replace("-", "−"))
+    ax.set(xlabel="Loans accepted", ylabel=f"Profit{UNITS[unit]}", xlim=(-0.02, 1.02))
+    percent(ax, "x")
+    return ax
+
+
+@styled
+def stability(result: Stability, ax: Axes | None = None) -> Axes:
+    """The expected and the actual share of each bin. A bin that is empty in a sample says so."""
+    ax = axes_or_new(ax)
+    table, note = _largest(result.table, "psi")
+    rows = np.arange(len(table))
+    for name, shift, colour in (("expected", -0.19, "#bdbdbd"), ("actual", 0.19, INK)):
+        ax.barh(rows + shift, table[name], 0.38, color=colour, label=name)
+    labels = [
+        _short(label, WIDEST_NAME - 0.55) + ": empty" if empty else _short(label, WIDEST_NAME)
+        for label, empty in table["empty"].items()
+    ]
+    widest = table[["expected", "actual"]].to_numpy().max()
+    _name_rows(ax, labels, 0, widest, spare=0.12 * len(table))
+    ax.set(title=f"PSI = {result.psi:.3f}", xlabel=f"Share of the loans{note}")
+    percent(ax, "x")
+    ax.legend(loc="upper right", ncols=2, borderaxespad=0, columnspacing=0.8, handlelength=0.9)
     return ax
