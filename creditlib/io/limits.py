@@ -1,0 +1,24 @@
+"""The sizes past which a file is refused before it can exhaust the memory."""
+
+from .._errors import InputError
+
+LIMITS = {
+    "bytes": 1_000_000_000,
+    "bytes when unpacked": 2_000_000_000,
+    "columns": 10_000,
+    "cells": 200_000_000,
+}
+
+
+def within(size: int, unit: str) -> None:
+    """Refuse a file with more than the limit of ``unit``.
+
+    >>> within(12_000, "columns")
+    Traceback (most recent call last):
+    creditlib._errors.InputError: The file has 12,000 columns; the limit is 10,000. ...
+    """
+    if size > LIMITS[unit]:
+        raise InputError(
+            f"The file has {size:,} {unit}; the limit is {LIMITS[unit]:,}. "
+            "Export only the rows and columns that you need."
+        )

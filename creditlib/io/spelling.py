@@ -1,0 +1,90 @@
+"""How people write numbers and missing values."""
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+
+from .._checks import Array
+
+
+def _in_any_case(words: str) -> frozenset[str]:
+    cases = (str, str.lower, str.upper, str.title)
+    return frozenset(case(word) for word in words.split() for case in cases)
+
+
+#: Missing in any column.
+MISSING = {""} | _in_any_case(
+    r"NA N/A n.a. NaN null <NA> <null> (null) \N ? . - -- – — "
+    "#N/A #NA #NV #DIV/0! #VALUE! #REF! #NAME? #NUM! #NULL!"
+)
+#: Missing among numbers, but categories among words: a loan's collateral may be "none".
+MISSING_NUMBER = MISSING | _in_any_case("none missing unknown")
+
+CURRENCIES = "$€£¥₹"
+SPACES = " \u00a0\u202f\u2009"
+OTHER_MARK = {".": ",", ",": "."}
+
+
+def _grammar(decimal: str) -> re.Pattern[str]:
+    """A number with this decimal mark. Leading zeros and 16 digits or more make an identifier."""
+    point, group = re.escape(decimal), f"[{OTHER_MARK[decimal]}{SPACES}'’]"
+    grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
+    if decimal == ".":
+        grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # lakhs and crores
+    digits = rf"(?:0|[1-9]\d{{0,14}}|{grouped})(?:{point}\d*)?|{point}\d+|[1-9]\d+{point}\d+"
+    before = rf"[-+−]?(?:[{CURRENCIES}][{SPACES}]?)?|[{CURRENCIES}][{SPACES}]?[-−]"
+    after = rf"[eE][-+]?\d{{1,3}}|[{SPACES}]?[%{CURRENCIES}]"
+    return re.compile(rf"(?:{before})(?:{digits})(?:{after})?|[-+]?(?i:inf|infinity)", re.ASCII)
+
+
+NUMBER = {mark: _grammar(mark) for mark in OTHER_MARK}
+IDENTIFIER = re.compile(r"0\d+|\d{16,}", re.ASCII)
+
+
+def is_number(text: str) -> bool:
+    """Whether the text is digits, or a number under either decimal mark.
+
+    >>> [is_number(text) for text in ("1.234,5", "12 %", "007", "31.01.2024")]
+    [True, True, True, False]
+    """
+    return any(pattern.fullmatch(text) for pattern in (*NUMBER.values(), IDENTIFIER))
+
+
+def unit_clash(texts: Collection[str]) -> str | None:
+    """A number whose unit is not that of the others, such as 15 among per cents."""
+    joined = "".join(texts)
+    units = [unit for unit in "%" + CURRENCIES if unit in joined]
+    if len(units) > 1:
+        later = max(units, key=joined.index)
+        return next(text for text in texts if later in text)
+    if units == ["%"] and joined.count("%") < len(texts):
+        return next((text for text in texts if "%" not in text and text.strip("0.,")), None)
+    return None
+
+
+def decimal_marks(texts: Collection[str]) -> set[str]:
+    """The decimal marks under which every text is a number.
+
+    >>> decimal_marks(["1,234", "0,5"]), sorted(decimal_marks(["1,234", "567"]))
+    ({','}, [',', '.'])
+    """
+    marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, texts))}
+    return set() if marks and unit_clash(texts) else marks
+
+
+def to_numbers(texts: Collection[str], decimal: str) -> Array:
+    """Convert texts that are numbers under ``decimal``: to integers, if all are written so.
+
+    A per cent sign becomes an exponent, so that 7% is exactly the number that 0.07 is.
+
+    >>> to_numbers(["7 %", "1.234,5%"], ",").tolist()
+    [0.07, 12.345]
+    """
+    joined = "\n".join(texts)
+    for ornament in OTHER_MARK[decimal] + SPACES + CURRENCIES + "'’":
+        joined = joined.replace(ornament, "")
+    joined = joined.replace(decimal, ".").replace("−", "-").replace("%", "e-2")
+    values = np.array(joined.split(), dtype=float)
+    whole = not any(sign in joined for sign in ".eE") and (np.abs(values) < 2**53).all()
+    return values.astype(np.int64) if whole else values
