@@ -60,7 +60,9 @@ class FittedModel(Result):
         return coefficient_table(self.params, self.bse)
 
 
-def coefficient_table(estimate: pd.Series, se: pd.Series, name: str = "coefficient") -> pd.DataFrame:
+def coefficient_table(
+    estimate: pd.Series, se: pd.Series, name: str = "coefficient"
+) -> pd.DataFrame:
     z = estimate / se
     return pd.DataFrame({name: estimate, "s.e.": se, "z": z, "p-value": 2 * norm.sf(abs(z))})
 

@@ -51,7 +51,9 @@ def split_formula(formula: str, data: pd.DataFrame) -> tuple[str, str]:
 def variables(terms: str, data: pd.DataFrame) -> list[str]:
     """The columns that the terms use."""
     found = _NAME.findall(_with_backticks(terms, data))
-    words = [w.strip("`") for w in found if w[0] not in "'\"" and w not in ("True", "False", "None")]
+    words = [
+        w.strip("`") for w in found if w[0] not in "'\"" and w not in ("True", "False", "None")
+    ]
     return list(dict.fromkeys(words))
 
 
@@ -93,11 +95,11 @@ def _evaluate(terms: str | ModelSpec, table: pd.DataFrame) -> Any:
     except (FormulaicError, DataMismatchWarning, SyntaxError) as error:
         reason = str(error).splitlines()[0]
         raise InputError(f"The formula cannot be evaluated: {reason} Correct it.") from error
-    for term, finite in np.isfinite(matrix).all().items():
-        if not finite:
+    for term in matrix.columns:
+        if faults := np.count_nonzero(~np.isfinite(matrix[term].to_numpy(dtype=float))):
             raise InputError(
-                f"The term {term} is undefined or infinite in {(~np.isfinite(matrix[term])).sum():,}"
-                " rows, as a logarithm is at zero. Change the term, or drop those rows yourself."
+                f"The term {term} is undefined or infinite in {faults:,} rows, as a logarithm is "
+                "at zero. Change the term, or drop those rows yourself."
             )
     return matrix
 

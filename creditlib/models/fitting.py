@@ -26,7 +26,9 @@ class Fit:
     deviance: float
 
 
-def deviance(is_bad: Array, index: Array, weight: Array | None = None, link: str = "logit") -> float:
+def deviance(
+    is_bad: Array, index: Array, weight: Array | None = None, link: str = "logit"
+) -> float:
     """Minus twice the log-likelihood of the outcomes when PD = F(index)."""
     terms = LOG_CDF[link](np.where(is_bad, index, -index))
     return float(-2 * (terms.sum() if weight is None else weight @ terms))
@@ -89,7 +91,9 @@ def _refuse_separation(
     )
 
 
-def fit_glm(x: pd.DataFrame, is_bad: Array, weight: Array | None = None, link: str = "logit") -> Fit:
+def fit_glm(
+    x: pd.DataFrame, is_bad: Array, weight: Array | None = None, link: str = "logit"
+) -> Fit:
     """Fit by statsmodels' reweighted least squares, and return only a finite, finished fit."""
     from statsmodels.genmod import families  # slow to import, and chapter 1 does not need it
     from statsmodels.genmod.generalized_linear_model import GLM
@@ -117,3 +121,17 @@ def fit_glm(x: pd.DataFrame, is_bad: Array, weight: Array | None = None, link: s
         cov=result.normalized_cov_params / np.outer(size, size),
         deviance=deviance(is_bad, values @ result.params, weight, link),
     )
+
+
+def quick_logit(x: pd.DataFrame, is_bad: Array) -> Array:
+    """The coefficients alone, as a start for another iteration, in a fraction of the memory."""
+    size = column_sizes(x.to_numpy())
+    values, params = x.to_numpy() / size, np.zeros(x.shape[1])
+    for _ in range(30):
+        mu = expit(values @ params)
+        information = (values.T * (mu * (1 - mu))) @ values
+        step = np.linalg.lstsq(information, values.T @ (is_bad - mu), rcond=1e-15)[0]
+        params += step
+        if np.abs(step).max() < 1e-8 and np.abs(params).max() < 20:
+            return params / size
+    return fit_glm(x, is_bad).params  # which names the cause, if there is one

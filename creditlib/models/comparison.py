@@ -1,0 +1,188 @@
+"""Tests and tables that compare fitted models."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chi2
+
+from .. import _checks as check
+from .._errors import FitError, InputError, listing, warn
+from .._results import Result, progress
+from .base import FittedModel, Likelihood
+from .fitting import column_sizes, null_deviance
+from .glm import LinearModel
+from .gplm_result import GPLM
+
+Model = LinearModel | GPLM
+
+
+@dataclass(frozen=True, repr=False)
+class HypothesisTest(Result):
+    """A test's ``statistic``, its degrees of freedom ``df`` and its chi-square ``p_value``.
+
+    ``bootstrap_p_value`` is None unless a bootstrap was asked for.
+    """
+
+    name: str
+    hypothesis: str
+    statistic: float
+    df: float
+    p_value: float
+    bootstrap_p_value: float | None = None
+
+    def summary(self) -> pd.DataFrame:
+        """The test in one row."""
+        row = {"statistic": self.statistic, "df": self.df, "p-value": self.p_value}
+        if self.bootstrap_p_value is not None:
+            row["bootstrap p-value"] = self.bootstrap_p_value
+        return pd.DataFrame(row, index=["value"])
+
+    def _title(self) -> str:
+        return self.name
+
+    def _notes(self) -> list[str]:
+        p = self.p_value if self.bootstrap_p_value is None else self.bootstrap_p_value
+        verdict = "reject" if p < 0.05 else "do not reject"
+        return [f"At the 5% level the data {verdict} the hypothesis that {self.hypothesis}."]
+
+
+def _refuse_different_loans(models: Sequence[Model]) -> None:
+    for model in models:
+        if not isinstance(model, Likelihood):
+            raise InputError(
+                f"A {type(model).__name__} has no deviance. Compare logits, probits and GPLMs."
+            )
+        same = np.array_equal(model._is_bad, models[0]._is_bad)
+        if not (same and np.array_equal(model._weight, models[0]._weight)):
+            raise InputError("The models were fitted to different loans. Fit them to one table.")
+
+
+def _why_not_nested(restricted: Model, full: Model) -> str | None:
+    if restricted.link != full.link:
+        return f"one is a {restricted.link} and the other a {full.link}"
+    if extra := [name for name in restricted.variables if name not in full.variables]:
+        return f"only the restricted model uses {listing(extra)}"
+    if restricted.df_resid <= full.df_resid:
+        return (
+            f"the full one has {full.df_model:.4g} parameters, the other {restricted.df_model:.4g}"
+        )
+    if isinstance(restricted, LinearModel) and isinstance(full, LinearModel):
+        small, large = (m._design.matrix(m._data).to_numpy() for m in (restricted, full))
+        small, large = small / column_sizes(small), large / column_sizes(large)
+        if not np.allclose(large @ np.linalg.lstsq(large, small)[0], small, atol=1e-6):
+            return "the restricted model has a term that the full one cannot express"
+    return None
+
+
+def _bootstrap_p_value(restricted: Model, full: Model, runs: int, seed: int | None) -> float:
+    """Draw outcomes from the restricted model, and see how often they give as large a gain."""
+    if (restricted._weight % 1).any():
+        raise InputError("The bootstrap draws whole loans. Give weights that are counts.")
+    rng, gains = np.random.default_rng(seed), []
+    for _ in progress(range(runs), "Bootstrap"):
+        defaults = rng.binomial(restricted._weight.astype(int), restricted._fitted)
+        with suppress(FitError):
+            gains.append(restricted._refit(defaults) - full._refit(defaults))
+    if len(gains) < runs:
+        warn(
+            f"{runs - len(gains)} of {runs} bootstrap samples had no finite fit and were left "
+            "out. Merge rare categories or use a larger bandwidth."
+        )
+    exceeding = np.count_nonzero(np.array(gains) >= restricted.deviance - full.deviance)
+    return float((1 + exceeding) / (1 + len(gains)))
+
+
+def likelihood_ratio_test(
+    restricted: Model, full: Model, *, bootstrap: int = 0, seed: int | None = None
+) -> HypothesisTest:
+    """Test a model against a larger one by the fall in deviance.
+
+    For a GPLM the chi-square law is only rough. ``bootstrap`` gives the number of samples for a
+    parametric bootstrap, which repeats the bandwidth search if there was one.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> small, large = cl.logit("default ~ age", loans), cl.logit("default ~ age + housing", loans)
+    >>> likelihood_ratio_test(small, large).df
+    2
+    """
+    _refuse_different_loans([restricted, full])
+    if reason := _why_not_nested(restricted, full):
+        raise InputError(
+            f"The models are not nested: {reason}. Pass the smaller model first, or compare "
+            "them by AIC with compare_models."
+        )
+    statistic, df = restricted.deviance - full.deviance, restricted.df_resid - full.df_resid
+    runs = check.count(bootstrap, "bootstrap", 0)
+    return HypothesisTest(
+        "Likelihood-ratio test",
+        "the restricted model is enough",
+        statistic,
+        df,
+        float(chi2.sf(statistic, df)),
+        _bootstrap_p_value(restricted, full, runs, seed) if runs else None,
+    )
+
+
+def deviance_table(
+    fits: Mapping[str, tuple[float, float]], *, loans: float, defaults: float
+) -> pd.DataFrame:
+    """AIC, pseudo R² and tests against the first model, from (deviance, df_resid) pairs alone.
+
+    Examples
+    --------
+    >>> fits = {"logit": (2399.26, 6118), "X5": (2387.17, 6113.41)}
+    >>> deviance_table(fits, loans=6180, defaults=372)["p-value"].round(3).tolist()
+    [nan, 0.026]
+    """
+    check.number(defaults, "defaults", 0, check.number(loans, "loans"), ends=False)
+    table = pd.DataFrame.from_dict(dict(fits), orient="index", columns=["deviance", "df"])
+    deviance, df = (check.numbers(table[name], name) for name in table)
+    table["p-value"] = chi2.sf(deviance[0] - deviance, df[0] - df)
+    table["AIC"] = deviance + 2 * (loans - df)
+    table["pseudo R²"] = 1 - deviance / null_deviance(loans, defaults)
+    return table
+
+
+def compare_models(models: Mapping[str, Model]) -> pd.DataFrame:
+    """The :func:`deviance_table` of models fitted to the same loans, by name.
+
+    The p-value is blank for the first model and for any model that does not contain it.
+    """
+    first, *_ = fitted = _listed(models)
+    _refuse_different_loans(fitted)
+    fits = {name: (model.deviance, model.df_resid) for name, model in models.items()}
+    table = deviance_table(fits, loans=first.loans, defaults=first.defaults)
+    table.loc[[_why_not_nested(first, model) is not None for model in fitted], "p-value"] = np.nan
+    return table
+
+
+def _listed(models: object) -> list[Model]:
+    if not isinstance(models, Mapping) or not models:
+        raise InputError("models must be a dict of fitted models, as in {'logit': model}.")
+    return list(models.values())
+
+
+def misclassification(
+    models: Mapping[str, FittedModel],
+    data: pd.DataFrame,
+    *,
+    thresholds: Sequence[float] = (0.25, 0.5, 0.75),
+) -> pd.DataFrame:
+    """Count each model's errors on ``data`` when a PD above the threshold predicts default."""
+    _listed(models)
+    limits, columns = check.probabilities(np.atleast_1d(thresholds), "thresholds"), {}
+    for name, model in models.items():
+        rejected = model.predict(data).to_numpy() > limits[:, None]
+        outcome = check.column(data, model._outcome)
+        is_bad = check.outcome(outcome, model._bad, model._outcome, both=False)
+        good, bad = (rejected & ~is_bad).sum(axis=1), (~rejected & is_bad).sum(axis=1)
+        columns[name] = np.column_stack([good, bad, good + bad]).ravel()
+    kinds = ["good rejected", "bad accepted", "total"]
+    rows = pd.MultiIndex.from_product([limits, kinds], names=["threshold", "error"])
+    return pd.DataFrame(columns, index=rows)

@@ -1,0 +1,118 @@
+"""Kernel sums, Σ_j K((t - t_j) / h) v_j, without an n x n matrix."""
+
+from collections.abc import Callable, Iterator
+from itertools import product
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from .._checks import Array
+
+#: Each kernel as a function of u², scaled to K(0) = 1, and the u beyond which it is zero.
+KERNELS: dict[str, tuple[Callable[[Array], Array], float]] = {
+    "biweight": (lambda u2: np.maximum(1 - u2, 0) ** 2, 1),
+    "epanechnikov": (lambda u2: np.maximum(1 - u2, 0), 1),
+    "gaussian": (lambda u2: np.exp(-u2 / 2) * (u2 < 64), 8),
+}
+#: Lattice points per bandwidth, for one, two and three variables.
+RESOLUTION = {1: 100, 2: 12, 3: 6}
+#: Up to this many distinct points, nothing is binned.
+ALWAYS_EXACT = {1: 2_000, 2: 8_000, 3: 8_000}
+BLOCK, CACHE = 400_000, 30_000_000  # kernel values held at once, and kept between iterations
+
+
+def distinct(points: Array) -> tuple[Array, Array]:
+    """The distinct rows in sorted order, and the position of each row among them."""
+    position = np.zeros(len(points), dtype=int)
+    for column in points.T:
+        values, code = np.unique(column, return_inverse=True)
+        position = np.unique(position * len(values) + code, return_inverse=True)[1]
+    rows = np.empty((position.max() + 1, points.shape[1]))
+    rows[position] = points
+    return rows, position
+
+
+def windows(at: Array, sites: Array, kernel: str) -> Iterator[tuple[slice, slice, Array]]:
+    """The non-zero blocks of the product kernel between two sets of points.
+
+    Both are in units of the bandwidth and sorted by their first column, so the neighbours of a
+    run of points are themselves a run.
+    """
+    shape, reach = KERNELS[kernel]
+    first = np.searchsorted(sites[:, 0], at[:, 0] - reach)
+    last = np.searchsorted(sites[:, 0], at[:, 0] + reach, side="right")
+    height = int(np.clip(BLOCK // max(1, (last - first).max()), 1, 128))
+    for top in range(0, len(at), height):
+        rows = slice(top, top + height)
+        columns = slice(first[rows][0], last[rows][-1])
+        block = shape((at[rows, :1] - sites[columns, 0]) ** 2)
+        for axis in range(1, at.shape[1]):
+            block *= shape((at[rows, axis, None] - sites[columns, axis]) ** 2)
+        yield rows, columns, block
+
+
+class Smoother:
+    """Kernel sums over the training points.
+
+    Rows are first added up by *site*. The sites are the distinct points, which is exact. If a
+    fine lattice has less than half as many, each row is instead shared between the corners of
+    its cell in proportion to nearness (linear binning).
+    """
+
+    def __init__(self, points: Array, bandwidth: Array, kernel: str, exact: bool = False) -> None:
+        self.bandwidth, self.kernel, self.origin = bandwidth, kernel, np.median(points, axis=0)
+        self.binned = False
+        self.sites, self.shares = self.place(points)
+        if not exact and len(self.sites) > ALWAYS_EXACT[points.shape[1]]:
+            sites, shares = self._on_lattice(self.scaled(points))
+            if 2 * len(sites) < len(self.sites):
+                self.binned, self.sites, self.shares = True, sites, shares
+        self._cache: list[tuple[slice, slice, Array]] | None = []
+        held = 0
+        for block in windows(self.sites, self.sites, kernel):
+            if (held := held + block[2].size) > CACHE:
+                self._cache = None
+                break
+            self._cache.append(block)
+
+    def scaled(self, points: Array) -> Array:
+        return (points - self.origin) / self.bandwidth
+
+    def place(self, points: Array) -> tuple[Array, csr_array]:
+        """The sites of these points, and each point's (row) share in each site (column)."""
+        if self.binned:
+            return self._on_lattice(self.scaled(points))
+        sites, position = distinct(self.scaled(points))
+        return sites, csr_array((np.ones(len(points)), (np.arange(len(points)), position)))
+
+    def _on_lattice(self, scaled: Array) -> tuple[Array, csr_array]:
+        count, dimensions = scaled.shape
+        cell, inside = np.divmod(scaled * RESOLUTION[dimensions], 1)
+        cells, cell_of_row = distinct(cell)
+        corners = np.array(list(product((0, 1), repeat=dimensions)))
+        nodes, node = distinct((cells[:, None] + corners).reshape(-1, dimensions))
+        share = np.where(corners, inside[:, None], 1 - inside[:, None]).prod(axis=2)
+        rows = np.repeat(np.arange(count), len(corners))
+        columns = node.reshape(len(cells), -1)[cell_of_row].ravel()
+        return nodes / RESOLUTION[dimensions], csr_array((share.ravel(), (rows, columns)))
+
+    def totals(self, values: Array) -> Array:
+        """Add up the training rows by site."""
+        return self.shares.T @ values
+
+    def spread(self, totals: Array, points: Array | None = None, power: int = 1) -> Array:
+        """Kernel sums of site totals, at the training rows or at other points."""
+        sites, shares = (self.sites, self.shares) if points is None else self.place(points)
+        cached = self._cache if points is None else None
+        result = np.empty((len(sites), *totals.shape[1:]))
+        for rows, columns, block in cached or windows(sites, self.sites, self.kernel):
+            result[rows] = (block if power == 1 else block**power) @ totals[columns]
+        return shares @ result
+
+    def sums(self, values: Array, power: int = 1) -> Array:
+        """Σ_j K_ij^power values_j for every training row i."""
+        return self.spread(self.totals(values), power=power)
+
+    def forget(self) -> None:
+        """Free the kernel values that were kept for the iteration."""
+        self._cache = None
