@@ -1,0 +1,66 @@
+"""The Monte Carlo study of Kraft, Kroisandt and Müller."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from .. import _checks as check
+from .._counts import tabulate
+from .._errors import InputError
+from .._results import progress
+from ..quality.indexes import auc, gap
+from . import extremes
+
+
+def simulate_censoring(
+    *,
+    runs: int = 250,
+    applicants: int = 500,
+    rejection_rate: float = 0.02,
+    intercept: float = -2.0,
+    slope: float = 1.0,
+    selection: str = "cutoff",
+    rule: str = "any",
+    method: str = "sharp",
+    seed: int | None = None,
+) -> pd.DataFrame:
+    """Simulate applicants, hide the rejects, and set the bounds beside the truth.
+
+    The score S is standard normal and PD = logistic(intercept + slope S). The source gives the
+    first three defaults but not these coefficients. ``selection`` rejects the riskiest scores
+    (``"cutoff"``) or rejects at ``"random"``. ``rule`` and ``method`` are what
+    :func:`censoring_bounds` is told.
+
+    Returns one row per run, with the ``true``, ``observed``, ``lower`` and ``upper`` values of
+    ``ks`` and ``gini`` in columns such as ``gini_true``.
+
+    Examples
+    --------
+    >>> study = simulate_censoring(runs=20, seed=1)
+    >>> bool(study.gini_true.between(study.gini_lower, study.gini_upper).all())
+    True
+    """
+    check.choice(selection, "selection", ("cutoff", "random"))
+    check.choice(rule, "rule", extremes.RULES)
+    check.choice(method, "method", extremes.METHODS)
+    size = check.count(applicants, "applicants", 2)
+    rejects = round(size * check.number(rejection_rate, "rejection_rate", 0, 1))
+    intercept, slope = check.number(intercept, "intercept"), check.number(slope, "slope")
+    rng, rows = np.random.default_rng(seed), []
+    for run in progress(range(check.count(runs, "runs")), "Runs"):
+        score = rng.normal(size=size)
+        score = np.sort(score)[::-1] if selection == "cutoff" else score
+        default = rng.random(size) < expit(intercept + slope * score)
+        if len(set(default[rejects:])) < 2:
+            raise InputError(
+                f"In run {run + 1} the accepted loans are not of both classes. Use more "
+                "applicants, fewer rejects or an intercept nearer 0."
+            )
+        everyone, seen = tabulate(default, score), tabulate(default[rejects:], score[rejects:])
+        ends = extremes.all_bounds(seen, rejects, rule, method)
+        rows.append(
+            [gap(everyone).max(), gap(seen).max(), *ends[:2]]
+            + [2 * auc(everyone) - 1, 2 * auc(seen) - 1, *ends[2:]]
+        )
+    kinds = ("true", "observed", "lower", "upper")
+    return pd.DataFrame(rows, columns=[f"{i}_{kind}" for i in ("ks", "gini") for kind in kinds])

@@ -1,0 +1,70 @@
+"""Figures for chapter 3."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from .. import _checks as check
+from .._checks import Column
+from ..censoring.bounds import CensoringBounds
+from ..quality.curves import Power
+from .quality import AXIS_LABELS
+from .style import BAD, GOOD, GREY, INK, SERIES, axes_or_new, percent, styled
+
+
+@styled
+def cap_band(
+    bounds: CensoringBounds, ax: Axes | None = None, *, truth: Power | None = None
+) -> Axes:
+    """The band that holds all applicants' CAP curve, with the ``truth`` if it is known."""
+    ax, band = axes_or_new(ax), bounds.cap_band(101)
+    ax.fill_between(band.index, band.lower, band.upper, color=GREY, alpha=0.3, lw=0, label="band")
+    ax.plot(band.index, band.observed, "--", color=INK, linewidth=1.2, label="accepted only")
+    if truth is not None:
+        true = np.interp(band.index, *truth.cap().to_numpy().T)
+        ax.plot(band.index, true, "-", color=SERIES[1], label="all applicants")
+    ax.plot([0, 1], [0, 1], ":", color=GREY, linewidth=1)
+    ax.set(xlabel="Riskiest share of applicants", ylabel=AXIS_LABELS["bad_rejected"])
+    ax.set(title="CAP curve and its band", xlim=(-0.01, 1.01), ylim=(-0.01, 1.02))
+    percent(ax)
+    ax.legend(loc="lower right")
+    return ax
+
+
+@styled
+def reject_positions(default: Column, ax: Axes | None = None, *, rejects: int = 2) -> Axes:
+    """Where rejects do most harm and most good, around a few accepted loans in score order.
+
+    ``rejects`` is how many good and how many bad rejects to draw.
+    """
+    ax, is_bad = axes_or_new(ax), check.outcome(default)
+    place, beyond = np.arange(len(is_bad)), np.arange(check.count(rejects, "rejects"))
+    safest, riskiest = -1.5 - beyond, len(is_bad) + 0.5 + beyond
+    classes = [(False, GOOD, "o", "good"), (True, BAD, "s", "bad")]
+    for bad, colour, marker, name in classes:
+        for row in (0, 1, 2):
+            seen = place[is_bad == bad]
+            label = f"{name} loan" if row == 0 else None
+            ax.plot(seen, 0 * seen + row, marker, color=colour, markersize=7, label=label)
+        for row, unseen in [(1, safest if bad else riskiest), (0, riskiest if bad else safest)]:
+            ax.plot(unseen, 0 * unseen + row, marker, color=colour, markersize=7, mfc="white")
+    ax.plot([], [], "o", color=GREY, mfc="white", markersize=7, label="reject")
+    ax.set_yticks([2, 1, 0], ["seen", "worst", "best"])
+    ax.set(xlabel="safer  ←  score  →  riskier", xticks=[], ylim=(-0.5, 3))
+    ax.set_title("Where the rejects might sit")
+    ax.legend(loc="upper center", ncols=3, handletextpad=0.1, columnspacing=0.8)
+    return ax
+
+
+@styled
+def simulated_bounds(study: pd.DataFrame, ax: Axes | None = None, *, index: str = "gini") -> Axes:
+    """The runs of ``simulate_censoring`` in order of their true ``"gini"`` or ``"ks"``."""
+    check.choice(index, "index", ("gini", "ks"))
+    ax, runs = axes_or_new(ax), study.sort_values(f"{index}_true")
+    x, lower, upper = np.arange(1, len(runs) + 1), runs[f"{index}_lower"], runs[f"{index}_upper"]
+    ax.fill_between(x, lower, upper, color=GREY, alpha=0.3, linewidth=0, step="mid", label="bounds")
+    ax.plot(x, runs[f"{index}_observed"], ".", color=INK, markersize=2.5, label="accepted only")
+    ax.plot(x, runs[f"{index}_true"], "-", color=SERIES[1], label="all applicants")
+    ax.set(xlabel="Run, in order of the true value", ylabel="Gini" if index == "gini" else "T")
+    ax.legend(loc="lower right")
+    return ax
