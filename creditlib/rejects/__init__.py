@@ -1,0 +1,1 @@
+"""Chapter 4: estimating the PD of all applicants from the outcomes of some."""

@@ -1,0 +1,93 @@
+"""The methods of practice: ignore the rejects, reweight the accepted, or invent outcomes."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit
+
+from .._checks import Array
+from .._errors import FitError
+from ..models.fitting import column_sizes, fit_glm
+from .sample import NO_REMEDY, Estimate, Sample, sandwich
+
+
+def accepted_only(sample: Sample) -> Estimate:
+    fit = fit_glm(sample.x[sample.accepted], sample.is_bad[sample.accepted])
+    return Estimate(fit.params, fit.cov)
+
+
+def _pd(sample: Sample, estimate: Estimate) -> Array:
+    return expit(sample.x.to_numpy() @ estimate.params)
+
+
+def _with_imputed(sample: Sample, share_bad: Array) -> Estimate:
+    """Fit to everyone, counting each reject as this share of a bad loan and the rest good."""
+    share = np.where(sample.accepted, sample.is_bad, share_bad).astype(float)
+    is_bad = np.repeat([True, False], len(share))
+    fit = fit_glm(pd.concat([sample.x, sample.x]), is_bad, np.concatenate([share, 1 - share]))
+    return Estimate(fit.params, fit.cov)
+
+
+def extrapolation(sample: Sample, threshold: float = 0.5) -> Estimate:
+    """Call a reject bad if the accepted-only model gives a PD above the threshold."""
+    return _with_imputed(sample, _pd(sample, accepted_only(sample)) > threshold)
+
+
+def fuzzy_extrapolation(sample: Sample) -> Estimate:
+    """Count a reject as bad with its PD. The estimate does not move, so nor does its error."""
+    first = accepted_only(sample)
+    return replace(_with_imputed(sample, _pd(sample, first)), cov=first.cov)
+
+
+def reclassification(sample: Sample, threshold: float = 0.5) -> Estimate:
+    """Repeat the hard extrapolation until no reject changes its label."""
+    labels = _pd(sample, accepted_only(sample)) > threshold
+    for step in range(1, 101):
+        estimate = _with_imputed(sample, labels)
+        labels, before = _pd(sample, estimate) > threshold, labels
+        if (labels == before)[~sample.accepted].all():
+            return replace(estimate, extras={"iterations": step})
+    raise FitError("Reclassification did not converge in 100 rounds. Try another threshold.")
+
+
+def parcelling(sample: Sample, prudence: float = 2.0, bands: int = 10) -> Estimate:
+    """In each score band, give the rejects a multiple of the accepted loans' bad rate."""
+    score, seen = _pd(sample, accepted_only(sample)), sample.accepted
+    edges = np.unique(np.quantile(score[seen], np.arange(1, bands + 1) / bands, method="lower"))
+    band = np.searchsorted(edges[:-1], score)
+    rate = np.bincount(band[seen], sample.is_bad[seen]) / np.bincount(band[seen])
+    return _with_imputed(sample, np.minimum(prudence * rate, 1)[band])
+
+
+def reweighting(sample: Sample) -> Estimate:
+    """Weight each accepted loan by one over its fitted chance of acceptance, given x alone."""
+    seen, y = sample.accepted, sample.is_bad
+    try:
+        acceptance = fit_glm(sample.z, seen)
+    except FitError as error:
+        raise FitError(
+            f"Some applicants are accepted never or always. {NO_REMEDY} In the model of "
+            f"acceptance: {error}"
+        ) from error
+    w = expit(sample.z.to_numpy() @ acceptance.params)
+    beta = fit_glm(sample.x[seen], y[seen], 1 / w[seen]).params
+    fitted, size = expit(sample.x.to_numpy() @ beta), column_sizes(sample.x.to_numpy())
+    x, z = sample.x.to_numpy() / size, sample.z.to_numpy() / column_sizes(sample.z.to_numpy())
+    # Stack the equations of both logits, so that the errors allow for the estimated weights.
+    weight = np.divide(1, w, out=np.zeros_like(w), where=seen)
+    g_x, g_z = x * (weight * (y - fitted))[:, None], z * (seen - w)[:, None]
+    jacobian = np.block(
+        [
+            [(x.T * (weight * fitted * (1 - fitted))) @ x, (g_x.T * (1 - w)) @ z],
+            [np.zeros((z.shape[1], x.shape[1])), (z.T * (w * (1 - w))) @ z],
+        ]
+    )
+    g, names = np.column_stack([g_x, g_z]), sample.z.columns
+    extras = {
+        "acceptance_params": pd.Series(acceptance.params, names),
+        "acceptance_cov": pd.DataFrame(acceptance.cov, names, names),
+        "weights": weight[seen] / weight.sum(),
+    }
+    cov = sandwich(jacobian, g.T @ g)[: len(beta), : len(beta)]
+    return Estimate(beta, cov / np.outer(size, size), extras)

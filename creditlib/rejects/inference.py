@@ -1,0 +1,210 @@
+"""One call for every method of reject inference."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import FitError, InputError, listing, warn
+from ..models.base import labelled
+from ..models.design import Design, build_design, split_formula, variables
+from ..models.fitting import INTERCEPT, fit_glm
+from . import heuristics
+from .biprobit import bivariate_probit
+from .empirical import empirical_likelihood
+from .result import RejectModel
+from .sample import NO_REMEDY, Estimate, Sample
+
+EL = "empirical_likelihood"
+#: Each method's estimator, and the options that it reads.
+METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
+    EL: (empirical_likelihood, ("acceptance",)),
+    "accepted_only": (heuristics.accepted_only, ()),
+    "extrapolation": (heuristics.extrapolation, ("threshold",)),
+    "fuzzy_extrapolation": (heuristics.fuzzy_extrapolation, ()),
+    "reweighting": (heuristics.reweighting, ("acceptance",)),
+    "reclassification": (heuristics.reclassification, ("threshold",)),
+    "parcelling": (heuristics.parcelling, ("prudence", "bands")),
+    "bivariate_probit": (bivariate_probit, ("acceptance",)),
+}
+
+
+def _refuse_unseen_groups(design: Design, data: pd.DataFrame, seen: Array, method: str) -> None:
+    for name in design.levels:
+        column = data[name]
+        if design.categories(name) is not None or column.nunique() == 2:
+            if len(never := column[~column.isin(column[seen].unique())].unique()):
+                raise FitError(
+                    f"No applicant with {name} = {listing(never)} was accepted. {NO_REMEDY}"
+                )
+        elif method in (EL, "reweighting"):
+            beyond = (~column.between(column[seen].min(), column[seen].max())).sum()
+            if beyond > max(20, 0.1 * (~seen).sum()):
+                warn(
+                    f"{beyond:,} rejects lie beyond every accepted loan in {name}, so such "
+                    f"applicants seem never to be accepted. {NO_REMEDY}"
+                )
+
+
+def _known_mean(given: Mapping[str, float], terms: pd.Index) -> Array:
+    if set(dict(given)) - {INTERCEPT} != set(terms[1:]):
+        raise InputError(
+            f"applicant_mean has {listing(dict(given))}. Give the mean over all applicants of each "
+            f"of {listing(terms[1:], 20)}."
+        )
+    return np.array([1, *(check.number(given[t], f"applicant_mean[{t!r}]") for t in terms[1:])])
+
+
+def _acceptance_matrix(
+    terms: str, data: pd.DataFrame, outcome: str, seen: Array, is_bad: Array, method: str
+) -> tuple[pd.DataFrame, list[str]]:
+    """The terms of the acceptance model, and the names of those that involve the outcome."""
+    if "~" in terms:
+        raise InputError(f"acceptance={terms!r} must be a right-hand side only. Drop up to the ~.")
+    if method != EL:
+        if outcome in variables(terms, data):
+            raise InputError(
+                f"{method} fits acceptance on the rejects too, whose {outcome} is unknown. Take "
+                "it out of acceptance=."
+            )
+        return build_design(terms, data)[1], []
+    rows = data[seen].copy()
+    rows[outcome] = is_bad[seen].astype(float)
+    design, z = build_design(terms, rows)
+    rows[outcome] = 1 - rows[outcome]
+    moved = list(z.columns[(design.matrix(rows) != z).any()])
+    return z.set_axis(np.flatnonzero(seen)).reindex(range(len(data)), fill_value=0.0), moved
+
+
+def _nothing_to_infer(link: str, sample: Sample) -> Estimate:
+    fit = fit_glm(sample.x, sample.is_bad, link=link)
+    return Estimate(fit.params, fit.cov, caution=f"There are no rejects; this is a plain {link}.")
+
+
+def reject_inference(
+    formula: str,
+    data: pd.DataFrame,
+    *,
+    accepted: str | None = None,
+    method: str = EL,
+    acceptance: str | None = None,
+    applicants: int | None = None,
+    applicant_mean: Mapping[str, float] | None = None,
+    threshold: float | None = None,
+    prudence: float | None = None,
+    bands: int | None = None,
+    bad: object = None,
+) -> RejectModel:
+    """Estimate the PD model of all applicants, although only the accepted have an outcome.
+
+    Parameters
+    ----------
+    formula, data, bad
+        As in :func:`logit`, with one row per applicant. A reject's outcome is never read.
+    accepted
+        The column that is 1 or True for those who got a loan.
+    method
+        ``"empirical_likelihood"`` (Bücker, van Kampen and Krämer), ``"accepted_only"``,
+        ``"extrapolation"``, ``"fuzzy_extrapolation"``, ``"reweighting"``,
+        ``"reclassification"``, ``"parcelling"`` or ``"bivariate_probit"``. The last gives probit
+        coefficients and the others logit coefficients.
+    acceptance
+        The terms of the acceptance model. For empirical likelihood they may include the
+        outcome, as in ``"default + age"``, and are by default the outcome alone. For reweighting
+        and the bivariate probit they may not, and are by default those of ``formula``.
+    applicants, applicant_mean
+        In place of ``accepted``, if ``data`` holds only the accepted loans: the number of all
+        applicants, and their mean of each term by name. Empirical likelihood needs no more.
+    threshold
+        The PD above which extrapolation and reclassification call a reject bad; 0.5 if None.
+    prudence, bands
+        In each of ``bands`` (10) score bands, parcelling gives the rejects ``prudence`` (2)
+        times the bad rate of the accepted, as fractions of a loan and not by a random draw.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> data = cl.simulate_applicants(seed=1)  # the true coefficients are -2 and 1
+    >>> reject_inference("default ~ x1", data, accepted="accepted").params.round().tolist()
+    [-2.0, 1.0]
+    """
+    check.choice(method, "method", METHODS)
+    estimator, reads = METHODS[method]
+    options = {
+        "threshold": None if threshold is None else check.number(threshold, "threshold", 0, 1),
+        "prudence": None if prudence is None else check.number(prudence, "prudence", 0),
+        "bands": None if bands is None else check.count(bands, "bands"),
+    }
+    for name, value in {**options, "acceptance": acceptance}.items():
+        if value is not None and name not in reads:
+            warn(f"{method} makes no use of {name}=. Leave it out.")
+    estimator = partial(
+        estimator, **{k: v for k, v in options.items() if k in reads and v is not None}
+    )
+
+    outcome, terms = split_formula(formula, data)
+    if accepted is not None and applicants is None and applicant_mean is None:
+        seen, total = check.flags(check.column(data, accepted), accepted), len(data)
+    elif accepted is None and method == EL and applicants and applicant_mean is not None:
+        seen, total = (
+            np.ones(len(data), dtype=bool),
+            check.count(applicants, "applicants", len(data)),
+        )
+    else:
+        raise InputError(
+            "Name the column that marks the accepted with accepted=. Only empirical likelihood "
+            "can do without the rejects' rows; it then needs applicants= and applicant_mean=."
+        )
+    if not seen.any():
+        raise InputError(f"{accepted} marks nobody as accepted. It must be 1 for a granted loan.")
+    is_bad = np.zeros(len(data), dtype=bool)
+    is_bad[seen] = check.outcome(data[outcome][seen], bad, outcome)
+
+    if method == "accepted_only":  # the rejects' rows may be incomplete
+        design, x = build_design(terms, data[seen])
+        x = x.set_axis(np.flatnonzero(seen)).reindex(range(len(data)))
+    else:
+        design, x = build_design(terms, data)
+        _refuse_unseen_groups(design, data, seen, method)
+    if method == EL and INTERCEPT not in x:
+        raise InputError("Empirical likelihood needs the intercept. Take '0 +' or '- 1' off.")
+    z, outcome_terms = x, list[str]()
+    if "acceptance" in reads:
+        quoted = outcome if outcome.isidentifier() else f"`{outcome}`"
+        acceptance = acceptance or (quoted if method == EL else terms)
+        z, outcome_terms = _acceptance_matrix(acceptance, data, outcome, seen, is_bad, method)
+    mean = None if applicant_mean is None else _known_mean(applicant_mean, x.columns)
+    sample = Sample(x, z, seen, is_bad, total, mean)
+
+    link = "probit" if method == "bivariate_probit" else "logit"
+    if total == seen.sum():
+        estimator = partial(_nothing_to_infer, link)
+    elif link == "probit" and set(z.columns) <= set(x.columns):
+        warn(
+            "Every term of the acceptance model is in the default model too, so rho rests on "
+            "normality alone. Add to acceptance= a variable that does not affect default."
+        )
+    estimate = estimator(sample)
+    if estimate.caution:
+        warn(estimate.caution)
+    extras = dict(estimate.extras)
+    if "weights" in extras:
+        extras["weights"] = pd.Series(extras["weights"], data.index[seen], name="weight")
+    return RejectModel(
+        *labelled(estimate.params, estimate.cov, x.columns),
+        link,
+        design,
+        outcome,
+        bad,
+        method=method,
+        applicants=total,
+        accepted=int(seen.sum()),
+        _sample=sample,
+        _estimator=estimator,
+        _outcome_terms=outcome_terms,
+        _caution=estimate.caution,
+        **extras,
+    )

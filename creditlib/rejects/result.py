@@ -1,0 +1,123 @@
+"""The one result type of all reject-inference methods."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.stats import chi2
+
+from .. import _checks as check
+from .._errors import FitError, InputError, warn
+from .._results import progress
+from ..models.base import IndexModel, coefficient_table
+from ..models.comparison import HypothesisTest
+from .sample import Estimate, Sample
+
+#: Methods whose covariance treats invented outcomes as observed.
+IMPUTING = ("extrapolation", "reclassification", "parcelling")
+
+
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class RejectModel(IndexModel):
+    """The result of :func:`reject_inference`: a PD model for all applicants.
+
+    Methods that model acceptance fill ``acceptance_params`` (θ) and ``acceptance_cov``. Those
+    that reweight fill ``weights``, each accepted loan's share of the applicants. Empirical
+    likelihood adds the Lagrange ``multipliers`` as its authors scale them; the bivariate probit
+    adds ``rho``, ``rho_se`` and ``log_likelihood``. ``converged`` is False if a parameter ran to
+    its boundary; the standard errors are then NaN.
+    """
+
+    method: str
+    applicants: int
+    accepted: int
+    acceptance_params: pd.Series | None = None
+    acceptance_cov: pd.DataFrame | None = None
+    weights: pd.Series | None = None
+    multipliers: pd.Series | None = None
+    rho: float | None = None
+    rho_se: float | None = None
+    log_likelihood: float | None = None
+    iterations: int | None = None
+    converged: bool = True
+    _sample: Sample
+    _estimator: Callable[[Sample], Estimate]
+    _outcome_terms: list[str]
+    _caution: str | None
+    _gain: float | None = None
+
+    def acceptance_table(self) -> pd.DataFrame:
+        """The coefficient table of the acceptance model."""
+        if self.acceptance_params is None or self.acceptance_cov is None:
+            raise InputError("This fit has no acceptance model. Empirical likelihood has one.")
+        se = pd.Series(np.sqrt(np.diag(self.acceptance_cov)), self.acceptance_params.index)
+        return coefficient_table(self.acceptance_params, se)
+
+    def diagnostics(self) -> pd.Series:
+        """Convergence and, for weights p, the effective sample size 1 / Σp² and the largest Np.
+
+        The largest weight is the most applicants that one accepted loan stands for.
+        """
+        facts = {"converged": self.converged, "iterations": self.iterations}
+        facts |= {"applicants": self.applicants, "accepted": self.accepted}
+        if self.weights is not None:
+            facts["effective sample size"] = round(1 / (self.weights**2).sum(), 1)
+            facts["largest weight"] = round(self.applicants * self.weights.max(), 2)
+        return pd.Series({k: v for k, v in facts.items() if v is not None}, dtype=object)
+
+    def ignorability_test(self) -> HypothesisTest:
+        """Test that acceptance does not depend on the outcome, given the acceptance model.
+
+        It is a Wald test of the outcome's terms, or for the bivariate probit an LR test of ρ = 0.
+        """
+        terms = self._outcome_terms
+        if not self.converged:
+            raise InputError(f"The test needs a fit that converged. {self._caution}")
+        if self._gain is not None:
+            statistic, df = max(self._gain, 0), 1
+        elif terms and self.acceptance_params is not None and self.acceptance_cov is not None:
+            theta, cov = self.acceptance_params[terms], self.acceptance_cov.loc[terms, terms]
+            statistic, df = float(theta @ np.linalg.solve(cov, theta)), len(terms)
+        else:
+            raise InputError(
+                "This fit assumes that acceptance is ignorable, so it cannot test that. Use the "
+                "bivariate probit, or empirical likelihood with the outcome in acceptance=."
+            )
+        p_value = float(chi2.sf(statistic, df))
+        return HypothesisTest(
+            "Test of ignorability", "acceptance is ignorable", statistic, df, p_value
+        )
+
+    def bootstrap(
+        self, level: float = 0.95, *, resamples: int = 200, seed: int | None = None
+    ) -> pd.DataFrame:
+        """Standard errors and percentile intervals from resampling applicants and refitting."""
+        tail = (1 - check.number(level, "level", 0, 1, ends=False)) / 2
+        if self._sample.mean is not None:
+            raise InputError("The bootstrap resamples the rejects too. Fit with their rows.")
+        rng, draws = np.random.default_rng(seed), []
+        for _ in progress(range(check.count(resamples, "resamples", 2)), "Bootstrap"):
+            with suppress(InputError):
+                draws.append(self._estimator(self._sample.resampled(rng)).params)
+        if len(draws) < resamples:
+            failed = f"{resamples - len(draws)} of {resamples} resamples had no fit"
+            if len(draws) < max(2, resamples / 2):
+                raise FitError(f"{failed}. Merge rare categories or simplify the model.")
+            warn(f"{failed} and were left out, so the spread may be too small.")
+        lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0)
+        se = np.std(draws, axis=0, ddof=1)
+        return pd.DataFrame({"estimate": self.params, "s.e.": se, "lower": lower, "upper": upper})
+
+    def _title(self) -> str:
+        name = self.method.replace("_", " ").capitalize()
+        return f"{name}: {self.accepted:,} of {self.applicants:,} applicants accepted"
+
+    def _notes(self) -> list[str]:
+        notes = [self._caution] if self._caution else []
+        if self.method in IMPUTING and self.accepted < self.applicants:
+            notes.append("These errors treat invented outcomes as observed; prefer .bootstrap().")
+        if self.rho is not None and self.converged:
+            notes.append(f"Probit scale. rho = {self.rho:.3f} (s.e. {self.rho_se:.3f}).")
+        return notes

@@ -1,0 +1,49 @@
+"""What every method of reject inference receives, and what it gives back."""
+
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._checks import Array
+
+NO_REMEDY = "No reweighting can make up for that; censoring_bounds (chapter 3) still applies."
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The applicants as matrices. A reject's ``is_bad`` is False and is never read.
+
+    ``x`` holds the terms of the default model and ``z`` those of the acceptance model. If only
+    the accepted loans have rows, ``applicants`` and ``mean`` describe everyone.
+    """
+
+    x: pd.DataFrame
+    z: pd.DataFrame
+    accepted: Array
+    is_bad: Array
+    applicants: int
+    mean: Array | None = None
+
+    def resampled(self, rng: np.random.Generator) -> "Sample":
+        rows = rng.integers(len(self.x), size=len(self.x))
+        x, z = self.x.iloc[rows], self.z.iloc[rows]
+        return replace(self, x=x, z=z, accepted=self.accepted[rows], is_bad=self.is_bad[rows])
+
+
+@dataclass(frozen=True, eq=False)
+class Estimate:
+    """Coefficients, their covariance, and any further fields of the result."""
+
+    params: Array
+    cov: Array
+    extras: dict[str, Any] = field(default_factory=dict)
+    #: A reason for care, which the user gets as a warning.
+    caution: str | None = None
+
+
+def sandwich(jacobian: Array, meat: Array) -> Array:
+    """The covariance J⁻¹ (Σ g g') J⁻ᵀ of the solution of the equations Σ g = 0."""
+    bread = np.linalg.inv(jacobian)
+    return bread @ meat @ bread.T
