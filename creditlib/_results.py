@@ -29,7 +29,7 @@ def readable(value: object) -> str:
     """Format one cell: counts in full, other numbers to about four digits."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if value is None or (isinstance(value, float) and value != value):
+    if value is None or value is pd.NA or (isinstance(value, float) and value != value):
         return "–"
     if isinstance(value, Integral):
         return f"{int(value):,}"

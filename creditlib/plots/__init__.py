@@ -1,6 +1,11 @@
 """Every figure of the book. Each function draws on ``ax``, or on a new figure, and returns it."""
 
+from .censoring import cap_band, reject_positions, simulated_bounds
+from .cohorts import rank_probabilities, score_distribution, serf
+from .models import densities, empirical_logits, smooth, surface
+from .practice import profit, reliability, stability, weight_of_evidence
 from .quality import bells, cap, chi_square, confusion, indexes, ks, lorenz, qlift, roc
+from .rejects import estimates
 from .style import BAD, GOOD, GREY, panels, percent
 
 __all__ = [
@@ -9,13 +14,28 @@ __all__ = [
     "GREY",
     "bells",
     "cap",
+    "cap_band",
     "chi_square",
     "confusion",
+    "densities",
+    "empirical_logits",
+    "estimates",
     "indexes",
     "ks",
     "lorenz",
     "panels",
     "percent",
+    "profit",
     "qlift",
+    "rank_probabilities",
+    "reject_positions",
+    "reliability",
     "roc",
+    "score_distribution",
+    "serf",
+    "simulated_bounds",
+    "smooth",
+    "stability",
+    "surface",
+    "weight_of_evidence",
 ]

@@ -1,0 +1,106 @@
+"""Mosquera's stochastic score: 1000 (1 - PD(x*) - Bernoulli(p) + Normal(mean PD, var PD))."""
+
+from collections.abc import Callable
+from hashlib import sha256
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import InputError
+from .._results import progress
+from .ranking import CohortScores
+from .shrinkage import fit_prior
+
+SMALL = 30
+#: Gives the PDs of randomly drawn members of the cohort in this row of the table.
+DrawPDs = Callable[[int, np.random.Generator], Array]
+
+
+def _flag(loans: float, rate: float) -> str:
+    if loans == 0:
+        return "empty"
+    size = "one loan" if loans == 1 else "small" if loans < SMALL else ""
+    return ", ".join(
+        filter(None, [size, "no default" if rate == 0 else "all default" if rate == 1 else ""])
+    )
+
+
+def simulate(
+    table: pd.DataFrame, draw_pds: DrawPDs, draws: int, seed: int | None, shrink: bool, toward: str
+) -> CohortScores:
+    """Steps v to viii: add a stochastic residual to each drawn PD."""
+    check.choice(toward, "toward", ("overall", "model"))
+    filled = np.flatnonzero(table.loans != 0)
+    loans, rate, mean, sd = (
+        table.iloc[filled][["loans", "default_rate", "mean_pd", "sd_pd"]].to_numpy(float).T
+    )
+    centre, strength = np.full(len(filled), 0.5), 1.0  # Jeffreys' prior
+    if shrink:
+        centre, strength = fit_prior(
+            loans, (loans * rate).round(), mean if toward == "model" else None
+        )
+    bads, goods = strength * centre + loans * rate, strength * (1 - centre) + loans * (1 - rate)
+    used = bads / (bads + goods) if shrink else rate
+
+    entropy = np.random.SeedSequence(seed).entropy
+    scores, defaulted = np.empty((len(filled), draws)), np.empty((len(filled), draws), dtype=bool)
+    for n, row in enumerate(progress(filled.tolist(), "Cohorts")):
+        # A stream of its own, keyed by name, keeps a cohort's draws apart from all others'.
+        label = table.index[row]
+        name = "\0".join(map(str, label if isinstance(label, tuple) else [label]))
+        key = int.from_bytes(sha256(name.encode()).digest()[:16])
+        rng = np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(key,)))
+        defaulted[n] = rng.random(draws) < used[n]
+        residual = defaulted[n] - rng.normal(mean[n], sd[n], draws)
+        scores[n] = 1000 * (1 - draw_pds(row, rng) - residual)
+
+    table = table.assign(
+        flag=[_flag(*pair) for pair in zip(table.loans, table.default_rate, strict=True)]
+    )
+    table.insert(3, "rate_used", pd.Series(used, table.index[filled]))
+    frame = pd.DataFrame(scores.T, columns=table.index[filled], copy=False)
+    return CohortScores(table, frame, strength if shrink else None, defaulted, (bads, goods))
+
+
+def score_cohorts_from_summary(
+    summary: pd.DataFrame,
+    *,
+    draws: int = 1_000_000,
+    seed: int | None = None,
+    shrink: bool = False,
+    toward: str = "overall",
+) -> CohortScores:
+    """Like :func:`score_cohorts`, from published figures alone, taking the PDs as normal.
+
+    ``summary`` has one row per cohort and the columns ``default_rate``, ``mean_pd`` and
+    ``sd_pd``, all as fractions. Shrinkage and rank probabilities also need ``loans``.
+
+    Examples
+    --------
+    >>> summary = pd.DataFrame({"default_rate": [0.05], "mean_pd": [0.04], "sd_pd": [0.02]})
+    >>> round(score_cohorts_from_summary(summary, seed=1).scores[0].mean())
+    950
+    """
+    draws = check.count(draws, "draws", 2)
+    if check.frame(summary, "summary").index.has_duplicates:
+        raise InputError("summary names a cohort twice in its index. Give each one row.")
+    rate, mean, sd = (
+        check.probabilities(check.column(summary, name), name)
+        for name in ("default_rate", "mean_pd", "sd_pd")
+    )
+    loans = np.full(len(summary), np.nan)
+    if shrink or "loans" in summary:
+        loans = np.array([check.count(size, "loans") for size in check.column(summary, "loans")])
+    columns = {
+        "loans": loans,
+        "defaults": loans * rate,
+        "default_rate": rate,
+        "mean_pd": mean,
+        "sd_pd": sd,
+    }
+    table = pd.DataFrame(columns, summary.index).assign(deterministic=np.nan)
+    return simulate(
+        table, lambda row, rng: rng.normal(mean[row], sd[row], draws), draws, seed, shrink, toward
+    )

@@ -1,0 +1,78 @@
+"""Certainty equivalents under exponential utility."""
+
+from typing import Any
+
+import numpy as np
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._errors import InputError
+
+
+def _exponents(scores: Array, a: float) -> tuple[float, Array]:
+    """The most feared score e, and -a (S - e), which is never positive and so cannot overflow."""
+    feared = float(scores.min() if a > 0 else scores.max())
+    with np.errstate(over="ignore"):
+        return feared, -a * (scores - feared)
+
+
+def equivalent(scores: Array, a: float, weight: Array | None = None) -> float:
+    if abs(a) < 1e-200:
+        return float(np.average(scores, weights=weight))
+    feared, exponents = _exponents(scores, a)
+    # Near a = 0 the mean of exp() is nearly 1, and only expm1 and log1p keep its digits.
+    below_one = np.average(np.expm1(exponents), weights=weight)
+    if below_one > -0.5:
+        return float(feared - np.log1p(below_one) / a)
+    return float(feared - np.log(np.average(np.exp(exponents), weights=weight)) / a)
+
+
+def monte_carlo_error(scores: Array, a: float) -> float:
+    """The standard error of the certainty equivalent of these draws, by the delta method."""
+    if abs(a) < 1e-100:
+        return float(scores.std(ddof=1) / np.sqrt(len(scores)))
+    less_one = np.expm1(_exponents(scores, a)[1])
+    return float(less_one.std(ddof=1) / (1 + less_one.mean()) / abs(a) / np.sqrt(len(scores)))
+
+
+def default_penalty(rate: Array, a: float) -> Array:
+    """What a loss of 1000 points with this probability takes off a certainty equivalent."""
+    if abs(a) < 1e-200:
+        return 1000 * rate
+    if abs(a) < 0.01:
+        return np.log1p(rate * np.expm1(1000 * a)) / a
+    with np.errstate(divide="ignore"):
+        return np.logaddexp(np.log1p(-rate), np.log(rate) + 1000 * a) / a
+
+
+def certainty_equivalent(
+    scores: Column, risk_aversion: Any, *, probabilities: Column | None = None
+) -> Any:
+    """The sure score that is worth as much as a lottery: CE = -ln(E exp(-aS)) / a.
+
+    Parameters
+    ----------
+    scores
+        The possible scores S, of which higher is better.
+    risk_aversion
+        The coefficient a, or several. At 0 the result is the mean; a negative one loves risk.
+    probabilities
+        The chance of each score. By default all are equally likely.
+
+    Examples
+    --------
+    >>> round(certainty_equivalent([1000, 0], 0.001, probabilities=[0.95, 0.05]), 1)
+    917.6
+    """
+    check.aligned(scores=scores, probabilities=probabilities)
+    values, weight = check.numbers(scores, "scores"), None
+    if probabilities is not None:
+        weight = check.probabilities(probabilities, "probabilities")
+        if abs(weight.sum() - 1) > 1e-9:
+            raise InputError(f"probabilities add up to {weight.sum():g}. Make them add up to 1.")
+        values, weight = values[weight > 0], weight[weight > 0]
+    if np.ndim(risk_aversion) == 0:
+        return equivalent(values, check.number(risk_aversion, "risk_aversion"), weight)
+    return np.array(
+        [equivalent(values, a, weight) for a in check.numbers(risk_aversion, "risk_aversion")]
+    )
