@@ -1,0 +1,80 @@
+"""The report's figures, drawn without pyplot so that none is left open or shown twice."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..plots import quality
+from ..plots.censoring import cap_band
+from ..plots.practice import reliability
+from ..plots.style import BAD, GREY, INK, PanelFigure, add_panels, percent, plain, styled
+from ..quality.discrimination import Discrimination
+
+if TYPE_CHECKING:
+    from .validation import Validation
+
+
+def _short(name: str, most: int = 22) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
+def _bad_rates(result: Discrimination, ax: Axes) -> None:
+    gains = result.gains()
+    ax.bar(gains.index, gains["bad_rate"], color=BAD, width=0.7)
+    ax.axhline(result.bad_rate, color=INK, linestyle=":", linewidth=1, label="all loans")
+    ax.set(title="Bad rate by band", xlabel="Band, riskiest first", ylabel="Bad rate")
+    ax.set_xticks(gains.index)
+    ax.grid(False, axis="x")
+    percent(ax, "y")
+    ax.legend(loc="upper right")
+
+
+def _ginis(segments: pd.DataFrame, overall: float, ax: Axes) -> None:
+    rows = np.arange(len(segments))
+    ax.axvline(overall, color=GREY, linestyle=":", linewidth=1)
+    ax.hlines(rows, segments["lower"], segments["upper"], GREY, linewidth=1.2)
+    ax.plot(segments["gini"], rows, color=INK, marker="o", linestyle="none")
+    ax.set_yticks(rows, [plain(_short(name, 26)) for name in segments.index])
+    ax.set(title="Gini by segment", xlabel="Gini (dotted: all loans)", ylim=(len(rows) - 0.5, -0.5))
+    # The names take the place of a left margin, whatever their length.
+    box, room = (
+        ax.get_position(),
+        max(label.get_window_extent().width for label in ax.get_yticklabels()),
+    )
+    left = min(room / ax.figure.bbox.width + 0.04, 0.6)
+    ax.set_position((left, box.y0, box.x1 - left, box.height))
+
+
+def _figure(*panels: Callable[..., object]) -> PanelFigure:
+    figure = PanelFigure()
+    axes = add_panels(figure, len(panels), width=1.2 if len(panels) == 1 else 1)
+    for draw, ax in zip(panels, axes, strict=True):
+        draw(ax=ax)
+    return figure
+
+
+@styled
+def figures(report: "Validation") -> dict[str, PanelFigure]:
+    """Every figure that the report's parts call for, by the name that the template uses."""
+    result, name = report.discrimination, _short(report._sample.score.name)
+    named = {name: result}
+    drawn = {
+        "curves": _figure(partial(quality.roc, named), partial(quality.cap, named)),
+        "cuts": _figure(partial(quality.ks, result), partial(quality.qlift, named)),
+        "gains": _figure(partial(_bad_rates, result)),
+    }
+    if contest := report._contest:
+        rival = f"{_short(contest.challenger.name)} (challenger)"
+        both = {name: contest.ours, rival: contest.theirs}
+        drawn["challenger"] = _figure(partial(quality.roc, both), partial(quality.qlift, both))
+    if report.calibration is not None:
+        drawn["calibration"] = _figure(partial(reliability, report.calibration))
+    if report.bounds is not None:
+        drawn["bounds"] = _figure(partial(cap_band, report.bounds))
+    if report.segments is not None and len(large := report.segments.dropna(subset="se")) > 1:
+        drawn["segments"] = _figure(partial(_ginis, large, result.gini))
+    return drawn

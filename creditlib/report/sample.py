@@ -1,0 +1,133 @@
+"""Which loans the report uses, and how it reads their outcomes and scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array
+from .._errors import InputError
+from ..io.names import find_name, folded
+from ..practice.bins import is_ordered
+from .grades import from_text, is_text
+
+SCALES = ("auto", "pd", "percent", "rank")
+
+
+def label(value: object) -> str:
+    """A user's name or value on one line, with 1.0 shown as 1."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return "".join(c if c.isprintable() else " " for c in str(value)).strip()
+
+
+def pick(data: pd.DataFrame, name: object) -> pd.Series:
+    """The named column, whatever its case and surrounding spaces, with blank text as missing."""
+    column = data[find_name(data.columns, name)].reset_index(drop=True)
+    if column.dtype.kind == "O":
+        blank = [cell for cell in column.unique() if isinstance(cell, str) and not cell.strip()]
+        column = column.mask(column.isin(blank)) if blank else column
+    return column
+
+
+def read_outcome(column: pd.Series, bad: object) -> tuple[Array, str]:
+    """True for each bad loan, and the value that marks one. ``bad="1"`` also finds the number."""
+    seen = column.unique().tolist()
+    if bad is not None and bad not in seen:
+        alike = [value for value in seen if folded(label(value)) == folded(label(bad))]
+        bad = alike[0] if len(alike) == 1 else bad
+    is_bad = check.outcome(column, bad, f"Column {column.name!r}")
+    return is_bad, label(column[is_bad].iloc[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """One score: numbers or ordered grades, with NaN for a loan that has none."""
+
+    name: str
+    values: pd.Series
+    higher: str
+
+    @classmethod
+    def read(cls, column: pd.Series, higher: str, grades: Sequence[str] | None) -> "Score":
+        name = f"Column {column.name!r}"
+        if column.isna().all():
+            raise InputError(f"{name} is empty. Choose a column that holds a score.")
+        if is_text(column):
+            column = from_text(column, grades)
+        elif not is_ordered(column):
+            column = pd.Series(check.numbers(column, name, missing_ok=True), name=column.name)
+        return cls(label(column.name), column, higher)
+
+    @property
+    def grades(self) -> list[Any] | None:
+        dtype = self.values.dtype
+        return list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else None
+
+    def rows(self, used: Array) -> "Score":
+        return Score(self.name, self.values[used].reset_index(drop=True), self.higher)
+
+    def as_pd(self, scale: str) -> Array | None:
+        """The score as probabilities of default, or None if it only ranks.
+
+        Unless told, we take for a PD what rises with risk and lies between 0 and 1, and is
+        not just a flag of zeros and ones.
+        """
+        if scale == "rank":
+            return None
+        if self.grades is not None or self.higher == "safer":
+            if scale == "auto":
+                return None
+            raise InputError(
+                f'scale="{scale}" needs numbers that rise with risk, which column {self.name!r} '
+                'is not said to hold. Use scale="rank", or give the PDs in a column.'
+            )
+        values = self.values.to_numpy(dtype=float)
+        top = 100 if scale == "percent" else 1
+        outside = values[(values < 0) | (values > top)]
+        if scale == "auto":
+            return None if len(outside) or np.isin(values, (0, 1)).all() else values
+        if len(outside):
+            raise InputError(
+                f'scale="{scale}" needs values from 0 to {top}, but column {self.name!r} holds '
+                f'{outside[0]:g}. Use scale="percent" for 0 to 100, or scale="rank".'
+            )
+        return values / top
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The rows that have both an outcome and a score, and an account of the others."""
+
+    outcome: str
+    bad_value: str
+    used: Array
+    is_bad: Array
+    score: Score
+    left_out: dict[str, int]
+    unscored_defaults: int
+
+    @classmethod
+    def select(cls, outcome: pd.Series, bad: object, score: Score) -> "Sample":
+        known, scored = outcome.notna().to_numpy(), score.values.notna().to_numpy()
+        used = known & scored
+        if not used.any():
+            raise InputError(
+                f"No row has both an outcome in {outcome.name!r} and a score in {score.name!r}. "
+                "Check the two column names."
+            )
+        is_bad, bad_value = read_outcome(outcome[known], bad)
+        check.both_classes(is_bad[scored[known]], None, f"Where scored, column {outcome.name!r}")
+        reasons = {"no outcome": int((~known).sum()), "no score": int((known & ~scored).sum())}
+        return cls(
+            outcome=label(outcome.name),
+            bad_value=bad_value,
+            used=used,
+            is_bad=is_bad[scored[known]],
+            score=score.rows(used),
+            left_out={reason: rows for reason, rows in reasons.items() if rows},
+            unscored_defaults=int(is_bad[~scored[known]].sum()),
+        )

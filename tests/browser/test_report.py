@@ -1,0 +1,61 @@
+"""The saved report in Chromium: on a desktop, on a phone and on paper."""
+
+import re
+import shutil
+
+import numpy as np
+import pytest
+from playwright.sync_api import sync_playwright
+
+from creditlib._resources import bundled
+from creditlib.io.reader import read_loans
+from creditlib.report.validation import validate
+
+pytestmark = pytest.mark.browser
+
+NAMES = ["<script>alert(1)</script>", "$a_b$", "=1+1"]
+OVERFLOW = "document.documentElement.scrollWidth - document.documentElement.clientWidth"
+
+
+@pytest.fixture(scope="module")
+def address(tmp_path_factory):
+    loans = read_loans(bundled("data") / "sample_export.csv").rename(columns={"PD": NAMES[1]})
+    loans[NAMES[0]] = np.resize([*NAMES, "long" * 40], len(loans))
+    options = {"challenger": "Old PD", "segment": NAMES[0], "applicants": 5500, "resamples": 50}
+    report = validate(loans, default="Outcome", bad="bad", score=NAMES[1], **options)
+    return report.to_html(tmp_path_factory.mktemp("report") / "report.html").as_uri()
+
+
+@pytest.fixture
+def report_page():
+    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
+    with sync_playwright() as playwright:
+        flags = ["--disable-background-networking"]
+        yield playwright.chromium.launch(executable_path=chromium, args=flags).new_page()
+
+
+@pytest.mark.parametrize(("width", "scheme"), [(1200, "light"), (360, "dark")])
+def test_on_screen(report_page, address, width, scheme):
+    page, events = report_page, []
+    page.on("request", lambda request: events.append(request.url))
+    page.on("console", lambda message: events.append(message.text))
+    page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
+    page.set_viewport_size({"width": width, "height": 800})
+    page.emulate_media(color_scheme=scheme)
+    page.goto(address)
+    assert events == [address]
+    assert page.evaluate(OVERFLOW) == 0
+    assert set(NAMES) <= set(page.locator("th").all_inner_texts())
+    assert set(NAMES) <= set(page.locator("svg text").all_text_contents())
+    panels = [panel.bounding_box() for panel in page.get_by_role("img").all()]
+    assert len(panels) == 10 and min(panel["width"] for panel in panels) > 260
+
+
+def test_on_paper_no_table_is_cut_off(report_page, address):
+    page = report_page
+    page.set_viewport_size({"width": 672, "height": 1000})  # A4 within its margins
+    page.emulate_media(media="print")
+    page.goto(address)
+    assert page.evaluate(OVERFLOW) == 0
+    assert max(t.bounding_box()["width"] for t in page.locator("table").all()) <= 672
+    assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 6

@@ -1,0 +1,189 @@
+"""The report's numbers, against other programs and against the data's known truth."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from pandas.testing import assert_frame_equal
+from scipy.stats import ks_2samp
+from sklearn.metrics import brier_score_loss, roc_auc_score
+
+import creditlib as cl
+from creditlib._resources import bundled
+from creditlib.censoring.bounds import censoring_bounds
+from creditlib.io.reader import read_loans
+from creditlib.report import intervals
+from creditlib.report.validation import validate
+
+
+def simulated(rows, seed=0):
+    """Loans whose PD is true, with a noisy rival and a segment that is pure chance."""
+    rng = np.random.default_rng(seed)
+    risk = rng.normal(-1.5, 1.2, rows)
+    loans = pd.DataFrame({"pd": 1 / (1 + np.exp(-risk)), "noisy": risk + rng.normal(0, 2, rows)})
+    return loans.assign(bad=rng.random(rows) < loans["pd"], group=rng.choice(list("abc"), rows))
+
+
+def quick(loans, **options):
+    return validate(loans, **{"default": "bad", "score": "pd", "resamples": 50} | options)
+
+
+def test_the_sample_against_scikit_learn_and_scipy():
+    data = read_loans(bundled("data") / "sample_export.csv")
+    before = data.copy()
+    options = {"challenger": "OLD  pd", "segment": "job", "applicants": 5000}
+    report = quick(data, default=" outcome ", bad="Bad", **options)
+    assert_frame_equal(data, before)
+
+    used = data.dropna(subset="PD")
+    bad, score = used["Outcome"] == "bad", used["PD"]
+    assert report.left_out == {"no score": len(data) - len(used)}
+    assert report.intervals.loc["AUC", "estimate"] == pytest.approx(roc_auc_score(bad, score))
+    assert report.discrimination.ks == pytest.approx(ks_2samp(score[bad], score[~bad]).statistic)
+    assert report.comparison.auc_b == pytest.approx(roc_auc_score(bad, used["Old PD"]))
+    assert report.calibration.brier == pytest.approx(brier_score_loss(bad, score))
+    assert report.bounds.gini == censoring_bounds(bad, score, applicants=5000).gini
+    for job, part in used.groupby("Job"):
+        row, is_bad = report.segments.loc[job], part["Outcome"] == "bad"
+        assert row["gini"] == pytest.approx(2 * roc_auc_score(is_bad, part["PD"]) - 1)
+        assert row["se"] == pytest.approx(2 * cl.discrimination(is_bad, part["PD"]).auc_se)
+        assert (row["loans"], row["mean_pd"]) == pytest.approx((len(part), part["PD"].mean()))
+
+
+def test_rows_left_out_are_counted_and_stay_within_the_bounds():
+    whole = simulated(400)
+    loans = whole.astype({"bad": "boolean"}).set_axis([7] * 400)
+    loans.iloc[:10, loans.columns.get_loc("bad")] = pd.NA
+    loans.iloc[5:30, loans.columns.get_loc("pd")] = np.nan
+    loans.iloc[25:50, loans.columns.get_loc("noisy")] = np.nan
+    report = quick(loans, applicants=400, challenger="noisy")
+    assert report.left_out == {"no outcome": 10, "no score": 20}
+    assert "10 with no outcome and 20 with no score" in report.findings["Sample"]
+    assert f"no score, {whole['bad'][10:30].sum()} went bad" in report.findings["Sample"]
+    assert report.discrimination.loans == 370
+    assert report.bounds.gini.lower < 2 * roc_auc_score(whole["bad"], whole["pd"]) - 1
+    assert report.bounds.rejection_rate == 30 / 400
+    assert report.comparison.auc_a == pytest.approx(roc_auc_score(whole.bad[50:], whole.pd[50:]))
+    assert "on the 350 loans that have both" in report.findings["Challenger"]
+
+
+def test_small_samples_get_the_intervals_of_confint():
+    loans = simulated(500)
+    expected = cl.discrimination(loans["bad"], loans["pd"]).confint(resamples=50, seed=0)
+    assert_frame_equal(quick(loans).intervals, expected)
+
+
+def test_banded_intervals_agree_with_delong_and_the_full_bootstrap():
+    loans = simulated(40_000)
+    result = cl.discrimination(loans["bad"], loans["pd"])
+    assert intervals.is_banded(result)
+    banded, full = intervals.intervals(result, 1000, 0), result.confint(resamples=1000, seed=1)
+    assert banded["estimate"].tolist() == full["estimate"].tolist()
+    # From 1,000 draws an end point has a standard error of 2.2% of the interval's width, so two
+    # runs differ by 3.1%. Four standard errors are allowed.
+    width = full["upper"] - full["lower"]
+    for end, z in (("lower", -1.96), ("upper", 1.96)):
+        assert ((banded[end] - full[end]).abs() < 4 * 0.031 * width).all()
+        normal = result.auc + z * result.auc_se
+        assert banded.loc["AUC", end] == pytest.approx(normal, abs=4 * 0.022 * width["AUC"])
+
+
+def test_when_a_score_counts_as_a_pd():
+    loans = simulated(300)
+    loans = loans.assign(percent=100 * loans["pd"], safe=1 - loans["pd"], flag=loans["pd"] > 0.2)
+    brier = quick(loans).calibration.brier
+    assert quick(loans, score="percent", scale="percent").calibration.brier == pytest.approx(brier)
+    ranks = [{"scale": "rank"}, {"score": "percent"}, {"score": "flag"}]
+    for options in [*ranks, {"score": "safe", "higher": "safer"}]:
+        assert quick(loans, **options).calibration is None
+
+
+@pytest.mark.parametrize(
+    ("order", "given"),
+    [
+        (["A1", "A2", "A10", "B1"], False),
+        (["AAA", "AA+", "A-", "BBB", "BB", "CCC", "D"], False),
+        (["Aaa", "Aa3", "A1", "Baa2", "Ba1", "B3", "Caa1", "C"], False),
+        (["098", "099", "100"], False),
+        (["low", "medium", "high"], True),
+    ],
+)
+def test_grades_rank_as_their_positions_do(order, given):
+    loans = simulated(400)
+    position = pd.qcut(loans["pd"], len(order), labels=False)
+    loans["grade"] = np.array(order)[position]
+    report = quick(loans, score="grade", grades=order if given else None)
+    assert report.discrimination.auc == pytest.approx(roc_auc_score(loans["bad"], position))
+
+
+def test_the_sentences_follow_the_truth():
+    loans = simulated(5000)
+    loans["double"] = (2 * loans["pd"]).clip(upper=0.99)
+    loans["mixed"] = loans["pd"].where(loans["group"] != "b", loans["pd"].to_numpy()[::-1])
+    assert "“pd” ranks better than" in quick(loans, challenger="noisy").findings["Challenger"]
+    swapped = quick(loans, score="noisy", challenger="pd").findings
+    assert "The challenger “pd” ranks better" in swapped["Challenger"]
+    assert "Calibration" not in swapped
+    assert (
+        "cannot tell" in quick(loans.assign(b=loans["pd"]), challenger="b").findings["Challenger"]
+    )
+    assert "are larger than chance" in quick(loans, score="double").findings["Calibration"]
+    segments = quick(loans, score="mixed", segment="group").findings["Segments"]
+    assert "in “b” to" in segments and "are larger than chance" in segments
+    assert "do not show" in quick(loans.assign(pd=0.2)).findings["Ranking"]
+
+
+def test_true_pds_and_equal_segments_seldom_raise_an_alarm():
+    texts = [quick(simulated(1000, s), segment="group", resamples=2).findings for s in range(60)]
+    for topic in ("Calibration", "Segments"):
+        # At the 5% level 3 are expected, and more than 9 have a chance below 1 in 1,000.
+        assert sum("no larger than chance" not in text[topic] for text in texts) <= 9
+
+
+def test_a_reversed_score_is_named_and_never_flipped():
+    loans = simulated(500).assign(points=lambda table: 600 - 100 * table["pd"])
+    with pytest.warns(cl.CreditWarning, match='pass higher="safer"'):
+        assert "wrong way round" in quick(loans, score="points").findings["Ranking"]
+    with pytest.warns(cl.CreditWarning, match='challenger_higher="safer"'):
+        assert "check its direction" in quick(loans, challenger="points").findings["Challenger"]
+    assert quick(loans, challenger="points", challenger_higher="safer").comparison.difference == 0
+
+
+def test_awkward_segments_are_shown_and_flagged():
+    loans = simulated(600).assign(name=[f"n{i % 50}" for i in range(600)])
+    loans.loc[loans.index[~loans["bad"]][:5], "group"] = "clean"
+    loans.loc[loans.index[loans["bad"]][:2], "group"] = [None, " "]
+    table = quick(loans, segment="group").segments
+    assert table.loc["clean", ["loans", "note"]].tolist() == [5, "no bad loans"]
+    assert table.loc["(missing)", ["loans", "note"]].tolist() == [2, "no good loans"]
+    pooled = quick(loans, segment="name").segments
+    assert (len(pooled), pooled.loc["(31 others)", "loans"]) == (20, 31 * 12)
+    assert quick(loans, segment="noisy").segments["loans"].tolist() == [120] * 5
+
+
+@pytest.mark.parametrize(
+    ("columns", "options", "message"),
+    [
+        ({}, {"score": "nosy"}, "Did you mean 'noisy'"),
+        ({"PD ": 0.5}, {"score": "Pd"}, "matches several columns"),
+        ({}, {"score": "bad"}, "different columns"),
+        ({}, {"score": pd.Series([1, 2])}, "by its name"),
+        ({"bad": ["yes", "no"] * 10}, {}, "'yes', 'no'.*bad="),
+        ({"bad": 0}, {}, "no bad loans"),
+        ({"bad": None}, {}, "No row has both"),
+        ({"pd": np.nan}, {}, "'pd' is empty"),
+        ({"pd": np.inf}, {}, "infinite in 20"),
+        ({"pd": ["0.5"] * 19 + ["ask Jo"]}, {}, "holds 'ask Jo'"),
+        ({"pd": ["L", "H"] * 10}, {}, "grades="),
+        ({"pd": ["L", "H"] * 10}, {"grades": ["L", "M"]}, "lacks 'H'"),
+        ({}, {"grades": ["L", "M"]}, "no score is text"),
+        ({"pd": range(20)}, {"scale": "pd"}, 'scale="percent"'),
+        ({}, {"scale": "pd", "higher": "safer"}, "rise with risk"),
+        ({}, {"applicants": 19}, "fewer than the 20 rows"),
+        ({"noisy": [1] + [None] * 19}, {"challenger": "noisy"}, "Two of each"),
+        ({}, {"higher": "better"}, "'riskier', 'safer'"),
+        ({}, {"seed": -1}, "seed"),
+    ],
+)
+def test_mistakes_are_named(columns, options, message):
+    with pytest.raises(cl.InputError, match=message):
+        quick(simulated(20).assign(**columns), **options)
