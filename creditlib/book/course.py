@@ -1,0 +1,111 @@
+"""The course kit: the chapters as notebooks for students to work in."""
+
+import json
+import re
+from collections.abc import Collection
+from itertools import groupby
+from os import PathLike
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+from .._errors import InputError
+from .._resources import bundled
+
+Cell = dict[str, Any]
+
+#: A page with a MyST directive reads well only in the built book.
+DIRECTIVE = re.compile(r"^`{3,}\{", re.MULTILINE)
+#: Code, which must stay as it is, or a relative link to a page.
+LINK = re.compile(
+    r"(?P<ticks>`+).*?(?P=ticks)"
+    r"|(?<!!)\[(?P<text>(?:[^\[\]]|\[[^\[\]]*\])*)\]"
+    r"\((?:\./)?(?P<page>[^():#\s]+\.(?:md|ipynb))(?:#[^()\s]*)?\)",
+    re.DOTALL,
+)
+
+
+def _unlinked(markdown: str, pages: Collection[str]) -> str:
+    """Turn links to any page but these into plain text.
+
+    >>> _unlinked("See [KS](glossary.md#ks) and [the API](api.md).", ["glossary.md"])
+    'See [KS](glossary.md#ks) and the API.'
+    """
+
+    def mend(match: re.Match[str]) -> str:
+        return match["text"] if match["page"] and unquote(match["page"]) not in pages else match[0]
+
+    return LINK.sub(mend, markdown)
+
+
+def _tagged(cell: Cell, tag: str) -> bool:
+    return tag in cell["metadata"].get("tags", [])
+
+
+def _for_students(cells: list[Cell]) -> list[Cell]:
+    """Drop the checks, and put one empty cell in the place of each solution."""
+    kept: list[Cell] = []
+    unchecked = (cell for cell in cells if not _tagged(cell, "check"))
+    for solution, run in groupby(unchecked, lambda cell: _tagged(cell, "solution")):
+        if solution:
+            same_id = {key: value for key, value in next(run).items() if key == "id"}
+            empty: Cell = {"execution_count": None, "metadata": {}, "outputs": [], "source": []}
+            kept.append({"cell_type": "code", **same_id, **empty})
+        else:
+            kept += run
+    return kept
+
+
+def _notebook(text: str, pages: Collection[str], solutions: bool) -> str:
+    notebook = json.loads(text)
+    if not solutions:
+        notebook["cells"] = _for_students(notebook["cells"])
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            cell["source"] = _unlinked("".join(cell["source"]), pages).splitlines(keepends=True)
+        elif cell["cell_type"] == "code":
+            cell |= {"execution_count": None, "outputs": []}
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+
+
+def write_notebooks(
+    folder: str | PathLike[str], *, solutions: bool = False
+) -> tuple[list[Path], list[Path]]:
+    """Copy the chapters, and the plain Markdown pages that they link to, into a folder.
+
+    Parameters
+    ----------
+    folder
+        Created if need be. No file in it is ever replaced.
+    solutions
+        Keep the cells tagged ``solution`` and ``check``.
+
+    Returns
+    -------
+    The files written, and the files skipped because they exist.
+    """
+    source, target = bundled("chapters"), Path(folder).expanduser()
+    files = [*sorted(source.glob("*.ipynb")), *sorted(source.glob("*.md"))]
+    texts = {file.name: file.read_text(encoding="utf-8") for file in files}
+    pages = {
+        n: text for n, text in texts.items() if not (n.endswith(".md") and DIRECTIVE.search(text))
+    }
+    written, skipped = [], []
+    try:
+        target.mkdir(parents=True, exist_ok=True)
+        for name, text in pages.items():
+            file = target / name
+            if file.exists() or file.is_symlink():
+                skipped.append(file)
+                continue
+            is_page = name.endswith(".md")
+            text = _unlinked(text, pages) if is_page else _notebook(text, pages, solutions)
+            with file.open("xb") as stream:
+                stream.write(text.encode())
+            written.append(file)
+    except OSError as error:
+        raise InputError(
+            f"The notebooks cannot be written to {str(target)!r}: {error.strerror}. "
+            "Choose a folder that you may write to."
+        ) from error
+    return written, skipped

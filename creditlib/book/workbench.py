@@ -1,0 +1,176 @@
+"""A form for making a validation report without writing code."""
+
+import tempfile
+import warnings
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from .._errors import CreditWarning, InputError
+from .._results import building_book
+from ..io.reader import read_loans
+from ..report.form import READING, VALIDATING, Fields, picture, typed
+from ..report.sample import label
+from ..report.validation import Validation, validate
+
+
+class _Workbench:
+    """The widgets, and what happens when they are used."""
+
+    def __init__(self, path: str | PathLike[str] | None) -> None:
+        import ipywidgets as widgets
+
+        self.path, self.name = path, "" if path is None else Path(path).name
+        self.upload_bytes: bytes | None = None
+        self.data: pd.DataFrame | None = None
+        self.report: Validation | None = None
+
+        look = {"style": {"description_width": "7em"}, "layout": {"width": "min(98%, 22em)"}}
+        self.fields = {
+            name: widgets.Text(description=text, placeholder=more, continuous_update=False, **look)
+            if isinstance(more, str)
+            else widgets.Dropdown(description=text, options=more, index=0, **look)
+            for name, (text, more) in (VALIDATING | READING).items()
+        }
+        self.upload = widgets.FileUpload(description="Upload a file")
+        self.filename = widgets.Text("report.html", description="Save as", **look)
+        self.replace = widgets.Checkbox(
+            description="overwrite", indent=False, layout={"width": "8em"}
+        )
+        run = widgets.Button(description="Make report", button_style="primary")
+        save = widgets.Button(description="Save")
+        self.message, self.view = widgets.HTML(), widgets.HTML()
+
+        self.upload.observe(self.guarded(self.take_upload), "value")
+        for name in READING:
+            self.fields[name].observe(self.guarded(self.read), "value")
+        for name in VALIDATING:
+            self.fields[name].observe(self.forget_report, "value")
+        self.fields["default"].observe(self.offer_outcomes, "value")
+        run.on_click(self.guarded(self.run))
+        save.on_click(self.guarded(self.save))
+
+        row = partial(widgets.Box, layout={"flex_flow": "row wrap"})
+        reading = widgets.Accordion([row([self.fields[name] for name in READING])])
+        reading.set_title(0, "How to read the file (seldom needed)")
+        reading.selected_index = None
+        choices = row([self.fields[name] for name in VALIDATING])
+        buttons = row([run, self.filename, self.replace, save])
+        self.box = widgets.VBox([self.upload, reading, choices, buttons, self.message, self.view])
+        if path is not None:
+            self.guarded(self.read)(None)
+
+    def guarded(self, action: Callable[[], str]) -> Callable[[object], None]:
+        """Show an action's result, warnings or error in the form; Jupyter would hide them."""
+
+        def handle(_: object) -> None:
+            self.message.value = "Working..."
+            with warnings.catch_warnings(record=True) as caught:
+                warnings.simplefilter("always", CreditWarning)
+                try:
+                    role, text = "status", action()
+                except InputError as error:
+                    role, text = "alert", f"Error: {error}"
+                except Exception as error:
+                    role, text = "alert", f"{type(error).__name__}: {error}"
+            lines = [text, *(f"Warning: {warning.message}" for warning in caught)]
+            shown = "<br>".join(map(escape, lines))
+            self.message.value = (
+                f'<div role="{role}" class="tex2jax_ignore mathjax_ignore">{shown}</div>'
+            )
+
+        return handle
+
+    def options(self, fields: Fields) -> dict[str, Any]:
+        chosen = {}
+        for name, (_, more) in fields.items():
+            value = self.fields[name].value
+            if isinstance(more, str):
+                value = typed(name, value) if value.strip() else None
+            if value is not None:
+                chosen[name] = value
+        return chosen
+
+    def offer(self, name: str, values: list[Any]) -> None:
+        """Fill a list of choices, and keep the present choice if it is still there."""
+        field, before = self.fields[name], self.fields[name].value
+        field.options = [*VALIDATING[name][1], *((label(value), value) for value in values)]
+        field.index = values.index(before) + 1 if before in values else 0
+
+    def offer_outcomes(self, _: object = None) -> None:
+        name = self.fields["default"].value
+        if self.data is not None and name in self.data:
+            self.offer("bad", self.data[name].dropna().unique()[:20].tolist())
+
+    def forget_report(self, _: object = None) -> None:
+        """A report must not outlive the choices that it was made with."""
+        self.report, self.view.value = None, ""
+
+    def take_upload(self) -> str:
+        files = self.upload.value
+        if isinstance(files, dict):  # ipywidgets 7
+            files = [{"name": name, **file} for name, file in files.items()]
+        if files:
+            self.name, self.upload_bytes = files[0]["name"], bytes(files[0]["content"])
+        return self.read()
+
+    def read(self) -> str:
+        self.data = None
+        self.forget_report()
+        with tempfile.TemporaryDirectory() as folder:
+            path = self.path
+            if self.upload_bytes is not None:
+                (path := Path(folder, "upload")).write_bytes(self.upload_bytes)
+            if path is None:
+                raise InputError("There is no file yet. Upload one.")
+            self.data = read_loans(path, **self.options(READING))
+        for name in ("default", "score", "challenger", "segment"):
+            self.offer(name, list(self.data.columns))
+        self.offer_outcomes()
+        return f"Read {len(self.data):,} rows and {self.data.shape[1]:,} columns from {self.name}."
+
+    def run(self) -> str:
+        self.forget_report()
+        if self.data is None:
+            self.read()
+        options = self.options(VALIDATING)
+        if not {"default", "score"} <= options.keys():
+            raise InputError("Choose the columns of the outcome and of the score.")
+        title = f"Validation of “{options['score']}” in {self.name}"
+        self.report = validate(self.data, title=title, **options)
+        self.view.value = self.report._repr_html_()
+        return "The report is below."
+
+    def save(self) -> str:
+        if self.report is None:
+            raise InputError("There is no report for these choices yet. Make it first.")
+        file = self.report.to_html(self.filename.value.strip(), overwrite=self.replace.value)
+        return f"Saved {file.absolute()}."
+
+
+def workbench(path: str | PathLike[str] | None = None) -> Any:
+    """A form to upload a file, choose its columns, see the report and save it.
+
+    Make this the last line of a notebook cell. The fields are the options of
+    :func:`read_loans` and :func:`validate`. The built book shows a picture of the form.
+
+    Parameters
+    ----------
+    path
+        A file to start with. Give large files this way: Jupyter limits uploads to about 10 MB.
+
+    Examples
+    --------
+    >>> workbench().children[0].description
+    'Upload a file'
+    """
+    if not building_book():
+        return _Workbench(path).box
+    from IPython.display import HTML
+
+    return HTML(picture())

@@ -1,0 +1,97 @@
+from datetime import UTC, datetime
+
+import ipywidgets as widgets
+import pytest
+
+from creditlib._results import BUILD_FLAG
+from creditlib.book.workbench import workbench
+
+LOANS = b"<b>state;pd\ngood;1,000\ngood;2,000\nbad;1,500\nbad;4,000\n"
+
+
+class Form:
+    """The widgets by their labels, used as a reader would use them."""
+
+    def __init__(self, path=None):
+        self.box = workbench(path)
+        self.by_label, waiting = {}, [self.box]
+        while waiting:
+            widget = waiting.pop()
+            self.by_label[getattr(widget, "description", "")] = widget
+            waiting += getattr(widget, "children", [])
+
+    @property
+    def message(self):
+        return self.box.children[-2].value
+
+    @property
+    def report(self):
+        return self.box.children[-1].value
+
+    def set(self, label, value):
+        self.by_label[label].value = value
+
+    def click(self, label):
+        self.by_label[label].click()
+
+    def upload(self, content):
+        file = {"name": "mine.csv", "type": "text/csv", "size": len(content)}
+        file |= {"content": memoryview(content), "last_modified": datetime.now(UTC)}
+        self.set("Upload a file", (file,))
+
+
+def test_from_an_upload_to_a_saved_report(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    form = Form()
+    form.click("Make report")
+    assert "no file yet" in form.message
+    form.upload(LOANS)
+    assert 'role="alert"' in form.message and "decimal=" in form.message
+    form.set("Decimal", ",")
+    assert "Read 4 rows and 2 columns from mine.csv" in form.message
+    form.click("Make report")
+    assert "Choose the columns" in form.message
+
+    form.set("Outcome", "<b>state")
+    form.set("Score", "pd")
+    form.click("Make report")
+    assert "&lt;b&gt;state" in form.message and "<b>" not in form.message
+    form.set("A bad loan is", "bad")
+    form.set("Applicants", "five")
+    form.click("Make report")
+    assert "whole numbers" in form.message
+    form.set("Applicants", "5")
+    form.click("Make report")
+    assert "<td>0.750</td>" in form.report
+    assert "80.0% of 5 applicants" in form.report
+
+    saved = tmp_path / "report.html"
+    saved.write_text("mine")
+    form.click("Save")
+    assert "exists" in form.message and saved.read_text() == "mine"
+    form.set("overwrite", True)
+    form.click("Save")
+    assert "<td>0.750</td>" in saved.read_text(encoding="utf-8")
+
+    form.set("Higher is", "safer")
+    form.click("Save")
+    assert form.report == "" and "Make it first" in form.message
+
+
+def test_a_path_is_read_at_once_and_choices_outlast_a_new_file(tmp_path):
+    (tmp_path / "a.csv").write_text("bad,pd\n0,1\n1,2\nTotal,3\n")
+    form = Form(tmp_path / "a.csv")
+    assert "Read 2 rows" in form.message and "Warning: Line 4" in form.message
+    form.set("Outcome", "bad")
+    form.set("Score", "pd")
+    form.upload(b"pd,y\n1,0\n2,1\n")
+    assert (form.by_label["Outcome"].value, form.by_label["Score"].value) == (None, "pd")
+    assert "no file" in Form(tmp_path / "b.csv").message
+
+
+def test_the_book_gets_a_picture_and_no_widget(monkeypatch):
+    monkeypatch.setenv(BUILD_FLAG, "1")
+    monkeypatch.setattr(widgets.Widget, "__init__", lambda *_, **__: pytest.fail("a widget"))
+    html = workbench("any.csv").data
+    assert "needs a running notebook" in html
+    assert html.count("<input") + html.count("<button") == html.count(" disabled") > 10
