@@ -63,18 +63,22 @@ def _guess_header(rows: list[Row]) -> Row:
             f"Line {(wide or rows)[0]} does not look like column names. Give the line of the "
             "names with header_line=, or header_line=0 if the file has none."
         )
-    # In a tie, a blank line above a row marks it as the start of the table.
-    header = max(above, key=lambda r: (words[r.line], r.filled, max(r.line - 1, 1) not in kinds))
-
     # Names and units differ from a mistyped loan in sharing no cell with any other row.
     seen = Counter(cell for row in rows for cell in enumerate(row.cells))
+    novel = {row.line: all(seen[i, row.cells[i]] == 1 for i in kinds[row.line]) for row in rows}
+
+    def merit(row: Row) -> tuple[int, int, bool]:
+        after_blank = row.line > 1 and row.line - 1 not in kinds
+        return words[row.line], row.filled, after_blank and novel[row.line]
+
+    header = max(above, key=merit)
     for row in rows[rows.index(header) + 1 :]:
-        worded = words[row.line] > len(numeric) / 2 and not numbers[row.line]
-        novel = all(seen[i, row.cells[i]] == 1 for i in kinds[row.line])
-        if row.cells == header.cells or (worded and novel):
+        least = 0 if data and row.line < data[0].line else len(numeric) / 2
+        worded = words[row.line] > least and not numbers[row.line]
+        if row.cells == header.cells or (worded and novel[row.line]):
             raise InputError(
-                f"Lines {header} and {row} both look like column names. Choose one with "
-                "header_line=, and leave out any such line below it with skip_lines=."
+                f"Lines {header} and {row} both look like column names or units. Leave one out "
+                "with skip_lines=, or choose the lower with header_line=."
             )
     return header
 

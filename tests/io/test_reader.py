@@ -178,6 +178,7 @@ def test_a_surprise_far_down_the_file_is_noticed(read, late, first, last):
         ("a,b,c\n1,2,3\n4,5,6\n7,8", "Line 4 .* 2 of 3 cells", {"skip_lines": [4]}, [1, 4]),
         ("1,2\n3,4\n", "Line 1 .*header_line=0", {"header_line": 0}, [1, 3]),
         ("a,b\nEUR,years\n1,2\n3,4\n", "Lines 1 .* and 2 .*skip_lines=", {"skip_lines": 2}, [1, 3]),
+        ("a,b,c\n,$,\n1,2,3\n4,5,6\n", "Lines 1 .* and 2", {"skip_lines": 2}, [1, 4]),
         ("x,y\na,b\n1,2\n3,4\n", "Lines 1 .* and 2 .*header_line=", {"header_line": 2}, [1, 3]),
         ("a,b\n1,2\na,b\n3,4\n5,6\n", "Lines 1 .* and 3", {"skip_lines": 3}, [1, 3, 5]),
         ("a,b\n" + "2,x\n" * 6 + "12,\n", "Line 8 looks like a total", {"skip_lines": 8}, [2] * 6),
@@ -210,6 +211,12 @@ def test_one_odd_cell_keeps_a_column_as_text_and_is_named(read, usual, odd):
         table = read("a;b\n" + f"{usual};1\n" * 20 + f"{odd};1\n")
     assert repr(odd) in str(caught[0].message)
     assert table["a"].iloc[-1] == odd
+
+
+def test_a_mistyped_first_loan_is_not_taken_for_the_header(read):
+    with pytest.warns(cl.CreditWarning, match="'pending' is not a number"):
+        table = read("outcome,pd\n\ngood,pending\n" + "good,0.1\nbad,0.3\n" * 3)
+    assert (list(table), len(table)) == (["outcome", "pd"], 7)
 
 
 def test_text_and_missing_options(read):
