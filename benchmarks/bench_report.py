@@ -37,7 +37,8 @@ def write_export(table, path):
 def whole_report(path):
     data = read_loans(path)
     options = {"challenger": "challenger", "segment": "job", "applicants": len(data) * 5 // 4}
-    validate(data, default="default", score="pd", **options).to_html(path.with_suffix(".html"))
+    result = validate(data, default="default", score="pd", **options)
+    result.to_html(path.with_suffix(".html"), overwrite=True)
 
 
 def run():
@@ -60,7 +61,6 @@ def run():
             "read_loans on a spreadsheet's export / pandas.read_csv on the clean file",
             lambda: read_loans(export),
             lambda: pd.read_csv(large),
-            most=3,
         )
         ratio(
             "whole report, a million rows / 100,000 rows",

@@ -2,13 +2,10 @@
 
 from typing import TYPE_CHECKING
 
-from .segments import Z, homogeneity
+from .segments import FEWEST, Z, homogeneity
 
 if TYPE_CHECKING:
     from .validation import Validation
-
-#: With fewer bad or good loans than this, the report says that its intervals are rough.
-FEW = 30
 
 
 def percent(share: float) -> str:
@@ -40,8 +37,8 @@ def _sample(report: "Validation") -> str:
     if unscored := left_out.get("no score"):
         bad = report._sample.unscored_defaults
         text += f" Of those with no score, {bad:,} went bad ({percent(bad / unscored)})."
-    if min(result.defaults, result.loans - result.defaults) < FEW:
-        text += f" With fewer than {FEW} bad or good loans, even the intervals are rough."
+    if min(result.defaults, result.loans - result.defaults) < FEWEST:
+        text += f" With fewer than {FEWEST} bad or good loans, even the intervals are rough."
     return text
 
 
@@ -126,7 +123,7 @@ def _segments(report: "Validation") -> str | None:
         return None
     table = report.segments.dropna(subset="se").sort_values("gini")
     if len(table) < 2:
-        return f"Fewer than two segments of “{table.index.name}” are large enough to compare."
+        return f"Fewer than two segments of “{table.index.name}” have an interval to compare."
     p = homogeneity(table["gini"].to_numpy(), table["se"].to_numpy())
     small = len(report.segments) - len(table)
     return (

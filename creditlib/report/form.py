@@ -20,7 +20,7 @@ VALIDATING: Fields = {
     "challenger": ("Challenger", NONE),
     "challenger_higher": ("Its higher is", [("as for the score", None), *DIRECTIONS]),
     "segment": ("Segment", NONE),
-    "applicants": ("Applicants", "accepted and rejected, if known"),
+    "applicants": ("Applicants", "rejects included"),
 }
 READING: Fields = {
     "encoding": ("Encoding", "such as cp1250"),

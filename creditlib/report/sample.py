@@ -18,9 +18,11 @@ SCALES = ("auto", "pd", "percent", "rank")
 
 
 def label(value: object) -> str:
-    """A user's name or value on one line, with 1.0 shown as 1."""
+    """A user's name or value on one line, with 1.0 shown as 1 and midnight not at all."""
     if isinstance(value, float) and value.is_integer():
         value = int(value)
+    elif isinstance(value, pd.Timestamp) and value == value.normalize():
+        value = value.date()
     return "".join(c if c.isprintable() else " " for c in str(value)).strip()
 
 

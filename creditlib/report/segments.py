@@ -17,7 +17,7 @@ from .sample import Sample, label
 #: Past this many segments, the smallest are pooled.
 MOST = 20
 #: With fewer bad or good loans than this, a normal interval for the Gini cannot be trusted.
-FEWEST = 10
+FEWEST = 30
 Z = float(norm.ppf(0.975))
 
 
@@ -38,6 +38,11 @@ def _groups(column: pd.Series) -> tuple[Array, list[str]]:
     return position[codes], names
 
 
+def _fisher(gini: Any, se: Any) -> tuple[Any, Any]:
+    """artanh(Gini), which is half the logit of the AUC and nearer to normal, and its error."""
+    return np.arctanh(gini), se / (1 - gini**2)
+
+
 def _power(is_bad: Array, score: pd.Series, higher: str) -> dict[str, Any]:
     bads, goods = is_bad.sum(), (~is_bad).sum()
     scarce = "bad" if bads <= goods else "good"
@@ -50,8 +55,9 @@ def _power(is_bad: Array, score: pd.Series, higher: str) -> dict[str, Any]:
         return row | {"note": f"few {scarce} loans"}
     se = 2 * np.sqrt(auc_variance(counts))
     if se == 0:
-        return row | {"note": "no interval: the scores are all tied or do not overlap"}
-    return row | {"se": se, "lower": max(gini - Z * se, -1), "upper": min(gini + Z * se, 1)}
+        return row | {"note": "no overlap" if gini else "all tied"}
+    z, z_se = _fisher(gini, se)
+    return row | {"se": se, "lower": np.tanh(z - Z * z_se), "upper": np.tanh(z + Z * z_se)}
 
 
 def by_segment(sample: Sample, column: pd.Series, probability: Array | None) -> pd.DataFrame:
@@ -76,8 +82,9 @@ def by_segment(sample: Sample, column: pd.Series, probability: Array | None) -> 
 def homogeneity(gini: Array, se: Array) -> float:
     """The p-value of Cochran's Q for the hypothesis that all segments have the same Gini.
 
-    >>> round(homogeneity(np.array([0.5, 0.6]), np.array([0.03, 0.04])), 4)  # z = 2
-    0.0455
+    >>> round(homogeneity(np.array([0.0, 0.6]), np.array([0.1, 0.2])), 4)  # z = ln 2 / 0.328
+    0.0346
     """
-    pooled = np.average(gini, weights=se**-2.0)
-    return float(chi2.sf(np.sum(((gini - pooled) / se) ** 2), len(gini) - 1))
+    z, z_se = _fisher(gini, se)
+    pooled = np.average(z, weights=z_se**-2.0)
+    return float(chi2.sf(np.sum(((z - pooled) / z_se) ** 2), len(z) - 1))

@@ -139,6 +139,17 @@ def test_true_pds_and_equal_segments_seldom_raise_an_alarm():
         assert sum("no larger than chance" not in text[topic] for text in texts) <= 9
 
 
+def test_segment_intervals_cover_the_true_gini():
+    rng, segments = np.random.default_rng(0), []
+    bad, truth = np.arange(6000) % 300 < 60, cl.binormal(1, bad_rate=0.2).gini
+    for _ in range(20):
+        loans = pd.DataFrame({"bad": bad, "pd": rng.normal(bad), "part": np.arange(6000) // 300})
+        segments.append(quick(loans, segment="part", resamples=2).segments)
+    table = pd.concat(segments)
+    covered = (table["lower"] < truth) & (truth < table["upper"])
+    assert covered.mean() == pytest.approx(0.95, abs=3 * np.sqrt(0.95 * 0.05 / len(table)))
+
+
 def test_a_reversed_score_is_named_and_never_flipped():
     loans = simulated(500).assign(points=lambda table: 600 - 100 * table["pd"])
     with pytest.warns(cl.CreditWarning, match='pass higher="safer"'):
