@@ -8,6 +8,7 @@ from . import plots
 from ._errors import CreditWarning, FitError, InputError
 from .book.explore import explore
 from .book.notebook import use_style
+from .book.workbench import workbench
 from .censoring.bounds import Bounds, CensoringBounds, censoring_bounds
 from .censoring.simulation import simulate_censoring
 from .cohorts.members import score_cohorts
@@ -15,6 +16,7 @@ from .cohorts.ranking import CohortScores
 from .cohorts.simulation import score_cohorts_from_summary
 from .cohorts.utility import certainty_equivalent
 from .io import datasets
+from .io.reader import read_loans
 from .models.comparison import (
     HypothesisTest,
     compare_models,
@@ -40,6 +42,7 @@ from .quality.discrimination import Confusion, Discrimination, discrimination
 from .rejects.inference import reject_inference
 from .rejects.result import RejectModel
 from .rejects.simulation import RejectStudy, reject_inference_study, simulate_applicants
+from .report.validation import Validation, validate
 
 __all__ = [
     "GPLM",
@@ -63,6 +66,7 @@ __all__ = [
     "ScoreComparison",
     "Scorecard",
     "Stability",
+    "Validation",
     "assign_grades",
     "binning",
     "binormal",
@@ -87,6 +91,7 @@ __all__ = [
     "plots",
     "probit",
     "profit_curve",
+    "read_loans",
     "reject_inference",
     "reject_inference_study",
     "score_cohorts",
@@ -97,4 +102,6 @@ __all__ = [
     "split",
     "stability",
     "use_style",
+    "validate",
+    "workbench",
 ]

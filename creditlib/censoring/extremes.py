@@ -1,6 +1,6 @@
 """The worst and the best that the rejects can do to T and to the Gini.
 
-Among the accepted loans there are n1 bad and n0 good, of which B and G lie above a cut-off.
+Among the accepted loans there are n1 bad and n0 good, of which b and g lie above a cut-off.
 There are m rejects, and an unknown number k of them are bad.
 """
 

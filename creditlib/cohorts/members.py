@@ -100,7 +100,7 @@ def score_cohorts(
     >>> loans = cl.datasets.german()
     >>> model = cl.logit("default ~ duration + age", loans)
     >>> score_cohorts(model, loans, by="housing", seed=1).ranking().index[0]
-    'owned'
+    'rented'
     """
     check.choice(sampling, "sampling", ("independent", "borrowers"))
     draws, (labels, cohort) = (

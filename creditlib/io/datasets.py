@@ -1,10 +1,12 @@
 """Three sets of real loans. Each call returns a fresh table with a 0/1 column ``default``."""
 
+from pathlib import Path
+
 import pandas as pd
 
 from .._resources import bundled
 
-__all__ = ["consumer_loans", "german", "lending_club"]
+__all__ = ["consumer_loans", "german", "lending_club", "sample_file"]
 
 
 def _load(name: str) -> pd.DataFrame:
@@ -38,3 +40,8 @@ def lending_club() -> pd.DataFrame:
     for name in ("grade", "sub_grade"):
         loans[name] = pd.Categorical(loans[name], ordered=True)
     return loans
+
+
+def sample_file() -> Path:
+    """The path of a spreadsheet export to practise on: the consumer loans with two models' PDs."""
+    return bundled("data") / "sample_export.csv"

@@ -145,18 +145,19 @@ def _covariance(
 
 def empirical_likelihood(sample: Sample) -> Estimate:
     """Estimate the weights p, then the logit weighted by them."""
-    seen, everyone = sample.accepted, sample.x.to_numpy()
-    x, y, z = everyone[seen], sample.is_bad[seen], sample.z.to_numpy()[seen]
-    if z.shape[1] > x.shape[1]:
+    seen, everyone = sample.accepted, sample.matched.to_numpy()
+    x, y, z = sample.x.to_numpy()[seen], sample.is_bad[seen], sample.z.to_numpy()[seen]
+    equations = everyone.shape[1]
+    if z.shape[1] > equations:
         raise InputError(
             f"The acceptance model is not identified: it has {z.shape[1]} parameters "
             f"({listing(sample.z.columns)}), but the number and mean of the applicants give only "
-            f"{x.shape[1]} equations. Keep at least one regressor out of it."
+            f"{equations} equations. Keep at least one regressor out of it."
         )
-    refuse_collinear(x, list(sample.x.columns))
+    refuse_collinear(everyone[seen], list(sample.matched.columns))
     refuse_collinear(z, list(sample.z.columns))
     mean = everyone.mean(axis=0) if sample.mean is None else sample.mean
-    spread, x_size, z_size = x.std(axis=0)[1:], column_sizes(x), column_sizes(z)
+    spread, x_size, z_size = everyone[seen].std(axis=0)[1:], column_sizes(x), column_sizes(z)
     centred, rejects = (everyone - mean)[:, 1:] / spread, sample.applicants - len(x)
     theta, point, steps, boundary = _maximise(z / z_size, centred[seen], rejects)
     beta = fit_glm(sample.x[seen], y, 1 / point.d).params
@@ -166,7 +167,7 @@ def empirical_likelihood(sample: Sample) -> Estimate:
         rejected, stands_for = centred[~seen], np.ones(rejects)
     else:  # the fitted model says how many rejects resemble each accepted loan
         rejected, stands_for = centred, a * (1 - point.w) / point.d
-    kept = slice(x.shape[1], 2 * x.shape[1] + len(theta))
+    kept = slice(equations, equations + len(theta) + len(beta))
     size = np.concatenate([z_size, x_size])
     cov, caution = np.full((len(size), len(size)), np.nan), None
     if boundary:
@@ -187,7 +188,7 @@ def empirical_likelihood(sample: Sample) -> Estimate:
         "weights": 1 / (sample.applicants * point.d),
         "multipliers": pd.Series(
             np.append(point.multipliers[1:] / spread, a) * sample.applicants / len(x),
-            [*sample.x.columns[1:], "acceptance"],
+            [*sample.matched.columns[1:], "acceptance"],
         ),
         "iterations": steps,
         "converged": not boundary,

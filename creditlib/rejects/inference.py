@@ -113,8 +113,9 @@ def reject_inference(
         coefficients and the others logit coefficients.
     acceptance
         The terms of the acceptance model. For empirical likelihood they may include the
-        outcome, as in ``"default + age"``, and are by default the outcome alone. For reweighting
-        and the bivariate probit they may not, and are by default those of ``formula``.
+        outcome, as in ``"default + age"``, and are by default the outcome alone; a column that
+        is not in ``formula`` has its mean matched too. For reweighting and the bivariate probit
+        they may not, and are by default those of ``formula``.
     applicants, applicant_mean
         In place of ``accepted``, if ``data`` holds only the accepted loans: the number of all
         applicants, and their mean of each term by name. Empirical likelihood needs no more.
@@ -171,13 +172,17 @@ def reject_inference(
         _refuse_unseen_groups(design, data, seen, method)
     if method == EL and INTERCEPT not in x:
         raise InputError("Empirical likelihood needs the intercept. Take '0 +' or '- 1' off.")
-    z, outcome_terms = x, list[str]()
+    z, matched, outcome_terms = x, x, list[str]()
     if "acceptance" in reads:
         quoted = outcome if outcome.isidentifier() else f"`{outcome}`"
         acceptance = acceptance or (quoted if method == EL else terms)
         z, outcome_terms = _acceptance_matrix(acceptance, data, outcome, seen, is_bad, method)
-    mean = None if applicant_mean is None else _known_mean(applicant_mean, x.columns)
-    sample = Sample(x, z, seen, is_bad, total, mean)
+        others = [v for v in variables(acceptance, data) if v not in (outcome, *design.levels)]
+        if method == EL and others:  # only its mean can show what a column does to acceptance
+            wider, matched = build_design(" + ".join([terms, *(f"`{v}`" for v in others)]), data)
+            _refuse_unseen_groups(wider, data, seen, method)
+    mean = None if applicant_mean is None else _known_mean(applicant_mean, matched.columns)
+    sample = Sample(x, z, matched, seen, is_bad, total, mean)
 
     link = "probit" if method == "bivariate_probit" else "logit"
     if total == seen.sum():

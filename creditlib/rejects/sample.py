@@ -1,6 +1,6 @@
 """What every method of reject inference receives, and what it gives back."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,12 +15,14 @@ NO_REMEDY = "No reweighting can make up for that; censoring_bounds (chapter 3) s
 class Sample:
     """The applicants as matrices. A reject's ``is_bad`` is False and is never read.
 
-    ``x`` holds the terms of the default model and ``z`` those of the acceptance model. If only
-    the accepted loans have rows, ``applicants`` and ``mean`` describe everyone.
+    ``x`` holds the terms of the default model, ``z`` those of the acceptance model, and
+    ``matched`` those whose mean empirical likelihood matches. If only the accepted loans have
+    rows, ``applicants`` and ``mean`` describe everyone.
     """
 
     x: pd.DataFrame
     z: pd.DataFrame
+    matched: pd.DataFrame
     accepted: Array
     is_bad: Array
     applicants: int
@@ -28,8 +30,9 @@ class Sample:
 
     def resampled(self, rng: np.random.Generator) -> "Sample":
         rows = rng.integers(len(self.x), size=len(self.x))
-        x, z = self.x.iloc[rows], self.z.iloc[rows]
-        return replace(self, x=x, z=z, accepted=self.accepted[rows], is_bad=self.is_bad[rows])
+        x, z, matched = (table.iloc[rows] for table in (self.x, self.z, self.matched))
+        accepted, is_bad = self.accepted[rows], self.is_bad[rows]
+        return Sample(x, z, matched, accepted, is_bad, self.applicants)
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,7 +12,8 @@ TEN = ([0, 0, 0, 1, 0, 0, 1, 0, 1, 1], np.arange(1, 11))
 SCORE_1 = (
     "previous + I((duration > 9) & (duration <= 12)) + I((duration > 12) & (duration <= 18))"
     " + I((duration > 18) & (duration <= 24)) + I(duration > 24) + I(savings == '1000 or more')"
-    " + foreign + I((purpose == 'new car') | (purpose == 'used car')) + I(property == 'real estate')"
+    " + foreign + I((purpose == 'new car') | (purpose == 'used car'))"
+    " + I(property == 'real estate')"
     " + amount * age + I(amount**2) + I(age**2)"
 )
 SCORE_2 = "I(employment != 'unemployed') + amount + I(amount**2)"

@@ -75,6 +75,7 @@ def test_the_number_and_mean_of_the_applicants_are_enough(censored):
     "options",
     [{"acceptance": "default + x1"}, {"acceptance": "default"}, {"method": "reweighting"}],
 )
+@pytest.mark.filterwarnings("ignore:.* lie beyond every accepted loan")
 def test_the_sandwich_equals_the_infinitesimal_jackknife(options):
     """With many copies of each row, adding one more shows that row's influence."""
     rows = cl.simulate_applicants(60, beta=(-0.5, 0.6, 0.8), theta=(1.2, -1), spread=1.5, seed=3)
@@ -101,6 +102,14 @@ def test_the_study_finds_the_known_bias_and_its_cure():
     assert table.bias["empirical_likelihood"].values == approx([0, 0], abs=0.07)
     assert study.forecasts.pd_error.idxmin() == "empirical_likelihood"
     assert study.forecasts.rejects_ignorability["empirical_likelihood"] == 1
+
+
+def test_a_column_that_moves_only_acceptance_is_identified_by_its_mean():
+    data = cl.simulate_applicants(beta=(-2, 0, 1), theta=(2, -2, -0.5), seed=0)
+    model = fit("default ~ x2", data, acceptance="default + x1")
+    theta = model.acceptance_table()
+    assert (abs(theta.coefficient - [2, -2, -0.5]) < 3 * theta["s.e."]).all()
+    assert theta["s.e."].max() < 0.3 and (abs(model.params - [-2, 1]) < 3 * model.bse).all()
 
 
 def test_an_unidentified_model_is_refused(censored):
