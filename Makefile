@@ -1,4 +1,5 @@
 PYTHON ?= python3
+REQUIREMENTS ?= -r requirements.txt -e .
 BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -9,7 +10,7 @@ book: $(READY)
 	$(BIN)/jupyter-book build . --all -W --keep-going
 
 test: $(READY)
-	$(BIN)/pytest -n 2 --dist loadfile
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
 
 lab: $(READY)
 	$(BIN)/jupyter lab chapters
@@ -31,5 +32,5 @@ clean:
 
 $(READY): requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -q -r requirements.txt -e .
+	$(BIN)/python -m pip install -q $(REQUIREMENTS)
 	touch $@

@@ -2,11 +2,13 @@
 
 import json
 import os
+import shutil
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from .._results import BUILD_FLAG
+from . import launch
 
 
 def _markdown(text: str) -> dict[str, Any]:
@@ -18,12 +20,12 @@ def _has(cell: dict[str, Any], tag: str) -> bool:
 
 
 def prepare_notebook(app: Any, docname: str, source: list[str]) -> None:
-    """Hide set-up and check cells, which still run, and fold each run of solution cells."""
+    """Hide the check cells, which still run, and fold each run of solution cells."""
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
-        if _has(cell, "check") or _has(cell, "install"):
+        if _has(cell, "check"):
             cell["metadata"]["tags"].append("remove-cell")
     cells = []
     for solution, run in groupby(notebook["cells"], lambda cell: _has(cell, "solution")):
@@ -48,6 +50,15 @@ def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree
 
 def configure(app: Any, config: Any) -> None:
     config.html_static_path.append(str(Path(__file__).parent / "static"))
+    if repository := os.environ.get(launch.REPOSITORY):
+        config.html_theme_options.update(launch.theme_options(repository))
+
+
+def write_launch_folder(app: Any, error: Exception | None) -> None:
+    if error is None and (repository := os.environ.get(launch.REPOSITORY)):
+        folder = Path(app.outdir).parent / "launch"
+        shutil.rmtree(folder, ignore_errors=True)
+        launch.write_folder(folder, repository, os.environ.get(launch.REVISION, "HEAD"))
 
 
 def setup(app: Any) -> dict[str, Any]:
@@ -55,6 +66,7 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("config-inited", configure)
     app.connect("source-read", prepare_notebook)
     app.connect("html-page-context", drop_thebe, priority=900)
+    app.connect("build-finished", write_launch_folder)
     app.add_js_file("explore.js")
     app.add_css_file("book.css")
     return {"parallel_read_safe": True}

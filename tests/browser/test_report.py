@@ -1,11 +1,9 @@
 """The saved report in Chromium: on a desktop, on a phone and on paper."""
 
 import re
-import shutil
 
 import numpy as np
 import pytest
-from playwright.sync_api import sync_playwright
 
 from creditlib._resources import bundled
 from creditlib.io.reader import read_loans
@@ -26,17 +24,9 @@ def address(tmp_path_factory):
     return report.to_html(tmp_path_factory.mktemp("report") / "report.html").as_uri()
 
 
-@pytest.fixture
-def report_page():
-    chromium = shutil.which("chromium") or shutil.which("chromium-browser")
-    with sync_playwright() as playwright:
-        flags = ["--disable-background-networking"]
-        yield playwright.chromium.launch(executable_path=chromium, args=flags).new_page()
-
-
 @pytest.mark.parametrize(("width", "scheme"), [(1200, "light"), (360, "dark")])
-def test_on_screen(report_page, address, width, scheme):
-    page, events = report_page, []
+def test_on_screen(page, address, width, scheme):
+    events = []
     page.on("request", lambda request: events.append(request.url))
     page.on("console", lambda message: events.append(message.text))
     page.on("dialog", lambda dialog: (events.append(dialog.message), dialog.dismiss()))
@@ -51,8 +41,7 @@ def test_on_screen(report_page, address, width, scheme):
     assert len(panels) == 10 and min(panel["width"] for panel in panels) > 260
 
 
-def test_on_paper_no_table_is_cut_off(report_page, address):
-    page = report_page
+def test_on_paper_no_table_is_cut_off(page, address):
     page.set_viewport_size({"width": 672, "height": 1000})  # A4 within its margins
     page.emulate_media(media="print")
     page.goto(address)

@@ -61,7 +61,7 @@ def test_brute_force_under_ties(seed):
     assert r.lift_ratio == approx((area - 1) / -np.log(default.mean()))
     assert r.gini == approx((2 * np.trapezoid(y, x) - 1) / (1 - default.mean()))
     expected = roc_curve(default, score, drop_intermediate=False)[:2]
-    assert r.roc().to_numpy().T == approx(np.array(expected))
+    assert approx(np.array(expected)) == r.roc().to_numpy().T
     at = r.confusion(r.ks_cutoff)
     assert abs(at.sensitivity + at.specificity - 1) == approx(r.ks)
     assert at.bad_rejected == default[score > r.ks_cutoff].sum()

@@ -1,0 +1,31 @@
+title: Credit Scoring
+author: the creditlib authors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns: [".*", _build, dist]
+
+execute:
+  execute_notebooks: force  # the cache would not notice a change in creditlib
+  timeout: 600
+
+html:
+  home_page_in_navbar: true
+
+sphinx:
+  recursive_update: true
+  extra_extensions:
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+    - sphinx-mathjax-offline
+    - creditlib.book.sphinx
+  config:
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_output_stderr: error
+    myst_heading_anchors: 3
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    python_maximum_signature_line_length: 70
+    toc_object_entries_show_parents: hide
+    html_theme_options:
+      navbar_persistent: []  # otherwise there are two search boxes and a dead phone menu

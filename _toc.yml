@@ -1,0 +1,25 @@
+format: jb-book
+root: chapters/welcome
+parts:
+  - caption: Before you start
+    chapters:
+      - file: chapters/00-primer
+  - caption: "Part I: Methods"
+    chapters:
+      - file: chapters/01-quality
+      - file: chapters/02-semiparametric
+      - file: chapters/03-censoring
+      - file: chapters/04-reject-inference
+      - file: chapters/05-cohorts
+  - caption: "Part II: Practice"
+    chapters:
+      - file: chapters/06-scorecards
+      - file: chapters/07-your-data
+  - caption: Reference
+    chapters:
+      - file: chapters/notation
+      - file: chapters/source-notes
+      - file: chapters/glossary
+      - file: chapters/datasets
+      - file: chapters/api
+      - file: chapters/bibliography

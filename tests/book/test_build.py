@@ -1,0 +1,53 @@
+"""The Sphinx extension, on a book of one page."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook
+
+REPOSITORY = "https://github.com/OWNER/REPOSITORY"
+
+
+def build(folder, cells, **variables):
+    (folder / "chapters").mkdir()
+    shutil.copy(Path(__file__).parents[2] / "_config.yml", folder)
+    (folder / "_toc.yml").write_text("format: jb-book\nroot: chapters/00-primer\n")
+    kernel = {"kernelspec": {"name": "python3", "display_name": "Python 3", "language": "python"}}
+    notebook = new_notebook(cells=[new_markdown_cell("# Title"), *cells], metadata=kernel)
+    nbformat.write(notebook, folder / "chapters" / "00-primer.ipynb")
+    command = [Path(sys.executable).with_name("jupyter-book"), "build", folder, "--all", "-W"]
+    return subprocess.run(command, env=os.environ | variables, capture_output=True, text=True)
+
+
+def test_an_error_at_one_grid_point_fails_the_build(tmp_path):
+    code = (
+        "import creditlib as cl\ncl.explore(lambda x: cl.plots.panels().plot([1 / x]), x=[2, 1, 0])"
+    )
+    result = build(tmp_path, [new_code_cell(code)])
+    assert result.returncode != 0 and "ZeroDivisionError" in result.stdout + result.stderr
+
+
+def test_checks_vanish_solutions_fold_and_an_address_brings_launch_buttons(tmp_path):
+    cells = [
+        new_code_cell("hidden_check = 1", metadata={"tags": ["check"]}),
+        new_markdown_cell("The answer.", metadata={"tags": ["solution"]}),
+    ]
+    result = build(tmp_path, cells, CREDITLIB_REPOSITORY=REPOSITORY, CREDITLIB_REVISION="abc123")
+    assert result.returncode == 0, result.stderr
+    html = (tmp_path / "_build/html/chapters/00-primer.html").read_text(encoding="utf-8")
+    assert "hidden_check" not in html
+    assert "The answer." in html.split('<details class="cl-solution">')[1].split("</details>")[0]
+    assert (
+        "mybinder.org/v2/gh/OWNER/REPOSITORY/launch-notebooks?urlpath=lab/tree/chapters/00-primer.ipynb"
+        in html
+    )
+    assert (
+        "google.com/github/OWNER/REPOSITORY/blob/launch-notebooks/chapters/00-primer.ipynb" in html
+    )
+    opened = nbformat.read(tmp_path / "_build/launch/chapters/00-primer.ipynb", 4)
+    nbformat.validate(opened)
+    assert f"git+{REPOSITORY}@abc123" in opened.cells[1].source
