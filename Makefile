@@ -4,13 +4,16 @@ BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
 
+# The matrices here are small, and more threads only slow them down.
+export OPENBLAS_NUM_THREADS := 1
+
 .PHONY: book test lab lint test-browser bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W --keep-going
 
 test: $(READY)
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n 2 --dist loadfile
+	$(BIN)/pytest -n 2 --dist loadfile
 
 lab: $(READY)
 	$(BIN)/jupyter lab chapters

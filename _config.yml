@@ -22,10 +22,14 @@ sphinx:
     nb_execution_raise_on_error: true
     nb_execution_show_tb: true
     nb_output_stderr: error
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
     autodoc_typehints: none
     autodoc_member_order: bysource
     python_maximum_signature_line_length: 70
     toc_object_entries_show_parents: hide
+    html_context:
+      default_mode: auto
     html_theme_options:
       navbar_persistent: []  # otherwise there are two search boxes and a dead phone menu

@@ -7,6 +7,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from jupyter_client.manager import KernelManager
+
 from .._results import BUILD_FLAG
 from . import launch
 
@@ -20,13 +22,15 @@ def _has(cell: dict[str, Any], tag: str) -> bool:
 
 
 def prepare_notebook(app: Any, docname: str, source: list[str]) -> None:
-    """Hide the check cells, which still run, and fold each run of solution cells."""
+    """Hide the check cells, which still run; fold explorers' code and each run of solutions."""
     if not str(app.env.doc2path(docname)).endswith(".ipynb"):
         return
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
         if _has(cell, "check"):
             cell["metadata"]["tags"].append("remove-cell")
+        elif cell["cell_type"] == "code" and "cl.explore(" in "".join(cell["source"]):
+            cell["metadata"].setdefault("tags", []).append("hide-input")
     cells = []
     for solution, run in groupby(notebook["cells"], lambda cell: _has(cell, "solution")):
         if solution:
@@ -63,6 +67,9 @@ def write_launch_folder(app: Any, error: Exception | None) -> None:
 
 def setup(app: Any) -> dict[str, Any]:
     os.environ[BUILD_FLAG] = "1"  # the notebooks' kernels inherit it
+    # A kernel logs a warning unless its connection is encrypted, and MyST-NB has no setting for it.
+    if trait := getattr(KernelManager, "transport_encryption", None):
+        trait.default_value = "auto"
     app.connect("config-inited", configure)
     app.connect("source-read", prepare_notebook)
     app.connect("html-page-context", drop_thebe, priority=900)

@@ -37,7 +37,7 @@ def test_checks_vanish_solutions_fold_and_an_address_brings_launch_buttons(tmp_p
         new_markdown_cell("The answer.", metadata={"tags": ["solution"]}),
     ]
     result = build(tmp_path, cells, CREDITLIB_REPOSITORY=REPOSITORY, CREDITLIB_REVISION="abc123")
-    assert result.returncode == 0, result.stderr
+    assert result.returncode == 0 and "WARNING" not in result.stderr, result.stderr
     html = (tmp_path / "_build/html/chapters/00-primer.html").read_text(encoding="utf-8")
     assert "hidden_check" not in html
     assert "The answer." in html.split('<details class="cl-solution">')[1].split("</details>")[0]

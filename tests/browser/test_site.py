@@ -74,7 +74,9 @@ def test_every_slider_moves_its_figure_and_nothing_is_broken(page, hosted, name)
     assert "$" not in "".join(
         page.locator("article section > :is(p, blockquote)").all_inner_texts()
     )
-    assert all(len(f.get_attribute("aria-label")) > 15 for f in page.locator("svg[role=img]").all())
+    assert all(
+        len(f.get_attribute("aria-label")) > 15 for f in page.locator(".cl-figure [role=img]").all()
+    )
     assert page.locator(".output.stderr, .output.traceback").count() == 0
     assert faults == []
 
@@ -86,7 +88,7 @@ def test_from_a_file_on_a_phone_in_the_dark(page, name):
     faults = visit(page, SITE.as_uri(), name)
     assert page.evaluate("document.documentElement.scrollWidth") <= 360
     assert page.locator(BROKEN_MATH).count() == 0
-    assert all(f.bounding_box()["width"] > 230 for f in page.locator("svg[role=img]").all())
+    assert all(f.bounding_box()["width"] > 230 for f in page.locator(".cl-figure [role=img]").all())
     page.locator(".primary-toggle:visible").first.click()
     page.locator(".bd-sidebar-primary").get_by_role("link", name="Glossary").click(timeout=5000)
     page.wait_for_load_state()
