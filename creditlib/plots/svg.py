@@ -61,9 +61,9 @@ def figure_html(figure: Figure, name: str | None = None, drawing: str | None = N
     texts = descriptions(figure)
     width, height = figure.get_size_inches() * 72 / (len(texts), 1)
     windows = "".join(
-        f'<svg role="img" aria-label="{escape(text)}" '
-        f'viewBox="{i * width:g} 0 {width:g} {height:g}" style="flex:1 1 {0.9 * width:g}px;'
-        f'min-width:0;max-width:{1.5 * width:g}px;aspect-ratio:{width / height:.4f};background:#fff">'
+        f'<svg role="img" aria-label="{escape(text)}" viewBox="{i * width:g} 0 {width:g} '
+        f'{height:g}" style="flex:1 1 {0.9 * width:g}px;max-width:{1.5 * width:g}px;'
+        f'min-width:0;aspect-ratio:{width / height:.4f};background:#fff">'
         f'<use href="#{name}"/></svg>'
         for i, text in enumerate(texts)
     )
