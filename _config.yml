@@ -26,6 +26,7 @@ sphinx:
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     myst_heading_anchors: 3
+    napoleon_use_param: false  # keeps parameters that share a description together
     autodoc_typehints: none
     autodoc_member_order: bysource
     python_maximum_signature_line_length: 70

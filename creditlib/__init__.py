@@ -11,8 +11,8 @@ from .book.notebook import use_style
 from .book.workbench import workbench
 from .censoring.bounds import Bounds, CensoringBounds, censoring_bounds
 from .censoring.simulation import simulate_censoring
-from .cohorts.members import score_cohorts
 from .cohorts.ranking import CohortScores
+from .cohorts.scoring import score_cohorts
 from .cohorts.simulation import score_cohorts_from_summary
 from .cohorts.utility import certainty_equivalent
 from .io import datasets
@@ -25,7 +25,7 @@ from .models.comparison import (
     misclassification,
 )
 from .models.exploration import empirical_logits, split
-from .models.glm import LinearModel, logit, piecewise_logit, probit
+from .models.glm import GLM, logit, piecewise_logit, probit
 from .models.gplm import gplm
 from .models.gplm_result import GPLM
 from .practice.binning import binning
@@ -45,6 +45,7 @@ from .rejects.simulation import RejectStudy, reject_inference_study, simulate_ap
 from .report.validation import Validation, validate
 
 __all__ = [
+    "GLM",
     "GPLM",
     "Binning",
     "Binormal",
@@ -58,7 +59,6 @@ __all__ = [
     "FitError",
     "HypothesisTest",
     "InputError",
-    "LinearModel",
     "MasterScale",
     "ProfitCurve",
     "RejectModel",

@@ -1,6 +1,6 @@
 """The one place where users' input is checked and turned into arrays."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from difflib import get_close_matches
 from numbers import Real
 from typing import Any
@@ -45,6 +45,11 @@ def numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
     if not missing_ok:
         complete(column, name)
     if not pd.api.types.is_numeric_dtype(column):
+        if (
+            getattr(column.dtype, "ordered", False)
+            and column.cat.categories.dtype.kind not in "iuf"
+        ):
+            raise InputError(f"{name} must hold numbers, but holds grades. Use its .cat.codes.")
         column = column.astype(object)
         text = [v for v in column.dropna().unique() if not isinstance(v, Real | np.bool_)]
         if text:
@@ -180,6 +185,8 @@ def frame(data: object, name: str = "data") -> pd.DataFrame:
 
 def column(data: pd.DataFrame, name: object) -> pd.Series:
     """Return the named column, or suggest the nearest name."""
+    if not isinstance(name, Hashable):
+        raise InputError("A column's values were given in place of its name. Give the name.")
     if name not in data.columns:
         names = {str(c).casefold(): c for c in data.columns}
         near = get_close_matches(str(name).casefold(), names, n=1)
@@ -196,9 +203,12 @@ def column(data: pd.DataFrame, name: object) -> pd.Series:
 
 def names(given: str | Iterable[str], name: str) -> list[str]:
     """Return one column name or several as a list without repeats."""
-    result = [given] if isinstance(given, str) else list(given)
-    if not result or len(set(result)) < len(result):
-        raise InputError(f"{name} must name one or more different columns, but is {result}.")
+    result = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if given is None or not result or len(set(result)) < len(result):
+        raise InputError(
+            f"{name} holds {listing(result) or 'nothing'}. Give the names of one or more different "
+            "columns, not their values."
+        )
     return result
 
 
@@ -220,6 +230,18 @@ def number(
             f"{name} is {value!r}. Give a finite number {' and '.join(limits)}".strip() + "."
         )
     return float(value)
+
+
+def tail(level: Any) -> float:
+    """The probability on each side of an interval of this level."""
+    return (1 - number(level, "level", 0, 1, ends=False)) / 2
+
+
+def models(given: Any) -> dict[Any, Any]:
+    """Insist on several things by name."""
+    if not isinstance(given, Mapping) or not given:
+        raise InputError("models must be a dict of fitted models, as in {'logit': model}.")
+    return dict(given)
 
 
 def count(value: Any, name: str, least: int = 1) -> int:

@@ -100,7 +100,7 @@ class CensoringBounds(Result):
         self, level: float = 0.95, *, resamples: int = 1000, seed: int | None = None
     ) -> pd.DataFrame:
         """Percentile bootstrap intervals for the four end points, resampling all applicants."""
-        tail = (1 - check.number(level, "level", 0, 1, ends=False)) / 2
+        tail = check.tail(level)
         draws = [
             extremes.all_bounds(sample, rejects, self.rule, self.method)
             for sample, rejects in self._corners.resample(resamples, seed, self._rejects)
@@ -121,8 +121,8 @@ class CensoringBounds(Result):
 
     def _notes(self) -> list[str]:
         if self.rule == "cutoff":
-            return ["Assumes that every reject has a riskier score than every accepted loan."]
-        return ["These hold whatever the rule of acceptance was."]
+            return ["T is the one-sided KS. Every reject is assumed riskier than every loan."]
+        return ["T is the one-sided KS. The bounds hold whatever the rule of acceptance was."]
 
 
 def censoring_bounds(

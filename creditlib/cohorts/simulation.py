@@ -28,10 +28,11 @@ def _flag(loans: float, rate: float) -> str:
 
 
 def simulate(
-    table: pd.DataFrame, draw_pds: DrawPDs, draws: int, seed: int | None, shrink: bool, toward: str
+    table: pd.DataFrame, draw_pds: DrawPDs, draws: int, seed: int | None, shrink: bool | str
 ) -> CohortScores:
     """Steps v to viii: add a stochastic residual to each drawn PD."""
-    check.choice(toward, "toward", ("overall", "model"))
+    if not isinstance(shrink, bool):
+        check.choice(shrink, "shrink", ("overall", "model"))
     filled = np.flatnonzero(table.loans != 0)
     loans, rate, mean, sd = (
         table.iloc[filled][["loans", "default_rate", "mean_pd", "sd_pd"]].to_numpy(float).T
@@ -39,12 +40,12 @@ def simulate(
     centre, strength = np.full(len(filled), 0.5), 1.0  # Jeffreys' prior
     if shrink:
         centre, strength = fit_prior(
-            loans, (loans * rate).round(), mean if toward == "model" else None
+            loans, (loans * rate).round(), mean if shrink == "model" else None
         )
     bads, goods = strength * centre + loans * rate, strength * (1 - centre) + loans * (1 - rate)
     used = bads / (bads + goods) if shrink else rate
 
-    entropy = np.random.SeedSequence(seed).entropy
+    entropy = np.random.SeedSequence(None if seed is None else check.count(seed, "seed", 0)).entropy
     scores, defaulted = np.empty((len(filled), draws)), np.empty((len(filled), draws), dtype=bool)
     for n, row in enumerate(progress(filled.tolist(), "Cohorts")):
         # A stream of its own, keyed by name, keeps a cohort's draws apart from all others'.
@@ -69,8 +70,7 @@ def score_cohorts_from_summary(
     *,
     draws: int = 1_000_000,
     seed: int | None = None,
-    shrink: bool = False,
-    toward: str = "overall",
+    shrink: bool | str = False,
 ) -> CohortScores:
     """Like :func:`score_cohorts`, from published figures alone, taking the PDs as normal.
 
@@ -102,5 +102,5 @@ def score_cohorts_from_summary(
     }
     table = pd.DataFrame(columns, summary.index).assign(deterministic=np.nan)
     return simulate(
-        table, lambda row, rng: rng.normal(mean[row], sd[row], draws), draws, seed, shrink, toward
+        table, lambda row, rng: rng.normal(mean[row], sd[row], draws), draws, seed, shrink
     )

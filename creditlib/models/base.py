@@ -17,7 +17,7 @@ from .fitting import CDF, DENSITY, null_deviance
 
 def normal_quantile(level: float) -> float:
     """How many standard errors an interval of this level reaches to each side."""
-    return float(norm.isf((1 - check.number(level, "level", 0, 1, ends=False)) / 2))
+    return float(norm.isf(check.tail(level)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -94,6 +94,7 @@ class Likelihood(ABC):
 
     deviance: float
     df_resid: float
+    _data: pd.DataFrame
     _is_bad: Array
     _weight: Array
     _fitted: Array

@@ -13,10 +13,10 @@ from .._errors import FitError, InputError, listing, warn
 from .._results import Result, progress
 from .base import FittedModel, Likelihood
 from .fitting import column_sizes, null_deviance
-from .glm import LinearModel
+from .glm import GLM
 from .gplm_result import GPLM
 
-Model = LinearModel | GPLM
+Model = GLM | GPLM
 
 
 @dataclass(frozen=True, repr=False)
@@ -63,17 +63,25 @@ def _refuse_different_loans(models: Sequence[Model]) -> None:
 def _why_not_nested(restricted: Model, full: Model) -> str | None:
     if restricted.link != full.link:
         return f"one is a {restricted.link} and the other a {full.link}"
-    if extra := [name for name in restricted.variables if name not in full.variables]:
-        return f"only the restricted model uses {listing(extra)}"
+    # m can be any function of its variables, and so of their logarithms too.
+    smooth = [full._data[name].rank().to_numpy() for name in getattr(full, "smooth", [])]
+    absorbed = [
+        name
+        for name, column in restricted._data.select_dtypes(["number", "bool"]).items()
+        if any(np.array_equal(column.rank(), ranks) for ranks in smooth)
+    ]
+    if lost := [name for name in getattr(restricted, "smooth", []) if name not in absorbed]:
+        return f"only the restricted model is smooth in {listing(lost)}"
+    small, large = (model._design.matrix(model._data).to_numpy() for model in (restricted, full))
+    small, large = small / column_sizes(small), large / column_sizes(large)
+    expressed = np.isclose(large @ np.linalg.lstsq(large, small)[0], small, atol=1e-6).all(axis=0)
+    for name in restricted._design.levels:
+        if name not in absorbed and not expressed[restricted._design.positions(name)].all():
+            return f"the restricted model has a term in {name!r} that the full one cannot express"
     if restricted.df_resid <= full.df_resid:
         return (
             f"the full one has {full.df_model:.4g} parameters, the other {restricted.df_model:.4g}"
         )
-    if isinstance(restricted, LinearModel) and isinstance(full, LinearModel):
-        small, large = (m._design.matrix(m._data).to_numpy() for m in (restricted, full))
-        small, large = small / column_sizes(small), large / column_sizes(large)
-        if not np.allclose(large @ np.linalg.lstsq(large, small)[0], small, atol=1e-6):
-            return "the restricted model has a term that the full one cannot express"
     return None
 
 
@@ -141,7 +149,7 @@ def deviance_table(
     [nan, 0.026]
     """
     check.number(defaults, "defaults", 0, check.number(loans, "loans"), ends=False)
-    table = pd.DataFrame.from_dict(dict(fits), orient="index", columns=["deviance", "df"])
+    table = pd.DataFrame.from_dict(dict(fits), orient="index", columns=["deviance", "residual df"])
     deviance, df = (check.numbers(table[name], name) for name in table)
     table["p-value"] = chi2.sf(deviance[0] - deviance, df[0] - df)
     table["AIC"] = deviance + 2 * (loans - df)
@@ -154,18 +162,12 @@ def compare_models(models: Mapping[str, Model]) -> pd.DataFrame:
 
     The p-value is blank for the first model and for any model that does not contain it.
     """
-    first, *_ = fitted = _listed(models)
+    first, *_ = fitted = list(check.models(models).values())
     _refuse_different_loans(fitted)
     fits = {name: (model.deviance, model.df_resid) for name, model in models.items()}
     table = deviance_table(fits, loans=first.loans, defaults=first.defaults)
     table.loc[[_why_not_nested(first, model) is not None for model in fitted], "p-value"] = np.nan
     return table
-
-
-def _listed(models: object) -> list[Model]:
-    if not isinstance(models, Mapping) or not models:
-        raise InputError("models must be a dict of fitted models, as in {'logit': model}.")
-    return list(models.values())
 
 
 def misclassification(
@@ -175,9 +177,8 @@ def misclassification(
     thresholds: Sequence[float] = (0.25, 0.5, 0.75),
 ) -> pd.DataFrame:
     """Count each model's errors on ``data`` when a PD above the threshold predicts default."""
-    _listed(models)
     limits, columns = check.probabilities(np.atleast_1d(thresholds), "thresholds"), {}
-    for name, model in models.items():
+    for name, model in check.models(models).items():
         rejected = model.predict(data).to_numpy() > limits[:, None]
         outcome = check.column(data, model._outcome)
         is_bad = check.outcome(outcome, model._bad, model._outcome, both=False)

@@ -1,4 +1,4 @@
-"""From a formula and a table to a matrix of numbers, the same way in training and in use."""
+"""From terms and a table to a matrix of numbers, the same way in training and in use."""
 
 import re
 import warnings
@@ -12,10 +12,9 @@ from formulaic.errors import DataMismatchWarning, FormulaicError
 
 from .. import _checks as check
 from .._errors import InputError, listing
+from .formula import rewritten
 
-_QUOTED = r"""`[^`]*`|'[^']*'|"[^"]*\""""
-#: A name in a formula that is neither a function, a module, an attribute nor a keyword argument.
-_NAME = re.compile(rf"{_QUOTED}|(?<![\w.])[^\W\d]\w*\b(?!\s*(?:[(.]|=[^=]))")
+Levels = dict[str, list[Any] | None]
 
 
 def hinge(values: Any, knot: float) -> Any:
@@ -23,85 +22,75 @@ def hinge(values: Any, knot: float) -> Any:
     return np.maximum(values - knot, 0)
 
 
-def _with_backticks(terms: str, data: pd.DataFrame) -> str:
-    """Quote column names such as ``loan amount``, so that the user need not."""
-    odd = [c for c in data.columns if isinstance(c, str) and re.search(r"[^\W\d]", c)]
-    odd = sorted((c for c in odd if not c.isidentifier()), key=len, reverse=True)
-    if not odd:
-        return terms
-    pattern = rf"{_QUOTED}|(?<!\w)({'|'.join(map(re.escape, odd))})(?!\w)"
-    return re.sub(pattern, lambda match: f"`{match[1]}`" if match[1] else match[0], terms)
-
-
-def split_formula(formula: str, data: pd.DataFrame) -> tuple[str, str]:
-    """The outcome's column and the terms. A lone ``.`` stands for all other columns."""
-    check.frame(data)
-    left, tilde, right = (part.strip() for part in str(formula).partition("~"))
-    if not (left and tilde and right):
-        raise InputError(f"formula={formula!r} is incomplete. Write it as 'default ~ age + time'.")
-    outcome = left.strip("`")
-    check.column(data, outcome)
-    if right == ".":
-        right = " + ".join(f"`{name}`" for name in data.columns if name != outcome)
-    if outcome in variables(right, data):
-        raise InputError(f"{outcome!r} is on both sides of the formula. Take it off the right.")
-    return outcome, right
-
-
-def variables(terms: str, data: pd.DataFrame) -> list[str]:
-    """The columns that the terms use."""
-    found = _NAME.findall(_with_backticks(terms, data))
-    words = [
-        w.strip("`") for w in found if w[0] not in "'\"" and w not in ("True", "False", "None")
-    ]
-    return list(dict.fromkeys(words))
-
-
-def _levels(column: pd.Series) -> list[Any] | None:
+def _levels(column: pd.Series, name: str) -> list[Any] | None:
     """The categories that occur, or None for a column of numbers."""
-    if isinstance(column.dtype, pd.CategoricalDtype):
-        return list(column.cat.remove_unused_categories().cat.categories)
-    if pd.api.types.is_numeric_dtype(column.infer_objects()):
+    kind = column.infer_objects().dtype
+    if isinstance(kind, pd.CategoricalDtype):
+        levels = list(column.cat.remove_unused_categories().cat.categories)
+    elif pd.api.types.is_numeric_dtype(kind):
         return None
-    return sorted(column.dropna().unique(), key=str)
+    else:
+        levels = sorted(column.dropna().unique(), key=str)
+        numbers = pd.to_numeric(pd.Series(levels, dtype=str), errors="coerce").notna().sum()
+        if kind.kind in "mM" or numbers > 10 or len(levels) > 1000:
+            raise InputError(
+                f"{name} holds text or dates, such as {listing(levels, 3)}, and would make "
+                f"{len(levels):,} categories. Convert it to numbers or, if you do want them all, "
+                'with .astype("category").'
+            )
+    if len(levels) == 1:
+        raise InputError(f"{name!r} is {listing(levels)} in every row. Leave it out.")
+    return levels
 
 
 def _refuse_unseen(column: pd.Series, name: str, levels: list[Any]) -> None:
-    if len(unseen := column[~column.isin(levels)].unique()):
+    if unseen := [value for value in column.unique() if value not in levels]:
         raise InputError(
             f"{name} has the category {listing(unseen)}, which the model never saw. Recode it as "
             f"one of {listing(levels)}, or fit the model on data that include it."
         )
 
 
-def _prepared(data: pd.DataFrame, levels: dict[str, list[Any] | None]) -> pd.DataFrame:
+def _prepared(data: pd.DataFrame, levels: Levels, aliases: dict[str, str]) -> pd.DataFrame:
     columns = {}
     for name, known in levels.items():
         column = check.column(data, name)
-        check.complete(column, name)
-        if known is not None:
-            _refuse_unseen(column, name, known)
-            columns[name] = pd.Categorical(column, categories=known)
+        if known is None:
+            columns[aliases[name]] = check.numbers(column, name)
         else:
-            columns[name] = check.numbers(column, name)
+            check.complete(column, name)
+            _refuse_unseen(column, name, known)
+            columns[aliases[name]] = pd.Categorical(column, categories=known)
     return pd.DataFrame(columns, index=pd.RangeIndex(len(data)), copy=False)
 
 
-def _evaluate(terms: str | ModelSpec, table: pd.DataFrame) -> Any:
+def _evaluate(
+    terms: str | ModelSpec, table: pd.DataFrame, aliases: dict[str, str]
+) -> tuple[pd.DataFrame, ModelSpec]:
+    names = {alias: name for name, alias in aliases.items()}
+
+    def restored(text: str) -> str:
+        return re.sub(r"_column\d+_", lambda match: names.get(match[0], match[0]), text)
+
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):
             warnings.simplefilter("error", DataMismatchWarning)
-            matrix = model_matrix(terms, table, context={"hinge": hinge}, na_action="ignore")
+            context = {"hinge": hinge, "sqrt": np.sqrt}
+            result = model_matrix(terms, table, context=context, na_action="ignore")
     except (FormulaicError, DataMismatchWarning, SyntaxError) as error:
-        reason = str(error).splitlines()[0]
-        raise InputError(f"The formula cannot be evaluated: {reason} Correct it.") from error
-    for term in matrix.columns:
-        if faults := np.count_nonzero(~np.isfinite(matrix[term].to_numpy(dtype=float))):
+        reason = restored(str(error).splitlines()[0])
+        cure = "Check its brackets, and wrap arithmetic and comparisons in I()."
+        if "bound" in reason:
+            cure = 'A spline ends where its training data do; write bs(..., extrapolation="clip").'
+        raise InputError(f"The formula cannot be evaluated: {reason} {cure}") from error
+    matrix = pd.DataFrame(result, dtype=float).rename(columns=restored)
+    for term, values in matrix.items():
+        if faults := np.count_nonzero(~np.isfinite(values.to_numpy())):
             raise InputError(
                 f"The term {term} is undefined or infinite in {faults:,} rows, as a logarithm is "
                 "at zero. Change the term, or drop those rows yourself."
             )
-    return matrix
+    return matrix, result.model_spec
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,37 +98,46 @@ class Design:
     """What the terms of a formula learnt from the training data."""
 
     spec: ModelSpec
-    #: For each column used, its categories; None for numbers.
-    levels: dict[str, list[Any] | None]
+    #: For each column used, its categories (None for numbers), and its name inside ``spec``.
+    levels: Levels
+    aliases: dict[str, str]
 
     def categories(self, name: str) -> list[Any] | None:
         """The categories of a column, also of one that holds numbers and is wrapped in C()."""
         for factor, state in self.spec.factor_contrasts.items():
-            if re.match(rf"C\(`?{re.escape(name)}`?[,)]", factor.expr):
+            if name in self.aliases and re.match(rf"C\({self.aliases[name]}[,)]", factor.expr):
                 return list(state.levels)
-        return self.levels[name]
+        return self.levels.get(name)
+
+    def positions(self, name: str) -> list[int]:
+        """The columns of the matrix that depend on this variable."""
+        used = re.compile(rf"\b{self.aliases[name]}\b")
+        terms = self.spec.term_indices.items()
+        return [i for term, indices in terms if used.search(str(term)) for i in indices]
 
     def matrix(self, data: pd.DataFrame) -> pd.DataFrame:
         """One row per applicant and one column per coefficient."""
-        table = _prepared(check.frame(data), self.levels)
-        for name in table:
+        table = _prepared(check.frame(data), self.levels, self.aliases)
+        for name, alias in self.aliases.items():
             if self.levels[name] is None and (known := self.categories(name)):
-                _refuse_unseen(table[name], name, known)
-        return pd.DataFrame(_evaluate(self.spec, table), dtype=float)
+                _refuse_unseen(table[alias], name, known)
+        return _evaluate(self.spec, table, self.aliases)[0]
 
 
 def build_design(terms: str, data: pd.DataFrame) -> tuple[Design, pd.DataFrame]:
     """Learn the terms from the data; return the design and its matrix."""
-    levels = {name: _levels(check.column(data, name)) for name in variables(terms, data)}
-    for name, known in levels.items():
-        if known is not None and len(known) == 1:
-            raise InputError(f"{name!r} is {listing(known)} in every row. Leave it out.")
-        if known is not None and len(known) > 1000:
-            raise InputError(
-                f"{name} has {len(known):,} categories, such as {listing(known, 3)}. If these are "
-                "numbers stored as text, convert them; otherwise group them or leave them out."
-            )
-    matrix = _evaluate(_with_backticks(terms, data), _prepared(data, levels))
+    text, aliases = rewritten(terms, data)
+    levels = {name: _levels(check.column(data, name), name) for name in aliases}
+    matrix, spec = _evaluate(text, _prepared(data, levels, aliases), aliases)
     if not matrix.shape[1]:
         raise InputError(f"The terms {terms!r} leave no coefficient. Add a term or the intercept.")
-    return Design(matrix.model_spec, levels), pd.DataFrame(matrix, dtype=float)
+    design = Design(spec, levels, aliases)
+    if "(" in text or "{" in text:
+        ends = [0, len(data) // 2, -1]
+        same = np.isclose(design.matrix(data.iloc[ends]), matrix.iloc[ends]).all(axis=0)
+        if not same.all():
+            raise InputError(
+                f"The term {listing(matrix.columns[~same])} depends on the other rows, so a PD "
+                "would change with the batch. Use center() or scale(), or write the number in."
+            )
+    return design, matrix

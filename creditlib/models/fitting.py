@@ -66,29 +66,44 @@ def refuse_collinear(x: Array, names: Sequence[str]) -> None:
     )
 
 
-def _refuse_separation(
-    x: Array, names: Sequence[str], is_bad: Array, weight: Array, params: Array, link: str
-) -> None:
-    """At a maximum one more Newton step moves nothing; under separation it never stops moving."""
-    sign = np.where(is_bad, 1.0, -1.0)
-    margin = (sign * (x @ params)).clip(-30, 30)
+def _newton_step(x: Array, sign: Array, weight: Array, params: Array, link: str) -> Array:
+    margin = sign * (x @ params)
     if link == "logit":
         slope, curvature = expit(-margin), expit(margin) * expit(-margin)
     else:
-        margin = margin.clip(-8, 8)
-        slope = norm.pdf(margin) / ndtr(margin)
+        slope = np.exp(norm.logpdf(margin) - log_ndtr(margin))
         curvature = slope * (slope + margin)
-    root = np.sqrt(weight * curvature)
-    step = np.linalg.lstsq(x * root[:, None], sign * root * slope / curvature, rcond=1e-14)[0]
-    if np.abs(x @ step).max() < 0.01:
-        return
-    reach = np.abs(step) * np.abs(x).max(axis=0)
-    moving = [n for n, r in zip(names, reach, strict=True) if r > 0.01 * reach.max()]
-    raise FitError(
-        f"Separation: some values of {listing([n for n in moving if n != INTERCEPT] or moving)} "
-        "go with one outcome only, so the coefficients run to infinity. Merge rare categories, "
-        "leave the term out, or use more loans."
-    )
+    root = np.sqrt(weight * np.maximum(curvature, 1e-8 * slope) + 1e-300)
+    return np.linalg.lstsq(x * root[:, None], sign * weight * slope / root, rcond=1e-14)[0]
+
+
+def newton(x: pd.DataFrame, is_bad: Array, weight: Array, link: str = "logit") -> Array:
+    """The coefficients by Newton's method with step halving, which no outlier can upset.
+
+    When the deviance stops falling, a true maximum has stopped moving too. Under separation it
+    never does, and the terms that still move are the culprits.
+    """
+    size = column_sizes(x.to_numpy())
+    values, sign, params = x.to_numpy() / size, np.where(is_bad, 1.0, -1.0), np.zeros(x.shape[1])
+    weight = weight / weight.mean()
+    current, stalled = np.inf, False
+    for _ in range(200):
+        step = _newton_step(values, sign, weight, params, link)
+        moving = np.abs(values @ step).max()
+        if moving < 1e-7 or (stalled and moving < 0.01):
+            return (params + step) / size
+        if stalled:
+            reach = np.abs(step) * np.abs(values).max(axis=0)
+            terms = [n for n in x.columns[reach > 0.01 * reach.max()] if n != INTERCEPT]
+            raise FitError(
+                f"Separation: some values of {listing(terms or [INTERCEPT])} go with one outcome "
+                "only, so the coefficients run to infinity. Merge rare categories, leave the "
+                "term out, or use more loans."
+            )
+        while (tried := deviance(is_bad, values @ (params + step), weight, link)) > current + 1e-7:
+            step /= 2
+        params, current, stalled = params + step, tried, current - tried < 1e-9
+    raise FitError(f"The {link} did not converge. Look for terms that are nearly collinear.")
 
 
 def fit_glm(
@@ -98,40 +113,25 @@ def fit_glm(
     from statsmodels.genmod import families  # slow to import, and chapter 1 does not need it
     from statsmodels.genmod.generalized_linear_model import GLM
 
-    names, values = list(x.columns), x.to_numpy(dtype=float)
-    weight = np.ones(len(values)) if weight is None else weight
+    weight = np.ones(len(x)) if weight is None else weight
     if not (used := weight > 0).all():
-        values, is_bad, weight = values[used], is_bad[used], weight[used]
-    refuse_collinear(values, names)
-    size = column_sizes(values)
-    values = values / size
-    family = families.Binomial(getattr(families.links, link.capitalize())())
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # both causes are diagnosed below, by name
-        model = GLM(is_bad.astype(float), values, family, freq_weights=weight)
-        result = model.fit(atol=1e-12, rtol=1e-13, maxiter=100)
-    _refuse_separation(values, names, is_bad, weight, result.params, link)
-    if not result.converged:
-        raise FitError(
-            f"The {link} did not converge in 100 iterations. Look for extreme values, or for "
-            "terms that are nearly collinear."
-        )
-    return Fit(
-        params=result.params / size,
-        cov=result.normalized_cov_params / np.outer(size, size),
-        deviance=deviance(is_bad, values @ result.params, weight, link),
-    )
-
-
-def quick_logit(x: pd.DataFrame, is_bad: Array) -> Array:
-    """The coefficients alone, as a start for another iteration, in a fraction of the memory."""
+        x, is_bad, weight = x[used], is_bad[used], weight[used]
+    refuse_collinear(x.to_numpy(), list(x.columns))
     size = column_sizes(x.to_numpy())
-    values, params = x.to_numpy() / size, np.zeros(x.shape[1])
-    for _ in range(30):
-        mu = expit(values @ params)
-        information = (values.T * (mu * (1 - mu))) @ values
-        step = np.linalg.lstsq(information, values.T @ (is_bad - mu), rcond=1e-15)[0]
-        params += step
-        if np.abs(step).max() < 1e-8 and np.abs(params).max() < 20:
-            return params / size
-    return fit_glm(x, is_bad).params  # which names the cause, if there is one
+    values = x.to_numpy() / size
+    family = families.Binomial(getattr(families.links, link.capitalize())())
+    with warnings.catch_warnings(action="ignore"):  # any trouble is diagnosed below, by name
+        model = GLM(is_bad.astype(float), values, family, freq_weights=weight)
+        result = model.fit(atol=1e-12, rtol=1e-13, maxiter=30)
+    params, cov = result.params, result.normalized_cov_params
+    if not (result.converged and CDF[link](-np.abs(values @ params).max()) > 1e-6):
+        # statsmodels clips extreme PDs, and then cannot tell an outlier from separation.
+        params = newton(x, is_bad, weight, link) * size
+        index = values @ params
+        log_density = (logistic if link == "logit" else norm).logpdf(index)
+        information = np.exp(2 * log_density - LOG_CDF[link](index) - LOG_CDF[link](-index))
+        root = np.linalg.pinv(values * np.sqrt(weight * information)[:, None])
+        cov = root @ root.T
+    return Fit(
+        params / size, cov / np.outer(size, size), deviance(is_bad, values @ params, weight, link)
+    )

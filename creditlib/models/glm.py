@@ -11,18 +11,17 @@ from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError
 from .base import IndexModel, Likelihood, coefficient_table, labelled
-from .design import build_design, split_formula
+from .design import build_design
 from .fitting import CDF, DENSITY, fit_glm
+from .formula import quoted, split_formula
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class LinearModel(Likelihood, IndexModel):
+class GLM(Likelihood, IndexModel):
     """The result of :func:`logit`, :func:`probit` and :func:`piecewise_logit`.
 
     It has ``params``, ``cov``, ``deviance`` and ``df_resid``.
     """
-
-    _data: pd.DataFrame
 
     def marginal_effects(self) -> pd.DataFrame:
         """The average change in PD per unit of each variable, with delta-method errors.
@@ -45,24 +44,32 @@ class LinearModel(Likelihood, IndexModel):
         se = np.sqrt(np.einsum("ij,jk,ik->i", gradient, self.cov, gradient))
         return coefficient_table(pd.Series(effect, list(rows)), pd.Series(se, list(rows)), "effect")
 
-    def _mean_pd(self, name: str, values: object) -> Array:
-        """The mean PD if a variable took these values, followed by its gradient in β."""
+    def _pds(self, name: str, values: object) -> Array:
+        """Each loan's PD if a variable took these values, followed by its gradient in β."""
         changed = self._data.copy()
         changed[name] = values
         x = self._design.matrix(changed).to_numpy()
-        index, share = x @ self.params.to_numpy(), self._weight / self._weight.sum()
-        return np.append(share @ CDF[self.link](index), (share * DENSITY[self.link](index)) @ x)
+        index = x @ self.params.to_numpy()
+        return np.column_stack([CDF[self.link](index), DENSITY[self.link](index)[:, None] * x])
+
+    def _mean_pd(self, name: str, value: object) -> Array:
+        return np.average(self._pds(name, value), axis=0, weights=self._weight)
 
     def _mean_slope(self, name: str) -> Array:
-        values = self._data[name].to_numpy(dtype=float)
-        coarse, fine = (
-            (self._mean_pd(name, values + step) - self._mean_pd(name, values - step)) / (2 * step)
-            for step in values.std() * np.array([1e-5, 1e-6])
-        )
+        values, slopes = self._data[name].to_numpy(dtype=float), []
+        for size in (1e-5, 1e-6):
+            step = size * (np.abs(values) + 1e-3 * values.std())
+            up, down = (
+                np.minimum(values + step, values.max()),
+                np.maximum(values - step, values.min()),
+            )
+            change = (self._pds(name, up) - self._pds(name, down)) / (up - down)[:, None]
+            slopes.append(np.average(change, axis=0, weights=self._weight))
+        coarse, fine = slopes
         if not coarse.any() or not np.isclose(coarse[0], fine[0], rtol=0.01, atol=1e-9):
             raise InputError(
-                f"{name} enters the formula through a jump, which has no slope. Put the bands "
-                "in a column of their own, for example with pd.cut, and fit again."
+                f"{name} enters the formula through a jump or an infinitely steep curve, which "
+                "has no slope. Put that term in a column of its own, and fit again."
             )
         return coarse
 
@@ -79,10 +86,8 @@ class LinearModel(Likelihood, IndexModel):
         return [self._fit_note()]
 
 
-def _fit(
-    formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str
-) -> LinearModel:
-    outcome, terms = split_formula(formula, data)
+def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str) -> GLM:
+    outcome, terms = split_formula(formula, data, [weights] if isinstance(weights, str) else [])
     is_bad = check.outcome(data[outcome], bad, outcome)
     weights = check.column(data, weights) if isinstance(weights, str) else weights
     check.aligned(data=data[outcome], weights=weights)
@@ -94,7 +99,7 @@ def _fit(
     design, x = build_design(terms, data)
     fit = fit_glm(x, is_bad, weight, link)
     params, cov = labelled(fit.params, fit.cov, x.columns)
-    return LinearModel(
+    return GLM(
         params=params,
         cov=cov,
         link=link,
@@ -112,7 +117,7 @@ def _fit(
 
 def logit(
     formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
-) -> LinearModel:
+) -> GLM:
     """Fit PD = F(x'β) by maximum likelihood, with F the logistic distribution function.
 
     Parameters
@@ -138,7 +143,7 @@ def logit(
 
 def probit(
     formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
-) -> LinearModel:
+) -> GLM:
     """Like :func:`logit`, with F the standard normal distribution function."""
     return _fit(formula, data, weights, bad, "probit")
 
@@ -150,21 +155,20 @@ def piecewise_logit(
     knots: Mapping[str, Sequence[float]],
     weights: Column | None = None,
     bad: object = None,
-) -> LinearModel:
+) -> GLM:
     """A logit whose log-odds are a broken line in some variables.
 
     ``knots={"age": [25, 40]}`` adds the terms ``age``, ``hinge(age, 25)`` and
     ``hinge(age, 40)`` to the formula. The coefficient of a hinge is the change of slope at its
     knot. The other arguments are those of :func:`logit`.
     """
-    outcome, terms = split_formula(formula, data)
+    outcome, terms = split_formula(formula, data, [weights] if isinstance(weights, str) else [])
     if not isinstance(knots, Mapping):
         raise InputError(f"knots is {knots!r}. Give them by column, as in {{'age': [25, 40]}}.")
     for name, places in knots.items():
         values = check.numbers(check.column(data, name), name)
-        quoted = name if name.isidentifier() else f"`{name}`"
-        terms += f" + {quoted}"
+        terms += f" + {quoted(name)}"
         for knot in sorted(np.atleast_1d(places).tolist()):
             check.number(knot, f"A knot of {name}", values.min(), values.max(), ends=False)
-            terms += f" + hinge({quoted}, {knot!r})"
-    return _fit(f"{outcome} ~ {terms}", data, weights, bad, "logit")
+            terms += f" + hinge({quoted(name)}, {knot!r})"
+    return _fit(f"{quoted(outcome)} ~ {terms}", data, weights, bad, "logit")

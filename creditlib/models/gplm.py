@@ -15,9 +15,10 @@ from .._checks import Array
 from .._errors import FitError, InputError, listing, warn
 from .._results import progress
 from .base import labelled
-from .design import build_design, split_formula
+from .design import build_design
 from .estimators import METHODS, REACH, Problem, Uncertainty, estimate, uncertainty
-from .fitting import INTERCEPT, deviance, quick_logit, refuse_collinear
+from .fitting import INTERCEPT, deviance, newton, refuse_collinear
+from .formula import split_formula
 from .gplm_result import GPLM, region, smooth_values
 from .smoothing import KERNELS, Smoother
 
@@ -52,7 +53,7 @@ def _solve(
     is_bad: Array,
 ) -> tuple[_Solution, list[list[float]]]:
     """Fit at each row of ``bandwidths``; return the fit of lowest AIC, and all that converged."""
-    start = quick_logit(x, is_bad)
+    start = newton(x, is_bad, np.ones(len(x)))
     problem = Problem(x.to_numpy()[:, 1:], t, is_bad, start[0], start[1:])
     best, tried, failure = None, [], FitError()
     for bandwidth in progress(bandwidths, "Bandwidths") if len(bandwidths) > 1 else bandwidths:
@@ -147,8 +148,8 @@ def gplm(
     """
     check.choice(method, "method", METHODS)
     check.choice(kernel, "kernel", KERNELS)
-    outcome, terms = split_formula(formula, data)
     smooth = check.names(smooth, "smooth")
+    outcome, terms = split_formula(formula, data, smooth)
     if len(smooth) > 3 or outcome in smooth:
         raise InputError(f"smooth is {smooth}. Give one to three columns, and not the outcome.")
     is_bad, t = check.outcome(data[outcome], bad, outcome), smooth_values(data, smooth)
@@ -180,6 +181,7 @@ def gplm(
         _design=design,
         _outcome=outcome,
         _bad=bad,
+        _data=data[list(dict.fromkeys([*design.levels, *smooth]))].copy(),
         _is_bad=is_bad,
         _weight=np.ones(len(x)),
         _fitted=expit(fit.problem.x @ fit.beta + fit.m),

@@ -63,7 +63,7 @@ class GPLM(Likelihood, FittedModel):
     @property
     def variables(self) -> list[str]:
         """The columns that ``predict`` needs."""
-        return list(dict.fromkeys([*self._design.levels, *self.smooth]))
+        return list(self._data)
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """The log-odds of default, x'β + m(t)."""

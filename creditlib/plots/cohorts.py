@@ -34,8 +34,9 @@ def score_distribution(result: CohortScores, cohort: Any, ax: Axes | None = None
 
 
 @styled
-def serf(curves: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The SERF curves from ``CohortScores.serf``, listed in their order at the right end."""
+def serf(curves: CohortScores | pd.DataFrame, ax: Axes | None = None) -> Axes:
+    """The SERF curves of a result, or its ``serf()`` table, in their order at the right end."""
+    curves = curves.serf() if isinstance(curves, CohortScores) else curves
     ax = axes_or_new(ax)
     lines = [ax.plot(curves.index, ce, label=_name(name))[0] for name, ce in curves.items()]
     ax.legend(handles=[lines[i] for i in np.argsort(-curves.to_numpy()[-1])], loc="lower left")
@@ -47,6 +48,8 @@ def serf(curves: pd.DataFrame, ax: Axes | None = None) -> Axes:
 @styled
 def rank_probabilities(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
     """The table from ``CohortScores.rank_probabilities`` as shaded cells, in per cent."""
+    if not isinstance(table, pd.DataFrame):
+        raise InputError("This figure takes a table. Pass result.rank_probabilities(seed=...).")
     ax, size = axes_or_new(ax), len(table)
     shares = table.to_numpy()
     for row, column in np.argwhere(shares >= 0.005):

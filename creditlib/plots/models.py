@@ -64,7 +64,7 @@ def empirical_logits(
         table["mean"], table.logit, 1.96 * table.se, fmt="o", color=GREY, linewidth=1, label="bins"
     )
     grid = np.unique(np.quantile(check.numbers(values, "values"), np.linspace(0.005, 0.995, 100)))
-    for colour, (name, model) in enumerate((models or {}).items()):
+    for colour, (name, model) in enumerate(check.models(models).items() if models else []):
         if len(model.variables) != 1 or model.link != "logit":
             raise InputError(f"models[{name!r}] must be a logit or a GPLM of this variable alone.")
         fitted = model.score(pd.DataFrame({model.variables[0]: grid}))

@@ -4,9 +4,10 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
+from .. import _checks as check
 from .._errors import InputError, listing
 from ..models.base import FittedModel
-from .style import INK, SERIES, axes_or_new, plain, styled
+from .style import GREY, INK, axes_or_new, plain, styled
 
 
 @styled
@@ -19,7 +20,7 @@ def estimates(
 ) -> Axes:
     """One coefficient with its 95% interval under each model, against the ``truth`` if known."""
     ax = axes_or_new(ax)
-    for row, (name, model) in enumerate(models.items()):
+    for row, (name, model) in enumerate(check.models(models).items()):
         if term not in model.params:
             raise InputError(f"{name} has no term {term!r}. Use {listing(model.params.index)}.")
         estimate, lower, upper = model.confint().loc[term]
@@ -28,7 +29,7 @@ def estimates(
         where = ax.get_yaxis_transform()
         ax.text(0.02, row - 0.16, plain(name), transform=where, fontsize=8.5)
     if truth is not None:
-        ax.axvline(truth, color=SERIES[1], linestyle="--", linewidth=1.3, label="truth")
+        ax.axvline(truth, color=GREY, linewidth=4, alpha=0.4, label="truth")
         ax.legend(loc="lower right", bbox_to_anchor=(1, 0.98))
     ax.set(title=plain(term), xlabel="Estimate and 95% interval", yticks=range(len(models)))
     ax.set(ylim=(len(models) - 0.5, -0.7), yticklabels=[])

@@ -88,7 +88,7 @@ class Discrimination(Power):
 
         KS and KR are maxima, so they and their intervals lean upwards in small samples.
         """
-        tail = (1 - check.number(level, "level", 0, 1, ends=False)) / 2
+        tail = check.tail(level)
         draws = [
             [*indexes.all_indexes(sample).values(), indexes.qlift(sample, 0.1)]
             for sample, _ in self._corners.resample(resamples, seed)

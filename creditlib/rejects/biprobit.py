@@ -14,7 +14,7 @@ from scipy.special import log_ndtr, ndtr, ndtri, owens_t
 from .._checks import Array
 from .._errors import FitError
 from ..models.fitting import column_sizes, fit_glm
-from .sample import NO_REMEDY, Estimate, Sample
+from .sample import Estimate, Sample
 
 #: ρ = LIMIT tanh τ keeps the search inside the valid range.
 LIMIT = 0.9999
@@ -76,13 +76,7 @@ def bivariate_probit(sample: Sample) -> Estimate:
     """Maximise the joint likelihood, starting from the two separate probits."""
     seen = sample.accepted
     default = fit_glm(sample.x[seen], sample.is_bad[seen], link="probit")
-    try:
-        acceptance = fit_glm(sample.z, seen, link="probit")
-    except FitError as error:
-        raise FitError(
-            f"Some applicants are accepted never or always. {NO_REMEDY} In the model of "
-            f"acceptance: {error}"
-        ) from error
+    acceptance = sample.fit_acceptance("probit")
     x, z = sample.x.to_numpy()[seen], sample.z.to_numpy()
     x_size, z_size = column_sizes(x), column_sizes(z)
     data = (x / x_size, z[seen] / z_size, z[~seen] / z_size, 2.0 * sample.is_bad[seen] - 1)

@@ -174,7 +174,8 @@ def empirical_likelihood(sample: Sample) -> Estimate:
         caution = (
             "The acceptance model ran to its boundary: it can match the applicants' mean only by "
             "accepting some kind of applicant with certainty. There are no standard errors. "
-            "Acceptance probably depends on a regressor too; add it to acceptance=."
+            "Either a regressor is missing from acceptance=, or those left out of it predict "
+            "default too weakly to show how the lender chose."
         )
     else:
         full = _covariance(

@@ -9,7 +9,7 @@ from scipy.special import expit
 from .._checks import Array
 from .._errors import FitError
 from ..models.fitting import column_sizes, fit_glm
-from .sample import NO_REMEDY, Estimate, Sample, sandwich
+from .sample import Estimate, Sample, sandwich
 
 
 def accepted_only(sample: Sample) -> Estimate:
@@ -63,13 +63,7 @@ def parcelling(sample: Sample, prudence: float = 2.0, bands: int = 10) -> Estima
 def reweighting(sample: Sample) -> Estimate:
     """Weight each accepted loan by one over its fitted chance of acceptance, given x alone."""
     seen, y = sample.accepted, sample.is_bad
-    try:
-        acceptance = fit_glm(sample.z, seen)
-    except FitError as error:
-        raise FitError(
-            f"Some applicants are accepted never or always. {NO_REMEDY} In the model of "
-            f"acceptance: {error}"
-        ) from error
+    acceptance = sample.fit_acceptance("logit")
     w = expit(sample.z.to_numpy() @ acceptance.params)
     beta = fit_glm(sample.x[seen], y[seen], 1 / w[seen]).params
     fitted, size = expit(sample.x.to_numpy() @ beta), column_sizes(sample.x.to_numpy())

@@ -10,8 +10,9 @@ from .. import _checks as check
 from .._checks import Array
 from .._errors import FitError, InputError, listing, warn
 from ..models.base import labelled
-from ..models.design import Design, build_design, split_formula, variables
+from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT, fit_glm
+from ..models.formula import quoted, split_formula, variables
 from . import heuristics
 from .biprobit import bivariate_probit
 from .empirical import empirical_likelihood
@@ -146,7 +147,9 @@ def reject_inference(
         estimator, **{k: v for k, v in options.items() if k in reads and v is not None}
     )
 
-    outcome, terms = split_formula(formula, data)
+    if not (isinstance(accepted, str | None) and isinstance(acceptance, str | None)):
+        raise InputError('Give accepted= as the name of a column, and acceptance= as "a + b".')
+    outcome, terms = split_formula(formula, data, [accepted])
     if accepted is not None and applicants is None and applicant_mean is None:
         seen, total = check.flags(check.column(data, accepted), accepted), len(data)
     elif accepted is None and method == EL and applicants and applicant_mean is not None:
@@ -174,12 +177,11 @@ def reject_inference(
         raise InputError("Empirical likelihood needs the intercept. Take '0 +' or '- 1' off.")
     z, matched, outcome_terms = x, x, list[str]()
     if "acceptance" in reads:
-        quoted = outcome if outcome.isidentifier() else f"`{outcome}`"
-        acceptance = acceptance or (quoted if method == EL else terms)
+        acceptance = acceptance or (quoted(outcome) if method == EL else terms)
         z, outcome_terms = _acceptance_matrix(acceptance, data, outcome, seen, is_bad, method)
         others = [v for v in variables(acceptance, data) if v not in (outcome, *design.levels)]
         if method == EL and others:  # only its mean can show what a column does to acceptance
-            wider, matched = build_design(" + ".join([terms, *(f"`{v}`" for v in others)]), data)
+            wider, matched = build_design(" + ".join([terms, *map(quoted, others)]), data)
             _refuse_unseen_groups(wider, data, seen, method)
     mean = None if applicant_mean is None else _known_mean(applicant_mean, matched.columns)
     sample = Sample(x, z, matched, seen, is_bad, total, mean)
@@ -207,6 +209,7 @@ def reject_inference(
         method=method,
         applicants=total,
         accepted=int(seen.sum()),
+        _accepted_column=accepted,
         _sample=sample,
         _estimator=estimator,
         _outcome_terms=outcome_terms,

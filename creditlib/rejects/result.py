@@ -42,6 +42,7 @@ class RejectModel(IndexModel):
     log_likelihood: float | None = None
     iterations: int | None = None
     converged: bool = True
+    _accepted_column: str | None
     _sample: Sample
     _estimator: Callable[[Sample], Estimate]
     _outcome_terms: list[str]
@@ -94,7 +95,7 @@ class RejectModel(IndexModel):
         self, level: float = 0.95, *, resamples: int = 200, seed: int | None = None
     ) -> pd.DataFrame:
         """Standard errors and percentile intervals from resampling applicants and refitting."""
-        tail = (1 - check.number(level, "level", 0, 1, ends=False)) / 2
+        tail = check.tail(level)
         if self._sample.mean is not None:
             raise InputError("The bootstrap resamples the rejects too. Fit with their rows.")
         rng, draws = np.random.default_rng(seed), []

@@ -7,6 +7,8 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Array
+from .._errors import FitError
+from ..models.fitting import Fit, fit_glm
 
 NO_REMEDY = "No reweighting can make up for that; censoring_bounds (chapter 3) still applies."
 
@@ -27,6 +29,16 @@ class Sample:
     is_bad: Array
     applicants: int
     mean: Array | None = None
+
+    def fit_acceptance(self, link: str) -> Fit:
+        """The model of acceptance by itself, on all applicants."""
+        try:
+            return fit_glm(self.z, self.accepted, link=link)
+        except FitError as error:
+            raise FitError(
+                f"Some applicants are accepted never or always. {NO_REMEDY} In the model of "
+                f"acceptance: {error}"
+            ) from error
 
     def resampled(self, rng: np.random.Generator) -> "Sample":
         rows = rng.integers(len(self.x), size=len(self.x))

@@ -196,7 +196,7 @@ def test_shrinkage_recovers_a_known_prior_and_lowers_the_error():
         }
     )
     result = cl.score_cohorts_from_summary(table, draws=2, shrink=True)
-    informed = cl.score_cohorts_from_summary(table, draws=2, shrink=True, toward="model")
+    informed = cl.score_cohorts_from_summary(table, draws=2, shrink="model")
     assert result.prior_strength == approx(50, rel=0.25)
     errors = [
         ((rate - true) ** 2).mean()
@@ -226,3 +226,28 @@ def test_rank_probabilities_equal_the_integral():
 def test_bad_options(german, model, options, message):
     with pytest.raises(cl.InputError, match=message):
         cl.score_cohorts(model, german, **options)
+
+
+def test_weights_equal_repeated_rows_and_are_missed_if_forgotten(german):
+    german["n"] = 3 - 2 * german.default
+    model = cl.logit("default ~ duration", german, weights="n")
+    options = {"by": "housing", "seed": 0, "draws": 100}
+    weighted = cl.score_cohorts(model, german, weights="n", **options)
+    with pytest.warns(cl.CreditWarning, match="Pass weights="):
+        repeated = cl.score_cohorts(model, german.loc[german.index.repeat(german.n)], **options)
+    assert weighted.scores.equals(repeated.scores)
+
+
+def test_rejects_are_not_taken_for_good_loans():
+    data = cl.simulate_applicants(2000, seed=0).fillna(0).assign(group="all")
+    model = cl.reject_inference("default ~ x1", data, accepted="accepted")
+    with pytest.raises(cl.InputError, match="includes rejects"):
+        cl.score_cohorts(model, data, by="group")
+
+
+def test_drawing_related_columns_apart_is_flagged(consumer):
+    model, options = cl.logit("default ~ I(amount / price)", consumer), {"by": "records", "seed": 0}
+    with pytest.warns(cl.CreditWarning, match="unlike the real ones"):
+        cl.score_cohorts(model, consumer, **options)
+    tied = cl.score_cohorts(model, consumer, together=["amount", "price"], **options)
+    assert tied.scores.mean().values == approx(1000 * (1 - tied.table.default_rate.values), abs=20)

@@ -30,7 +30,7 @@ def test_the_bootstrap_finds_a_strong_bend_and_repeats_with_its_seed(german):
 @pytest.mark.parametrize(
     "small, large, message",
     [
-        ("age + duration", "age", "only the restricted model uses 'duration'"),
+        ("age + duration", "age", "a term in 'duration'"),
         ("age", "age", "2 parameters"),
         ("np.log(age)", "age + duration", "cannot express"),
     ],
@@ -70,3 +70,20 @@ def test_empirical_logits_by_hand():
     table = cl.empirical_logits([0, 0, 0, 1, 1, 1], [1, 1, 1, 1, 2, 2], bins=2)
     assert table.logit.values == approx(np.log([1.5 / 3.5, 2.5 / 0.5]))
     assert table.loans.tolist() == [4, 2]
+
+
+@pytest.mark.parametrize(
+    "terms, nested",
+    [
+        ("duration + np.log(amount)", True),
+        ("np.log(duration)", False),
+        ("duration * amount", False),
+    ],
+)
+def test_a_gplm_contains_any_function_of_its_smooth_variable_and_no_more(german, terms, nested):
+    german["size"] = np.log(german.amount)
+    models = {
+        "logit": cl.logit(f"default ~ {terms}", german),
+        "GPLM": cl.gplm("default ~ duration", german, smooth="size", bandwidth=0.9),
+    }
+    assert cl.compare_models(models)["p-value"].notna()["GPLM"] == nested

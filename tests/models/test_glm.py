@@ -5,6 +5,8 @@ import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
 from pytest import approx
+from scipy.optimize import minimize
+from scipy.special import log_expit, log_ndtr
 
 import creditlib as cl
 
@@ -97,10 +99,19 @@ def test_separation_is_reported_exactly_when_the_classes_do_not_overlap():
         ("default ~ age +* duration)", "cannot be evaluated"),
         ("default ~ age + default", "both sides"),
         ("age + duration", "incomplete"),
+        ("default ~ age + age**2", "power would be ignored"),
+        ("default ~ I(age - age.mean())", "depends on the other rows"),
+        ("default ~ age > 30", r"comparisons in I\(\)"),
+        ("default ~ written", "written holds text or dates"),
     ],
 )
 def test_bad_formulas(german, formula, message):
-    german = german.assign(months=12 * german.age, one=1, gaps=german.age.where(german.index != 3))
+    german = german.assign(
+        months=12 * german.age,
+        one=1,
+        written=german.age.astype(str),
+        gaps=german.age.where(german.index != 3),
+    )
     with pytest.raises(cl.InputError, match=message):
         cl.logit(formula, german)
 
@@ -131,3 +142,56 @@ def test_piecewise_logit_equals_hinges_made_by_hand(german):
     assert model.params.values == approx(by_hand.params.values)
     with pytest.raises(cl.InputError, match="knot of age is 90"):
         cl.piecewise_logit("default ~ 1", german, knots={"age": [90]})
+
+
+@pytest.mark.parametrize("name", ["class", "nº", "x²", "C", "np", "int.rate", "rate %", "a-b"])
+def test_any_column_name_works_inside_a_function(german, name):
+    plain = cl.logit("default ~ np.log(amount) + C(housing)", german)
+    odd = cl.logit(
+        f"default ~ np.log({name}) + C(housing)", german.rename(columns={"amount": name})
+    )
+    assert odd.params[f"np.log({name})"] == approx(plain.params["np.log(amount)"])
+
+
+@pytest.mark.parametrize(
+    "terms, same",
+    [
+        (". - age", "duration + housing"),
+        (". + I(age**2)", "age + duration + housing + I(age * age)"),
+        ("Q('age') + C(housing, Sum)", "age + housing"),
+        (
+            "sqrt(age.clip(upper=99)) + I(housing.isin(['free']))",
+            "I(age**0.5) + I(housing == 'free')",
+        ),
+    ],
+)
+def test_two_ways_to_write_one_model(german, terms, same):
+    loans = german[["default", "age", "duration", "housing"]]
+    first, second = (cl.logit(f"default ~ {t}", loans).predict(loans) for t in (terms, same))
+    assert first.values == approx(second.values)
+
+
+@pytest.mark.parametrize("fit, log_cdf", [(cl.logit, log_expit), (cl.probit, log_ndtr)])
+@pytest.mark.parametrize("row", [0, 1])
+def test_an_outlier_is_not_mistaken_for_separation(german, fit, log_cdf, row):
+    german.loc[row, "duration"] = 999  # row 0 is a good loan and row 1 a bad one
+    sign, x = 2 * german.default - 1, german.duration / 100
+    best = minimize(
+        lambda b: -log_cdf(sign * (b[0] + b[1] * x)).sum(), [0, 0], method="Powell", tol=1e-12
+    )
+    model = fit("default ~ duration", german)
+    assert (model.params * [1, 100]).values == approx(best.x, abs=1e-5)
+    if row:  # a loan that is fitted perfectly adds no information
+        assert model.bse.values == approx(
+            fit("default ~ duration", german.drop(1)).bse.values, 1e-5
+        )
+
+
+def test_marginal_effects_reach_the_ends_of_the_range():
+    club = cl.datasets.lending_club()
+    model = cl.logit("default ~ log(income + 1) + bs(interest_rate, df=4)", club)
+    p, slope = model.predict(club), model.params["log(income + 1)"]
+    expected = (p * (1 - p) * slope / (club.income + 1)).mean()
+    assert model.marginal_effects().effect["income"] == approx(expected, rel=1e-3)
+    with pytest.raises(cl.InputError, match="extrapolation="):
+        model.predict(club.assign(interest_rate=99))

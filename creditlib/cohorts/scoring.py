@@ -1,0 +1,141 @@
+"""Score cohorts of real borrowers by drawing others like them."""
+
+from collections.abc import Sequence
+from typing import Any, cast
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._errors import InputError, listing, warn
+from ..models.base import FittedModel
+from ..practice.points import Scorecard
+from .members import cohorts_of, deterministic_scores, loans_of, predict
+from .ranking import CohortScores
+from .simulation import simulate
+
+UNTIED = 'Keep related columns together= in one draw, or use sampling="borrowers".'
+
+
+def _warn_of_drift(result: CohortScores) -> None:
+    """PD(x*) and the normal term should cancel on average; unlike members keep them from it."""
+    drift = result.scores.mean().to_numpy() - 1000 * (1 - result._defaulted.mean(axis=1))
+    filled = result.table[result.table.loans > 0]
+    noise = 4 * 1000 * filled.sd_pd * np.sqrt(2 / len(result.scores))
+    if np.average(np.abs(drift) - noise, weights=filled.loans) > 20:
+        warn(
+            "The drawn members are unlike the real ones, which moves the mean scores by about "
+            f"{np.average(np.abs(drift), weights=filled.loans):.0f} points. {UNTIED}"
+        )
+
+
+def score_cohorts(
+    model: Any,
+    data: pd.DataFrame,
+    *,
+    by: str | Sequence[str],
+    draws: int = 10_000,
+    seed: int | None = None,
+    sampling: str = "independent",
+    lognormal: str | Sequence[str] = (),
+    together: Sequence[str] | Sequence[Sequence[str]] = (),
+    shrink: bool | str = False,
+    weights: Column | None = None,
+    characteristics: Sequence[str] | None = None,
+    default: str | None = None,
+    bad: object = None,
+) -> CohortScores:
+    """Simulate the distribution of the score 1000 (1 - PD) in each cohort (Mosquera).
+
+    The simulated scores leave the range 0 to 1000 by design and are not clipped.
+
+    Parameters
+    ----------
+    model, data
+        A fitted model, and loans with their outcomes.
+    by
+        The columns whose combinations define the cohorts. Empty cohorts are listed too.
+    seed
+        Each cohort draws from a stream of its own, so adding a cohort changes no other's draws,
+        unless shrinkage moves their rates.
+    sampling
+        ``"independent"`` draws each characteristic by itself, as the paper does;
+        ``"borrowers"`` resamples whole rows.
+    lognormal, together
+        For independent sampling: columns to draw from a fitted log-normal, and groups of columns
+        to draw from one row. Terms of the formula, such as ``I(age**2)``, stay tied anyway.
+    shrink
+        Pull default rates towards the ``"overall"`` rate (also True) or the ``"model"``'s mean PD
+        for the cohort, the more the smaller it is (beta-binomial empirical Bayes).
+    weights
+        How many loans each row stands for: whole numbers, or the name of a column.
+    characteristics, default, bad
+        For a model from another library, with ``predict_proba`` or a ``predict`` that gives
+        PDs: the columns it takes, the outcome's column, and the outcome that marks a default.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> model = cl.logit("default ~ duration + age", loans)
+    >>> score_cohorts(model, loans, by="housing", seed=1).ranking().index[0]
+    'rented'
+    """
+    check.choice(sampling, "sampling", ("independent", "borrowers"))
+    draws, data = check.count(draws, "draws", 2), loans_of(model, check.frame(data), weights)
+    labels, cohort = cohorts_of(data, check.names(by, "by"))
+    if isinstance(model, FittedModel):
+        characteristics = characteristics or model.variables
+        default, bad = (model._outcome, model._bad) if default is None else (default, bad)
+    elif isinstance(model, Scorecard):
+        characteristics = characteristics or model.features
+    elif characteristics is None or not hasattr(model, "predict"):
+        raise InputError("model must be a fitted model; name its columns with characteristics=.")
+    default = default or "default"
+    is_bad = check.outcome(check.column(data, default), bad, default, both=False)
+    columns = {name: check.column(data, name).array for name in characteristics}
+    people = pd.DataFrame(columns, range(len(data)))
+    skewed = check.names(lognormal, "lognormal") if lognormal else []
+    nested = [together] if together and isinstance(together[0], str) else together
+    groups = [check.names(group, "together") for group in cast(Any, nested)]
+    named = skewed + [name for group in groups for name in group]
+    if strays := [name for name in named if name not in people]:
+        raise InputError(f"The model does not use {listing(strays)}. Use {listing(people, 12)}.")
+    if len(set(named)) < len(named) or (skewed and sampling == "borrowers"):
+        raise InputError('Draw each column in one way: lognormal=, together= or "borrowers".')
+    for name in skewed:
+        if (lowest := check.numbers(people[name], name).min()) <= 0:
+            raise InputError(f"{name} falls to {lowest:g}, so it is not log-normal. Leave it out.")
+
+    facts = pd.DataFrame({"bad": is_bad, "pd": predict(model, people)}).groupby(cohort)
+    table = facts.bad.agg(loans="size", defaults="sum").reindex(range(len(labels)), fill_value=0)
+    table = table.assign(
+        default_rate=facts.bad.mean(),
+        mean_pd=facts.pd.mean(),
+        sd_pd=facts.pd.std().fillna(0),
+        deterministic=deterministic_scores(model, people, cohort),
+    )
+    groups += [[name] for name in people if name not in named]
+    if isinstance(model, FittedModel):  # categories are drawn faster than text
+        people = people.astype(
+            dict.fromkeys(people.select_dtypes(exclude=["number", "bool"]), "category")
+        )
+
+    def draw_pds(row: int, rng: np.random.Generator) -> Array:
+        members, drawn = people.iloc[facts.indices[row]], dict[str, Any]()
+        for group in groups if sampling == "independent" else [list(people)]:
+            picks = rng.integers(len(members), size=draws)
+            drawn |= {name: members[name].array.take(picks) for name in group}
+        for name in skewed:
+            logs = np.log(members[name].to_numpy(dtype=float))
+            drawn[name] = rng.lognormal(logs.mean(), logs.std(), draws)
+        imagined = pd.DataFrame({name: drawn[name] for name in people}, range(draws), copy=False)
+        try:
+            return predict(model, imagined)
+        except InputError as error:
+            raise InputError(f"Some drawn members are impossible. {UNTIED} ({error})") from error
+
+    result = simulate(table.set_axis(labels), draw_pds, draws, seed, shrink)
+    _warn_of_drift(result)
+    return result

@@ -1,0 +1,86 @@
+"""Which columns a formula uses, whatever those columns are called."""
+
+import re
+from collections.abc import Collection
+from keyword import iskeyword
+
+import pandas as pd
+from formulaic.transforms import TRANSFORMS
+
+from .. import _checks as check
+from .._errors import InputError
+
+_QUOTED = r"""`[^`]*`|'[^']*'|"[^"]*\""""
+#: Something in quotes, or a name that is not an attribute, a function or a keyword argument.
+_NAME = re.compile(rf"{_QUOTED}|(?<![\w.])[^\W\d]\w*\b(?!\s*(?:\(|=[^=]))")
+_RESERVED = {*TRANSFORMS, "hinge", "sqrt"}
+
+
+def quoted(name: str) -> str:
+    return f"`{name}`"
+
+
+def _needs_backticks(name: object, data: pd.DataFrame) -> bool:
+    """True of ``loan amount``; not of ``age:time``, which must keep meaning an interaction."""
+    if not isinstance(name, str) or name.isidentifier() or not re.search(r"[^\W\d]", name):
+        return False
+    parts = re.split(r"\s*[-+*/:]\s*", name)
+    return len(parts) == 1 or not all(part in data.columns for part in parts)
+
+
+def _with_backticks(terms: str, data: pd.DataFrame) -> str:
+    terms = re.sub(r"""\bQ\((['"])(.*?)\1\)""", lambda match: quoted(match[2]), terms)
+    if odd := sorted((c for c in data.columns if _needs_backticks(c, data)), key=len, reverse=True):
+        pattern = rf"{_QUOTED}|(?<!\w)({'|'.join(map(re.escape, odd))})(?!\w)"
+        terms = re.sub(pattern, lambda match: quoted(match[1]) if match[1] else match[0], terms)
+    return terms
+
+
+def rewritten(terms: str, data: pd.DataFrame) -> tuple[str, dict[str, str]]:
+    """The terms with a Python name for every column, and that name for each column used."""
+    aliases: dict[str, str] = {}
+
+    def rename(match: re.Match[str]) -> str:
+        word, name = match[0], match[0].strip("`")
+        module = word in ("np", "contr") and match.string.startswith(".", match.end())
+        language = (word in _RESERVED or iskeyword(word)) and word not in data.columns
+        if word[0] in "'\"" or module or language:
+            return word
+        plain = (
+            name.isascii() and name.isidentifier() and not (iskeyword(name) or name in _RESERVED)
+        )
+        return aliases.setdefault(name, name if plain else f"_column{len(aliases)}_")
+
+    text = outermost = _NAME.sub(rename, _with_backticks(terms, data))
+    while (fewer := re.sub(r"\([^()]*\)|\{[^{}]*\}", "#", outermost)) != outermost:
+        outermost = fewer
+    if re.search(r"\w\s*(\*\*|\^)", outermost):
+        raise InputError(f"In {terms!r} a power would be ignored. Wrap it, as in I(age**2).")
+    if "Intercept" in aliases:
+        raise InputError("A column called 'Intercept' would hide the real one. Rename it.")
+    return text, aliases
+
+
+def variables(terms: str, data: pd.DataFrame) -> list[str]:
+    """The columns that the terms use."""
+    return list(rewritten(terms, data)[1])
+
+
+def split_formula(
+    formula: str, data: pd.DataFrame, special: Collection[object] = ()
+) -> tuple[str, str]:
+    """The outcome's column and the terms. A ``.`` stands for all other columns but ``special``."""
+    check.frame(data)
+    left, tilde, right = (part.strip() for part in str(formula).partition("~"))
+    if not (left and tilde and right):
+        raise InputError(f"formula={formula!r} is incomplete. Write it as 'default ~ age + time'.")
+    outcome = _with_backticks(left, data).strip("`")
+    check.column(data, outcome)
+    others = " + ".join(quoted(name) for name in data.columns if name not in (outcome, *special))
+    dot = rf"{_QUOTED}|(?<![\w.)\]`])(\.)(?![\w.])"
+    right = re.sub(
+        dot, lambda m: f"({others or 1})" if m[1] else m[0], _with_backticks(right, data)
+    )
+    if outcome in variables(right, data):
+        raise InputError(f"{outcome!r} is on both sides of the formula. Take it off the right.")
+    return outcome, right
