@@ -7,8 +7,7 @@ import numpy as np
 import pandas as pd
 
 import creditlib as cl
-from creditlib.io.reader import read_loans
-from creditlib.report.validation import validate
+from creditlib import read_loans, validate
 
 from .harness import peak_gb, ratio, report
 
@@ -56,6 +55,7 @@ def run():
             lambda: read_loans(large),
             lambda: pd.read_csv(large),
             most=3,
+            repeats=7,
         )
         ratio(
             "read_loans on a spreadsheet's export / pandas.read_csv on the clean file",

@@ -1,6 +1,6 @@
 """Read text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
 
-import warnings
+from concurrent.futures import ThreadPoolExecutor
 from io import BytesIO
 from itertools import islice
 from typing import Any
@@ -8,28 +8,47 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from .._checks import Array
 from .cells import Cells, proven_marks
 from .decoding import to_utf8
 from .dialect import DECLARATION, find_separator, first_rows, fitted_header, split_rows
 from .layout import SAMPLE, column_names, find_header, is_total
 from .limits import within
 from .options import Grid, Options
-from .records import Records
+from .records import WORKERS, Records, blocks
 from .spelling import MISSING_NUMBER
+
+#: Bytes given to the parser at a time.
+PIECE = 1 << 23
 
 
 def _parse(body: bytes, separator: str, width: int, **settings: Any) -> pd.DataFrame:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", pd.errors.DtypeWarning)  # such columns are read again
-        return pd.read_csv(
-            BytesIO(body),
-            sep=separator,
-            names=range(width),
-            skipinitialspace=separator != " ",
-            keep_default_na=False,
-            engine="c",
-            **settings,
-        )
+    return pd.read_csv(
+        BytesIO(body),
+        sep=separator,
+        names=range(width),
+        skipinitialspace=separator != " ",
+        keep_default_na=False,
+        engine="c",
+        low_memory=False,
+        **settings,
+    )
+
+
+def _parse_all(body: bytes, separator: str, width: int, **settings: Any) -> dict[int, pd.Series]:
+    """Parse piece by piece, on every core."""
+
+    def parse(piece: Array) -> pd.DataFrame:
+        return _parse(piece.tobytes(), separator, width, **settings)
+
+    def joined(parts: list[pd.Series]) -> pd.Series:
+        if isinstance(parts[0].dtype, pd.CategoricalDtype):
+            return pd.Series(pd.api.types.union_categoricals(parts))
+        return pd.concat(parts, ignore_index=True)
+
+    with ThreadPoolExecutor(WORKERS) as pool:
+        tables = list(pool.map(parse, blocks(body, PIECE)))
+    return {i: joined([table[i] for table in tables]) for i in tables[0]}
 
 
 def _is_finished(column: pd.Series) -> bool:
@@ -46,19 +65,19 @@ def _columns(
     decimal = options.decimal or (marks.pop() if len(marks) == 1 else None)
     kinds = {i: "category" if start[i].nunique() < len(start) / 2 else object for i in start}
 
-    absent = MISSING_NUMBER | set(options.missing)
+    # Every spelling slows the parser. One that first appears later has its column read again.
+    absent = (MISSING_NUMBER & {"", *start.to_numpy().ravel()}) | set(options.missing)
     # While the mark is in doubt, one that no number holds lets only whole numbers through.
     point = decimal if decimal and decimal != separator else "\x01"
     start = _parse(body, separator, width, nrows=SAMPLE, decimal=point, na_values=absent)
     plain = {i for i in start if i not in as_text and _is_finished(start[i])}
 
     kinds = {i: kind for i, kind in kinds.items() if i not in plain}
-    table = _parse(
+    columns = _parse_all(
         body, separator, width, decimal=point, dtype=kinds, na_values=dict.fromkeys(plain, absent)
     )
-    columns = dict(table.items())
-    if again := [i for i in plain if not _is_finished(table[i])]:
-        columns |= _parse(body, separator, width, usecols=again, dtype=object).items()
+    if again := [i for i in plain if not _is_finished(columns[i])]:
+        columns |= _parse_all(body, separator, width, usecols=again, dtype=object)
     return list(columns.values()), decimal
 
 

@@ -4,8 +4,11 @@ That parser pads a short row without a word, and drops leading zeros. Both can b
 the positions of separators and line ends, which NumPy finds in a fraction of the parser's time.
 """
 
+import os
 import re
 from collections.abc import Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
@@ -14,7 +17,8 @@ from .._errors import InputError
 
 NEWLINE, QUOTE, SPACE, ZERO = b'\n" 0'
 #: Bytes examined at a time: few enough to stay in the processor's cache.
-BLOCK = 1 << 17
+BLOCK = 1 << 19
+WORKERS = min(os.cpu_count() or 1, 8)
 
 
 def _among(values: Array, options: Collection[int]) -> Array:
@@ -57,30 +61,40 @@ def _single_spaces(data: Array) -> Array:
     return data[~(_unquoted(data, data == SPACE) & (np.roll(data, -1) == NEWLINE))]
 
 
-def _blocks(text: bytes) -> Iterator[Array]:
+def blocks(text: bytes, size: int) -> Iterator[Array]:
     """Cut the text at line ends that are not inside quotes."""
     start = end = quotes = 0
+    quoted = b'"' in text
     while end < len(text):
-        reached, end = end, text.find(b"\n", end + (0 if quotes % 2 else BLOCK)) + 1 or len(text)
-        quotes += text.count(b'"', reached, end)
+        reached, end = end, text.find(b"\n", end + (0 if quotes % 2 else size)) + 1 or len(text)
+        quotes += text.count(b'"', reached, end) if quoted else 0
         if quotes % 2 == 0:
             yield np.frombuffer(text, np.uint8, end - start, start)
             start = end
 
 
+def _count_before(marked: Array, positions: Array) -> Array:
+    """How many marked bytes precede each position, counted 64 at a time."""
+    bits = np.packbits(marked, bitorder="little")
+    words = np.append(bits, np.zeros(8 - len(bits) % 8, np.uint8)).view("<u8")
+    counts, word = np.bitwise_count(words), positions // 64
+    below = (np.uint64(1) << (positions % 64).astype(np.uint64)) - np.uint64(1)
+    return (np.cumsum(counts, dtype=int) - counts)[word] + np.bitwise_count(words[word] & below)
+
+
 def _scan(data: Array, separator: int) -> tuple[Array, ...]:
     """Each record's bytes, lines and cells, whether it has content; and the zero-padded columns."""
-    breaks, separators = data == NEWLINE, data == separator
-    cell_ends = np.flatnonzero(_unquoted(data, breaks | separators))
-    ends = np.flatnonzero(_unquoted(data, breaks)) + 1
-    borders = np.append(0, ends)
-    lines, cells = np.flatnonzero(breaks).searchsorted(borders), cell_ends.searchsorted(borders)
-    content = np.logical_or.reduceat((data > SPACE) & (data != QUOTE) & ~separators, borders[:-1])
+    breaks, separators, quotes = data == NEWLINE, data == separator, data == QUOTE
+    cell_ends = _unquoted(data, breaks | separators)
+    borders = np.append(0, np.flatnonzero(cell_ends & breaks) + 1)
+    filler = (data <= SPACE) | quotes | separators
+    lines, cells, content = (_count_before(kind, borders) for kind in (breaks, cell_ends, ~filler))
 
-    zeros = np.flatnonzero((data[:-1] == ZERO) & (data[1:] - ZERO < 10))
-    zeros = zeros[_among(data[zeros - 1], (separator, NEWLINE, QUOTE, SPACE))]
-    padded = cell_ends.searchsorted(zeros) - cells[ends.searchsorted(zeros, side="right")]
-    return np.diff(borders), np.diff(lines), np.diff(cells), content, np.unique(padded)
+    leading = (data[:-1] == ZERO) & (data[1:] - ZERO < 10)
+    leading[1:] &= filler[:-2]
+    zeros = np.flatnonzero(leading)
+    padded = _count_before(cell_ends, zeros) - cells[borders.searchsorted(zeros, side="right") - 1]
+    return np.diff(borders), np.diff(lines), np.diff(cells), np.diff(content) > 0, np.unique(padded)
 
 
 class Records:
@@ -101,8 +115,10 @@ class Records:
         if b'"' in text:
             text = _tidy_quotes(text, separator, first_line)
         if separator == " ":
-            text = b"".join(_single_spaces(block).tobytes() for block in _blocks(text))
-        scans = zip(*(_scan(block, ord(separator)) for block in _blocks(text)), strict=True)
+            text = b"".join(_single_spaces(block).tobytes() for block in blocks(text, BLOCK))
+        with ThreadPoolExecutor(WORKERS) as pool:
+            scanned = pool.map(partial(_scan, separator=ord(separator)), blocks(text, BLOCK))
+        scans = zip(*scanned, strict=True)
         self._sizes, lines, self.widths, self.keep, padded = map(np.concatenate, scans)
         self._text, self._separator = text, separator
         self._starts = np.append(0, np.cumsum(self._sizes))

@@ -1,4 +1,4 @@
-"""The three estimators of the GPLM, and their degrees of freedom and covariance.
+"""The three estimators of the GPLM.
 
 S is the smoother with weights w = μ(1 - μ), and a tilde marks what it leaves: X̃ = X - SX.
 """
@@ -47,12 +47,19 @@ def _smoothing_step(
     x, index = problem.x, problem.x @ beta + m
     w = weights(index)
     z = index + (problem.is_bad - expit(index)) / w
-    sums = smoother.sums(np.column_stack([w, w * z, w[:, None] * x]))
-    smooth_z, smooth_x = sums[:, 1] / sums[:, 0], sums[:, 2:] / sums[:, :1]
-    x_tilde = x - smooth_x
-    left = (x_tilde if method == "speckman" else x).T * w
-    beta = np.linalg.solve(left @ x_tilde, left @ (z - smooth_z))
-    return beta, problem.limited(smooth_z - smooth_x @ beta)
+    totals = np.zeros((len(smoother.sites), x.shape[1] + 2))
+    for rows, shares in smoother.batches:
+        totals += shares.T @ np.column_stack([w[rows], w[rows] * z[rows], w[rows, None] * x[rows]])
+    sums = smoother.at_sites(totals)
+    gram, moment = np.zeros((len(beta), len(beta))), np.zeros(len(beta))
+    for rows, shares in smoother.batches:
+        near = shares @ sums
+        z_tilde, x_tilde = z[rows] - near[:, 1] / near[:, 0], x[rows] - near[:, 2:] / near[:, :1]
+        left = (x_tilde if method == "speckman" else x[rows]).T * w[rows]
+        gram, moment = gram + left @ x_tilde, moment + left @ z_tilde
+    beta = np.linalg.solve(gram, moment)
+    m = smoother.shares @ (sums[:, 1] - sums[:, 2:] @ beta) / (smoother.shares @ sums[:, 0])
+    return beta, problem.limited(m)
 
 
 def local_likelihood(
@@ -115,46 +122,4 @@ def estimate(problem: Problem, smoother: Smoother, method: str) -> tuple[Array, 
     raise FitError(
         f"The GPLM did not converge at bandwidth {smoother.bandwidth.round(6).tolist()}. Use a "
         "larger bandwidth, and check that no linear term is a function of the smooth variables."
-    )
-
-
-@dataclass(frozen=True, eq=False)
-class Uncertainty:
-    """What follows from writing the fitted index as Rz, with Var(z) = 1/w and β = Cz."""
-
-    cov: Array
-    #: C Var(z) C', which equals ``cov`` in large samples.
-    sandwich: Array
-    #: tr(R), and tr(2R - R'WRW⁻¹).
-    trace: float
-    second_trace: float
-    #: By site, the totals of w, w(z - Xβ), wX and C'; smoothing them gives m and its band.
-    totals: Array
-
-
-def uncertainty(
-    problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
-) -> Uncertainty:
-    x, index = problem.x, problem.x @ beta + m
-    w = weights(index)[:, None]
-    mass = smoother.sums(w)
-
-    def smooth(values: Array) -> Array:
-        return smoother.sums(w * values) / mass
-
-    x_tilde = x - smooth(x)
-    left = w * (x if method == "backfitting" else x_tilde)
-    bread = np.linalg.inv(left.T @ x_tilde)
-    c = (left - w * smoother.sums(left / mass)) @ bread.T  # C' = (I - S)' left bread'
-    sandwich = c.T @ (c / w)
-    trace = (w / mass).sum() + (c * x_tilde).sum()
-    variance = (x_tilde * (x_tilde @ sandwich + 2 * smooth(c / w))).sum(axis=1, keepdims=True)
-    variance += smoother.sums(w, power=2) / mass**2
-    rest = w[:, 0] * m + problem.is_bad - expit(index)
-    return Uncertainty(
-        cov=sandwich if method == "backfitting" else bread,
-        sandwich=sandwich,
-        trace=float(trace),
-        second_trace=float(2 * trace - (w * variance).sum()),
-        totals=smoother.totals(np.column_stack([w, rest, w * x, c])),
     )

@@ -1,7 +1,7 @@
 """Maximum likelihood for the logit and the probit, and the two ways it can fail."""
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -46,6 +46,17 @@ def column_sizes(x: Array) -> Array:
     return np.where(size > 0, size, 1)
 
 
+def batches(rows: int) -> list[slice]:
+    """Runs of rows short enough for the processor's cache, which keeps the time linear in n."""
+    return [slice(top, top + 10_000) for top in range(0, rows, 10_000)]
+
+
+def _triangle(parts: Iterable[Array]) -> Array:
+    """R of the QR decomposition of these batches of rows: all that least squares needs."""
+    triangles = [np.asarray(np.linalg.qr(part, mode="r")) for part in parts]
+    return np.asarray(np.linalg.qr(np.vstack(triangles), mode="r"))
+
+
 def refuse_collinear(x: Array, names: Sequence[str]) -> None:
     """Name the columns of which one is a combination of the others."""
     if len(x) < len(names):
@@ -53,7 +64,8 @@ def refuse_collinear(x: Array, names: Sequence[str]) -> None:
             f"The model has {len(names):,} coefficients but only {len(x):,} rows. Use fewer "
             "terms; check that no identifier or number stored as text is among them."
         )
-    _, strength, directions = np.linalg.svd(np.linalg.qr(x / column_sizes(x), mode="r"))
+    size = column_sizes(x)
+    _, strength, directions = np.linalg.svd(_triangle(x[rows] / size for rows in batches(len(x))))
     if strength[-1] > 1e-10 * strength[0]:
         return
     tied = [name for name, part in zip(names, directions[-1], strict=True) if abs(part) > 1e-6]
@@ -74,7 +86,9 @@ def _newton_step(x: Array, sign: Array, weight: Array, params: Array, link: str)
         slope = np.exp(norm.logpdf(margin) - log_ndtr(margin))
         curvature = slope * (slope + margin)
     root = np.sqrt(weight * np.maximum(curvature, 1e-8 * slope) + 1e-300)
-    return np.linalg.lstsq(x * root[:, None], sign * weight * slope / root, rcond=1e-14)[0]
+    target = sign * weight * slope / root
+    r = _triangle(np.column_stack([x[b] * root[b, None], target[b]]) for b in batches(len(x)))
+    return np.linalg.lstsq(r[:, :-1], r[:, -1], rcond=1e-14)[0]
 
 
 def newton(x: pd.DataFrame, is_bad: Array, weight: Array, link: str = "logit") -> Array:

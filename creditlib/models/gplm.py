@@ -16,11 +16,12 @@ from .._errors import FitError, InputError, listing, warn
 from .._results import progress
 from .base import labelled
 from .design import build_design
-from .estimators import METHODS, REACH, Problem, Uncertainty, estimate, uncertainty
+from .estimators import METHODS, REACH, Problem, estimate
 from .fitting import INTERCEPT, deviance, newton, refuse_collinear
 from .formula import split_formula
 from .gplm_result import GPLM, region, smooth_values
 from .smoothing import KERNELS, Smoother
+from .uncertainty import Uncertainty, uncertainty
 
 #: Candidate bandwidths, in standard deviations of each smooth variable.
 CANDIDATES = np.geomspace(6, 0.375, 9)

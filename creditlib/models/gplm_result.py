@@ -12,9 +12,10 @@ from .. import _checks as check
 from .._checks import Array
 from .._errors import InputError, warn
 from .base import FittedModel, Likelihood, normal_quantile
-from .estimators import METHODS, Problem, Uncertainty, local_likelihood
+from .estimators import METHODS, Problem, local_likelihood
 from .fitting import INTERCEPT
 from .smoothing import Smoother
+from .uncertainty import Uncertainty
 
 
 def smooth_values(data: pd.DataFrame, smooth: list[str]) -> Array:

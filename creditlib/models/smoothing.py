@@ -7,6 +7,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from .._checks import Array
+from .fitting import batches
 
 #: Each kernel as a function of u², scaled to K(0) = 1, and the u beyond which it is zero.
 KERNELS: dict[str, tuple[Callable[[Array], Array], float]] = {
@@ -67,6 +68,8 @@ class Smoother:
             sites, shares = self._on_lattice(self.scaled(points))
             if 2 * len(sites) < len(self.sites):
                 self.binned, self.sites, self.shares = True, sites, shares
+        #: The training rows in batches, each with its part of ``shares``.
+        self.batches = [(rows, self.shares[rows]) for rows in batches(len(points))]
         self._cache: list[tuple[slice, slice, Array]] | None = []
         held = 0
         for block in windows(self.sites, self.sites, kernel):
@@ -100,18 +103,22 @@ class Smoother:
         """Add up the training rows by site."""
         return self.shares.T @ values
 
-    def spread(self, totals: Array, points: Array | None = None, power: int = 1) -> Array:
-        """Kernel sums of site totals, at the training rows or at other points."""
-        sites, shares = (self.sites, self.shares) if points is None else self.place(points)
-        cached = self._cache if points is None else None
+    def at_sites(self, totals: Array, power: int = 1, sites: Array | None = None) -> Array:
+        """Kernel sums of site totals, at the training sites or at others."""
+        cached, sites = (self._cache, self.sites) if sites is None else (None, sites)
         result = np.empty((len(sites), *totals.shape[1:]))
         for rows, columns, block in cached or windows(sites, self.sites, self.kernel):
             result[rows] = (block if power == 1 else block**power) @ totals[columns]
-        return shares @ result
+        return result
+
+    def spread(self, totals: Array, points: Array, power: int = 1) -> Array:
+        """Kernel sums of site totals, at any points."""
+        sites, shares = self.place(points)
+        return shares @ self.at_sites(totals, power, sites)
 
     def sums(self, values: Array, power: int = 1) -> Array:
         """Σ_j K_ij^power values_j for every training row i."""
-        return self.spread(self.totals(values), power=power)
+        return self.shares @ self.at_sites(self.totals(values), power)
 
     def forget(self) -> None:
         """Free the kernel values that were kept for the iteration."""

@@ -136,10 +136,13 @@ def test_binning_stays_within_its_stated_error(smooth, bandwidth, share, kernel,
     assert (abs(binned.params - exact.params) / exact.bse).max() < share
 
 
-def test_the_result_does_not_depend_on_the_cache(german, monkeypatch):
+def test_the_result_depends_on_neither_cache_nor_batches(german, monkeypatch):
     kept = cl.gplm(LINEAR, german, smooth="age", bandwidth=10)
     monkeypatch.setattr(smoothing, "CACHE", 0)
-    assert cl.gplm(LINEAR, german, smooth="age", bandwidth=10).deviance == approx(kept.deviance)
+    monkeypatch.setattr(smoothing, "batches", lambda rows: [slice(0, 300), slice(300, rows)])
+    fresh = cl.gplm(LINEAR, german, smooth="age", bandwidth=10)
+    assert (fresh.aic, fresh.df_resid_variance) == approx((kept.aic, kept.df_resid_variance))
+    pd.testing.assert_frame_equal(fresh.curve(), kept.curve())
 
 
 @pytest.mark.parametrize("method", METHODS)
