@@ -10,7 +10,6 @@ execute:
 
 html:
   home_page_in_navbar: true
-  use_multitoc_numbering: false  # unused, and it would forbid a parallel build
 
 sphinx:
   recursive_update: true

@@ -52,13 +52,7 @@ def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree
         ]
 
 
-def deal_out(app: Any, env: Any, pages: list[str]) -> None:
-    """Sphinx gives each process a run of pages. Deal them in turn, to share out the notebooks."""
-    pages[:] = [page for first in range(app.parallel) for page in pages[first :: app.parallel]]
-
-
 def configure(app: Any, config: Any) -> None:
-    app.parallel = min(os.cpu_count() or 1, 4)  # jupyter-book has no flag for it
     config.html_static_path.append(str(Path(__file__).parent / "static"))
     if repository := os.environ.get(launch.REPOSITORY):
         config.html_theme_options.update(launch.theme_options(repository))
@@ -77,7 +71,6 @@ def setup(app: Any) -> dict[str, Any]:
     if trait := getattr(KernelManager, "transport_encryption", None):
         trait.default_value = "auto"
     app.connect("config-inited", configure)
-    app.connect("env-before-read-docs", deal_out)
     app.connect("source-read", prepare_notebook)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", write_launch_folder)
