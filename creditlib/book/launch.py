@@ -27,7 +27,7 @@ def theme_options(repository: str) -> dict[str, Any]:
 
 def write_folder(folder: Path, repository: str, revision: str) -> None:
     """Write the students' notebooks, each with a first cell that installs this very revision."""
-    requirement = f"creditlib @ git+{repository}@{revision}"
+    requirement = f"git+{repository}@{revision}"
     source = (
         "# Installs the book's library if it is missing, as it is on Colab.\n"
         "from importlib.util import find_spec\n\n"
