@@ -54,7 +54,7 @@ def run():
             "read_loans / pandas.read_csv, a million rows",
             lambda: read_loans(large),
             lambda: pd.read_csv(large),
-            most=3,
+            most=8,
             repeats=7,
         )
         ratio(

@@ -1,18 +1,19 @@
 """The one place where users' input is checked and turned into arrays."""
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
-from difflib import get_close_matches
+from collections.abc import Collection, Iterable
+from decimal import Decimal
 from numbers import Real
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from ._arrays import Array, as_frame, as_series, as_written, is_short_float
+from ._categories import UNSEEN, is_ordered, match
 from ._errors import InputError, listing, warn
+from ._names import find_name, folded
 
-Array = NDArray[Any]
-#: One value per loan: a list, a NumPy array or a pandas Series.
+#: One value per loan: a list, or a column of NumPy, pandas, Arrow or polars.
 Column = Any
 
 
@@ -26,7 +27,7 @@ def series(values: Column, name: str) -> pd.Series:
         )
     if len(values) == 0:
         raise InputError(f"{name} has no rows. Check the filter that produced it.")
-    return pd.Series(values, copy=False)
+    return as_series(values)
 
 
 def complete(column: pd.Series, name: str) -> None:
@@ -39,25 +40,38 @@ def complete(column: pd.Series, name: str) -> None:
         )
 
 
+def _numeric(column: pd.Series, name: str) -> pd.Series:
+    """A column of objects or categories as one of numbers, if that is what it holds."""
+    if is_ordered(column) and column.cat.categories.dtype.kind not in "iuf":
+        raise InputError(f"{name} must hold numbers, but holds grades. Use its .cat.codes.")
+    column = column.astype(object)
+    distinct = column.dropna().unique()
+    if text := [v for v in distinct if not isinstance(v, Real | Decimal | np.bool_)]:
+        # One stray word turns a file's whole column into text, so name the words first.
+        is_word = pd.to_numeric(pd.Series(map(str, text)), errors="coerce").isna()
+        words = [value for value, word in zip(text, is_word, strict=True) if word]
+        shown = listing(words, 3) if words else f"numbers stored as text, such as {text[0]!r}"
+        raise InputError(
+            f"{name} must hold numbers, but holds {shown}. Convert it to numbers "
+            "or, if these are grades, to an ordered pandas Categorical."
+        )
+    single = len(distinct) and all(isinstance(value, np.float32) for value in distinct)
+    return column.where(column.notna(), np.nan).astype(np.float32 if single else float)
+
+
 def numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
     """Return a column as finite floats."""
     column = series(values, name)
     if not missing_ok:
         complete(column, name)
     if not pd.api.types.is_numeric_dtype(column):
-        if (
-            getattr(column.dtype, "ordered", False)
-            and column.cat.categories.dtype.kind not in "iuf"
-        ):
-            raise InputError(f"{name} must hold numbers, but holds grades. Use its .cat.codes.")
-        column = column.astype(object)
-        text = [v for v in column.dropna().unique() if not isinstance(v, Real | np.bool_)]
-        if text:
-            raise InputError(
-                f"{name} must hold numbers, but holds {listing(text, 3)}. Convert it to numbers "
-                "or, if these are grades, to an ordered pandas Categorical."
-            )
-    array = column.to_numpy(dtype=float, na_value=np.nan)
+        column = _numeric(column, name)
+    if is_short_float(column.dtype):
+        return _finite(as_written(column.to_numpy()), name)
+    return _finite(column.to_numpy(dtype=float, na_value=np.nan), name)
+
+
+def _finite(array: Array, name: str) -> Array:
     if infinite := np.count_nonzero(np.isinf(array)):
         raise InputError(
             f"{name} is infinite in {infinite:,} of {len(array):,} rows. "
@@ -79,15 +93,19 @@ def probabilities(values: Column, name: str) -> Array:
 
 
 def scores(values: Column, name: str) -> tuple[Array, list[Any] | None]:
-    """Return a score as numbers, and its labels if it is an ordered grade such as A to G."""
+    """Return a score as numbers, and its labels if it is an ordered grade such as A to G.
+
+    Single precision is kept, so that a cut-off which we report is one of the user's own scores.
+    """
     column = series(values, name)
-    dtype = column.dtype
-    if isinstance(dtype, pd.CategoricalDtype) and dtype.ordered:
-        levels = dtype.categories
+    complete(column, name)
+    if is_ordered(column):
+        levels = column.cat.categories
         if not (pd.api.types.is_numeric_dtype(levels) and levels.is_monotonic_increasing):
-            complete(column, name)
             return column.cat.codes.to_numpy(dtype=float), list(levels)
-    return numbers(column, name), None
+    if is_short_float(column.dtype):
+        return _finite(column.to_numpy(), name), None
+    return numbers(column, name, missing_ok=True), None
 
 
 def outcome(values: Column, bad: object = None, name: str = "default", both: bool = True) -> Array:
@@ -104,9 +122,14 @@ def outcome(values: Column, bad: object = None, name: str = "default", both: boo
         raise InputError(
             f"{name} holds {listing(seen)}, not 0 and 1. Say which value marks a default with bad=."
         )
-    if bad is not None and bad not in seen and (both or len(seen) == 2):
-        raise InputError(f"bad={bad!r} does not occur in {name}. Choose from {listing(seen)}.")
-    is_bad = (column == (1 if bad is None else bad)).to_numpy(dtype=bool)
+    if pd.api.types.is_list_like(bad):
+        raise InputError(f"bad={bad!r} must be one value. Choose from {listing(seen)}.")
+    (at,) = match([1 if bad is None else bad], seen, "bad")
+    if at == UNSEEN and bad is not None:
+        all_good = not both and len(seen) == 1 and folded(seen[0]) != folded(bad)
+        if not all_good:
+            raise InputError(f"bad={bad!r} does not occur in {name}. Choose from {listing(seen)}.")
+    is_bad = np.zeros(len(column), bool) if at == UNSEEN else (column == seen[at]).to_numpy(bool)
     if both:
         both_classes(is_bad, None, name)
     return is_bad
@@ -155,13 +178,28 @@ def weights(values: Column | None, is_bad: Array | None = None) -> Array | None:
     return array
 
 
-def aligned(**columns: Column | None) -> None:
+def row_weights(data: pd.DataFrame, given: Column | None, is_bad: Array | None = None) -> Array:
+    """Return the weight of each row of a table, from values, a column's name or None."""
+    values = column(data, given) if isinstance(given, str) else given
+    aligned(data=data.index.to_series(), weights=values)
+    weight = weights(values, is_bad)
+    return np.ones(len(data)) if weight is None else weight
+
+
+def whole_loans(weight: Array, reason: str) -> Array:
+    """Refuse weights that are not whole numbers, where only whole loans will do."""
+    if (weight % 1).any():
+        raise InputError(f"{reason} Give weights that are counts.")
+    return weight.astype(np.int64)
+
+
+def aligned(**arguments: Column | None) -> None:
     """Refuse columns of unequal length, and Series whose rows are in different orders."""
-    given = {name: series(v, name) for name, v in columns.items() if v is not None}
+    given = {name: series(v, name) for name, v in arguments.items() if v is not None}
     if len({len(column) for column in given.values()}) > 1:
         lengths = ", ".join(f"{name} has {len(column):,}" for name, column in given.items())
         raise InputError(f"The lengths differ: {lengths} rows. Give one value per loan in each.")
-    labelled = [(name, v.index) for name, v in columns.items() if isinstance(v, pd.Series)]
+    labelled = [(name, v.index) for name, v in arguments.items() if isinstance(v, pd.Series)]
     for name, index in labelled[1:]:
         first, expected = labelled[0]
         if not index.equals(expected) and index.isin(expected).all():
@@ -172,33 +210,40 @@ def aligned(**columns: Column | None) -> None:
 
 
 def frame(data: object, name: str = "data") -> pd.DataFrame:
-    """Insist on a DataFrame with rows."""
-    if not isinstance(data, pd.DataFrame):
+    """Return a table with rows as a pandas DataFrame."""
+    table = as_frame(data)
+    if not isinstance(table, pd.DataFrame):
         raise InputError(
-            f"{name} must be a pandas DataFrame, but is a {type(data).__name__}. "
+            f"{name} must be a DataFrame, but is a {type(data).__name__}. "
             "For one applicant, use data.iloc[[0]] or pd.DataFrame([{...}])."
         )
-    if len(data) == 0:
+    if len(table) == 0:
         raise InputError(f"{name} has no rows. Check the filter that produced it.")
-    return data
+    return table
 
 
-def column(data: pd.DataFrame, name: object) -> pd.Series:
-    """Return the named column, or suggest the nearest name."""
-    if not isinstance(name, Hashable):
-        raise InputError("A column's values were given in place of its name. Give the name.")
-    if name not in data.columns:
-        names = {str(c).casefold(): c for c in data.columns}
-        near = get_close_matches(str(name).casefold(), names, n=1)
-        hint = (
-            f"Did you mean {names[near[0]]!r}?"
-            if near
-            else f"The columns are {listing(data.columns, 12)}."
-        )
-        raise InputError(f"There is no column {name!r}. {hint}")
-    if isinstance(data[name], pd.DataFrame):
-        raise InputError(f"Several columns are named {name!r}. Rename all but one.")
-    return data[name]
+def column(data: pd.DataFrame, name: object, *, loose: bool = False) -> pd.Series:
+    """Return the named column; see :func:`find_name`."""
+    return as_series(data[find_name(data.columns, name, loose=loose)])
+
+
+def columns(data: pd.DataFrame, wanted: Iterable[Any]) -> pd.DataFrame:
+    """Return a copy of the named columns, with the rows numbered from 0."""
+    return pd.DataFrame({name: column(data, name).array for name in wanted}, range(len(data)))
+
+
+def loans(
+    data: pd.DataFrame, default: Any, bad: object, given_weights: Column | None
+) -> tuple[pd.DataFrame, Array, Array]:
+    """Return the rows to fit a model to, whether each is bad, and its weight.
+
+    A row of weight 0 stands for no loan. It is not among them, so that it adds no category.
+    """
+    is_bad = outcome(column(data, default), bad, str(default))
+    weight = row_weights(data, given_weights, is_bad)
+    if (counted := weight > 0).all():
+        return data, is_bad, weight
+    return data[counted], is_bad[counted], weight[counted]
 
 
 def names(given: str | Iterable[str], name: str) -> list[str]:
@@ -222,6 +267,8 @@ def number(
     value: Any, name: str, low: float = -np.inf, high: float = np.inf, *, ends: bool = True
 ) -> float:
     """Return one finite number in a range, with or without the range's ``ends``."""
+    if isinstance(value, np.float32 | np.float16 | Decimal):
+        value = float(str(value))
     valid = isinstance(value, Real) and bool(np.isfinite(float(value)))
     if not (valid and (low <= value <= high if ends else low < value < high)):
         words = ("at least", "at most") if ends else ("above", "below")
@@ -235,13 +282,6 @@ def number(
 def tail(level: Any) -> float:
     """The probability on each side of an interval of this level."""
     return (1 - number(level, "level", 0, 1, ends=False)) / 2
-
-
-def models(given: Any) -> dict[Any, Any]:
-    """Insist on several things by name."""
-    if not isinstance(given, Mapping) or not given:
-        raise InputError("models must be a dict of fitted models, as in {'logit': model}.")
-    return dict(given)
 
 
 def count(value: Any, name: str, least: int = 1) -> int:

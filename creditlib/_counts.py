@@ -63,8 +63,7 @@ class Counts:
         A draw without a good or without a bad loan has no index, and is drawn again.
         """
         cells = np.concatenate([np.diff(self.bad), np.diff(self.good), [unseen]])
-        if (cells % 1).any():
-            raise InputError("The bootstrap draws whole loans. Give weights that are counts.")
+        check.whole_loans(cells, "The bootstrap draws whole loans.")
         occupied = np.flatnonzero(cells)
         size, shares = int(cells.sum()), cells[occupied] / cells.sum()
         rng = np.random.default_rng(seed)
@@ -85,6 +84,8 @@ class ScoreCounts(Counts):
     risk: Array
     sign: float
     labels: list[Any] | None
+    #: The type of the user's scores. A cut-off of 0.7 means their own nearest number to 0.7.
+    precision: Any = np.float64
 
     def score_at(self, position: Array | int) -> Any:
         """The distinct scores at these positions, as the user wrote them."""
@@ -98,7 +99,8 @@ class ScoreCounts(Counts):
                 raise InputError(f"cutoff={cutoff!r} is no grade. Use {listing(self.labels)}.")
             cutoff = self.labels.index(cutoff)
         elif cutoff not in (np.inf, -np.inf):
-            cutoff = check.number(cutoff, "cutoff")
+            with np.errstate(over="ignore"):
+                cutoff = float(self.precision(check.number(cutoff, "cutoff")))
         return int(np.count_nonzero(self.risk > self.sign * cutoff))
 
     def cutoffs(self) -> Array:
@@ -121,7 +123,7 @@ def tabulate(
     values, labels = check.scores(score, "score")
     weight = check.weights(weights, is_bad)
     sign = DIRECTIONS[higher]
-    safety = -sign * values
+    safety = -sign * values.astype(float, copy=False)
     if weight is None:
         # Sorting values is several times faster than sorting row numbers.
         bad_safety = np.sort(safety[is_bad])
@@ -135,7 +137,17 @@ def tabulate(
         distinct, group = np.unique(safety[used], return_inverse=True)
         bads = running_total(np.bincount(group, (weight * is_bad)[used]))
         goods = running_total(np.bincount(group, (weight * ~is_bad)[used]))
-    return ScoreCounts(bads, goods, np.negative(distinct, out=distinct), sign, labels)
+    risk = np.negative(distinct, out=distinct)
+    return ScoreCounts(bads, goods, risk, sign, labels, values.dtype.type)
+
+
+def one_loan(weight: Array) -> float:
+    """The weight that counts as one loan wherever half a loan is added to a count.
+
+    It is 1, unless the weights average less. Then they are shares and not counts, and their
+    scale must not matter, so the average row is taken for one loan.
+    """
+    return min(1.0, float(weight[weight > 0].mean()))
 
 
 def whole(counts: Any) -> Any:

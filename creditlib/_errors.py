@@ -2,7 +2,8 @@
 
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from types import FrameType
 
@@ -27,6 +28,20 @@ def warn(message: str) -> None:
     while frame is not None and frame.f_code.co_filename.startswith(package):
         level, frame = level + 1, frame.f_back
     warnings.warn(message, CreditWarning, stacklevel=level)
+
+
+@contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Hold our warnings back, and list their messages when the block ends. Others go through."""
+    messages: list[str] = []
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", CreditWarning)
+        yield messages
+    for warning in caught:
+        if issubclass(warning.category, CreditWarning):
+            messages.append(str(warning.message))
+        else:
+            warnings.warn(warning.message, stacklevel=3)
 
 
 def listing(values: Iterable[object], most: int = 6) -> str:

@@ -8,7 +8,6 @@ from numbers import Integral, Real
 from typing import TypeVar
 
 import pandas as pd
-from tqdm import tqdm
 
 T = TypeVar("T")
 
@@ -22,6 +21,8 @@ def building_book() -> bool:
 
 def progress(steps: Iterable[T], label: str) -> Iterable[T]:
     """Show a progress bar once a loop has run for two seconds."""
+    from tqdm import tqdm  # slow to import, and most results need no bar
+
     return tqdm(steps, desc=label, delay=2, leave=False, disable=building_book())
 
 

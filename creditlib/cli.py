@@ -1,6 +1,7 @@
 """The ``creditlib`` command: a validation report from a file, and the book's notebooks."""
 
 import argparse
+import os
 import re
 import sys
 import warnings
@@ -10,8 +11,8 @@ from pathlib import Path
 from typing import Any, NoReturn, TextIO
 
 from ._errors import CreditWarning, InputError
+from ._names import find_name
 from .book.course import write_notebooks
-from .io.names import find_name
 from .io.reader import read_loans
 from .report.page import destination
 from .report.sample import SCALES, label
@@ -22,6 +23,9 @@ VALIDATING = list(signature(validate).parameters)[1:]
 
 
 class _Parser(argparse.ArgumentParser):
+    def print_help(self, file: Any = None) -> None:
+        _say(self.format_help().rstrip(), file or sys.stdout)
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"creditlib: {message}. See {self.prog} --help.\n")
 
@@ -35,6 +39,7 @@ def _add_report_options(parser: argparse.ArgumentParser) -> None:
     add("--score", metavar="COL", required=True, help="the column of scores or grades")
     add("--bad", metavar="VALUE", help="the outcome of a bad loan, unless it is 1 or true")
     add("--higher", choices=directions, help="what a higher score means (default: riskier)")
+    add("--weights", metavar="COL", help="the column of how many loans each row stands for")
     add("-o", "--output", metavar="HTML", default="report.html", help="default: report.html")
     add("--overwrite", action="store_true", default=False, help="replace an existing report")
 
@@ -43,7 +48,7 @@ def _add_report_options(parser: argparse.ArgumentParser) -> None:
     add("--grades", metavar="GRADE", **several, help="the order of text grades, safest first")
     add("--challenger", metavar="COL", help="a rival score")
     add("--challenger-higher", choices=directions, help="its direction (default: as --higher)")
-    add("--applicants", metavar="N", type=int, help="how many applied, the file's rows included")
+    add("--applicants", metavar="N", type=int, help="how many applied, the file's loans included")
     add("--segment", metavar="COL", help="a column to break the results down by")
     add("--title", metavar="TEXT", help="the report's heading")
     add("--resamples", metavar="N", type=int, help="bootstrap draws (default: 1000)")
@@ -84,7 +89,7 @@ def _report(given: dict[str, Any]) -> str:
         raise InputError("The report would replace the file of loans. Choose another name with -o.")
     destination(output, given["overwrite"])  # before the long part
     data = read_loans(source, **{name: given[name] for name in READING if name in given})
-    score = find_name(data.columns, given["score"])
+    score = find_name(data.columns, given["score"], loose=True)
     given.setdefault("title", f"Validation of “{score}” in {source.name}")
     report = validate(data, **{name: given[name] for name in VALIDATING if name in given})
     return f"{report!r}\n\nSaved {report.to_html(output, overwrite=given['overwrite'])}"
@@ -115,11 +120,14 @@ def _as_flags(message: str) -> str:
 
 
 def _say(text: str, stream: TextIO) -> None:
-    """Print, even where the terminal lacks some of the characters."""
+    """Print, even where the terminal lacks some characters, or ``head`` has stopped reading."""
     encoding = stream.encoding or "utf-8"
     if not encoding.lower().startswith("utf"):
         text = text.replace("“", '"').replace("”", '"')
-    print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream)
+    try:
+        print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
+    except BrokenPipeError:  # Python flushes once more at exit, so point the stream at nothing
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def main(argv: Sequence[str] | None = None) -> int:

@@ -72,3 +72,14 @@ def test_a_mistake_gets_one_line_and_changes_nothing(capsys, arguments, status, 
     assert message in err
     assert os.listdir() == ["loans.csv"]
     assert Path("loans.csv").read_bytes() == LOANS.encode()
+
+
+@pytest.mark.parametrize("arguments", [REPORT + ["--bad", "2"], ["report", "--help"]])
+def test_a_reader_that_has_gone_is_no_error(arguments):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [sys.executable, "-m", "creditlib", *arguments]
+    done = subprocess.run(command, stdout=writing, stderr=subprocess.PIPE, text=True)
+    os.close(writing)
+    assert done.returncode == 0 and "Error" not in done.stderr
+    assert Path("report.html").exists() == ("--help" not in arguments)

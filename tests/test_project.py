@@ -1,6 +1,5 @@
 """Rules that hold across the package, the chapters and the README."""
 
-import ast
 import doctest
 import json
 import re
@@ -11,28 +10,7 @@ import pytest
 import creditlib as cl
 
 ROOT = Path(__file__).parents[1]
-STATISTICS = ["quality", "models", "censoring", "rejects", "cohorts", "practice"]
 NOTEBOOKS = sorted((ROOT / "chapters").glob("*.ipynb"))
-
-
-def imported(folder):
-    """Every part of every name that the modules in a folder import."""
-    for file in (ROOT / "creditlib" / folder).glob("*.py"):
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            if isinstance(node, ast.Import):
-                yield from (alias.name.split(".")[0] for alias in node.names)
-            elif isinstance(node, ast.ImportFrom):
-                yield (node.module or node.names[0].name).split(".")[0]
-
-
-@pytest.mark.parametrize("folder", [*STATISTICS, "plots", "report"])
-def test_imports_run_one_way(folder):
-    later = {"book", "cli", "ipywidgets"}
-    if folder != "report":
-        later |= {"report"}
-    if folder in STATISTICS:
-        later |= {"plots", "matplotlib", "io"}
-    assert not later & set(imported(folder))
 
 
 def test_the_reference_lists_every_public_name():

@@ -38,15 +38,15 @@ def _unlinked(markdown: str, pages: Collection[str]) -> str:
     return LINK.sub(mend, markdown)
 
 
-def _tagged(cell: Cell, tag: str) -> bool:
+def tagged(cell: Cell, tag: str) -> bool:
     return tag in cell["metadata"].get("tags", [])
 
 
 def _for_students(cells: list[Cell]) -> list[Cell]:
     """Drop the checks, and put one empty cell in the place of each solution."""
     kept: list[Cell] = []
-    unchecked = (cell for cell in cells if not _tagged(cell, "check"))
-    for solution, run in groupby(unchecked, lambda cell: _tagged(cell, "solution")):
+    unchecked = (cell for cell in cells if not tagged(cell, "check"))
+    for solution, run in groupby(unchecked, lambda cell: tagged(cell, "solution")):
         if solution:
             same_id = {key: value for key, value in next(run).items() if key == "id"}
             empty: Cell = {"execution_count": None, "metadata": {}, "outputs": [], "source": []}

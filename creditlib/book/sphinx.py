@@ -11,14 +11,11 @@ from jupyter_client.manager import KernelManager
 
 from .._results import BUILD_FLAG
 from . import launch
+from .course import tagged
 
 
 def _markdown(text: str) -> dict[str, Any]:
     return {"cell_type": "markdown", "metadata": {}, "source": text}
-
-
-def _has(cell: dict[str, Any], tag: str) -> bool:
-    return tag in cell["metadata"].get("tags", [])
 
 
 def prepare_notebook(app: Any, docname: str, source: list[str]) -> None:
@@ -27,12 +24,12 @@ def prepare_notebook(app: Any, docname: str, source: list[str]) -> None:
         return
     notebook = json.loads(source[0])
     for cell in notebook["cells"]:
-        if _has(cell, "check"):
+        if tagged(cell, "check"):
             cell["metadata"]["tags"].append("remove-cell")
         elif cell["cell_type"] == "code" and "cl.explore(" in "".join(cell["source"]):
             cell["metadata"].setdefault("tags", []).append("hide-input")
     cells = []
-    for solution, run in groupby(notebook["cells"], lambda cell: _has(cell, "solution")):
+    for solution, run in groupby(notebook["cells"], lambda cell: tagged(cell, "solution")):
         if solution:
             opening = _markdown('<details class="cl-solution"><summary>Solution</summary>')
             cells += [opening, *run, _markdown("</details>")]

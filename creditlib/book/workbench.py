@@ -129,7 +129,7 @@ class _Workbench:
             if path is None:
                 raise InputError("There is no file yet. Upload one.")
             self.data = read_loans(path, **self.options(READING))
-        for name in ("default", "score", "challenger", "segment"):
+        for name in ("default", "score", "challenger", "segment", "weights"):
             self.offer(name, list(self.data.columns))
         self.offer_outcomes()
         return f"Read {len(self.data):,} rows and {self.data.shape[1]:,} columns from {self.name}."

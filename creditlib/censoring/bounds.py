@@ -163,8 +163,7 @@ def censoring_bounds(
     check.choice(method, "method", extremes.METHODS)
     counts = tabulate(default, score, higher, bad, weights)
     corners, applicants = counts.corners(), check.count(applicants, "applicants")
-    if (corners.bad % 1).any() or (corners.good % 1).any():
-        raise InputError("The bounds count whole applicants. Give weights that are counts.")
+    check.whole_loans(np.append(corners.bad, corners.good), "The bounds count whole applicants.")
     accepted = whole(counts.loans)
     if applicants < accepted:
         raise InputError(

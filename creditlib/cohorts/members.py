@@ -1,5 +1,6 @@
 """Cohorts of real borrowers: who is in them, and how their average member scores."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,9 @@ import pandas as pd
 from scipy.special import expit, logit, ndtr, ndtri
 
 from .. import _checks as check
-from .._checks import Array, Column
-from .._errors import InputError, warn
-from ..models.base import FittedModel
+from .._categories import refuse_twins
+from .._checks import Array
+from .._errors import InputError
 
 MOST_COHORTS = 2_000
 
@@ -18,8 +19,9 @@ def cohorts_of(data: pd.DataFrame, by: list[str]) -> tuple[pd.Index, Array]:
     """Every combination of the groups' values, and each loan's position among them."""
     groups = []
     for name in by:
-        check.complete(check.column(data, name), name)
-        groups.append(pd.Categorical(data[name]))
+        check.complete(column := check.column(data, name), name)
+        groups.append(pd.Categorical(column))
+        refuse_twins(groups[-1].categories, name)
     shape = [len(group.categories) for group in groups]
     if (count := np.prod(shape, dtype=float)) > MOST_COHORTS:
         raise InputError(f"by={by} makes {count:,.0f} cohorts. Band the columns, as with pd.cut.")
@@ -28,26 +30,22 @@ def cohorts_of(data: pd.DataFrame, by: list[str]) -> tuple[pd.Index, Array]:
     return labels if len(by) > 1 else labels.get_level_values(0), np.asarray(position)
 
 
-def loans_of(model: Any, data: pd.DataFrame, weights: Column | None) -> pd.DataFrame:
-    """One row for each loan with an outcome."""
-    marker: Any = getattr(model, "_accepted_column", None)
-    if marker in data.columns and not check.flags(data[marker], marker).all():
-        raise InputError(
-            f"data includes rejects, who have no outcome. Pass data[data[{marker!r}] == 1], and "
-            "remember that the default rates are then those of accepted loans."
-        )
-    if weights is None:
-        if (getattr(model, "_weight", np.ones(1)) != 1).any():
-            warn(
-                "The model was fitted with weights, but these rows count once each. Pass weights=."
-            )
-        return data
-    weights = check.column(data, weights) if isinstance(weights, str) else weights
-    check.aligned(data=data.iloc[:, 0], weights=weights)
-    counts = check.numbers(weights, "weights")
-    if (counts % 1).any() or counts.min() < 0 or not counts.any():
-        raise InputError("weights must be whole numbers of loans. Round or correct them.")
-    return data.iloc[np.repeat(np.arange(len(data)), counts.astype(int))]
+def characteristics_of(model: Any, data: pd.DataFrame, names: Sequence[str] | None) -> pd.DataFrame:
+    """The columns that the model needs, each as the model reads it, however it is stored."""
+    if names is None and hasattr(model, "variables"):
+        names = model.variables
+    if names is None or not hasattr(model, "predict"):
+        raise InputError("model must be a fitted model; name its columns with characteristics=.")
+    people = check.columns(data, names)
+    if not hasattr(model, "categorical"):  # from another library, which may mind the types
+        return people
+    for name in model.variables:
+        column = check.column(people, name)
+        if name in model.categorical:  # categories are drawn faster than text
+            people[name] = column.astype("category")
+        else:
+            people[name] = check.numbers(column, name, missing_ok=True)
+    return people
 
 
 def predict(model: Any, people: pd.DataFrame) -> Array:
@@ -60,7 +58,7 @@ def deterministic_scores(model: Any, people: pd.DataFrame, cohort: Array) -> pd.
     """The score at the cohort's mean of each number, and at its mix of each category."""
     average = people.copy()
     for name in people.select_dtypes(["number"]):
-        if not (isinstance(model, FittedModel) and model._design.categories(name)):
+        if not people[name].isin([0, 1]).all():  # a yes or no is a category, however it is stored
             average[name] = people[name].groupby(cohort).transform("mean")
     index, cdf = (ndtri, ndtr) if getattr(model, "link", "") == "probit" else (logit, expit)
     indexes = pd.Series(index(predict(model, average).clip(1e-15, 1 - 1e-15)))

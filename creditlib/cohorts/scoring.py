@@ -8,10 +8,9 @@ import pandas as pd
 
 from .. import _checks as check
 from .._checks import Array, Column
-from .._errors import InputError, listing, warn
-from ..models.base import FittedModel
-from ..practice.points import Scorecard
-from .members import cohorts_of, deterministic_scores, loans_of, predict
+from .._errors import InputError, held_warnings, listing, warn
+from ..models import contract
+from .members import characteristics_of, cohorts_of, deterministic_scores, predict
 from .ranking import CohortScores
 from .simulation import simulate
 
@@ -71,8 +70,9 @@ def score_cohorts(
     weights
         How many loans each row stands for: whole numbers, or the name of a column.
     characteristics, default, bad
-        For a model from another library, with ``predict_proba`` or a ``predict`` that gives
-        PDs: the columns it takes, the outcome's column, and the outcome that marks a default.
+        The columns that the model takes, the outcome's column, and the outcome that marks a
+        default. Our models remember these. They are for one from another library, with
+        ``predict_proba`` or a ``predict`` that gives PDs.
 
     Examples
     --------
@@ -83,19 +83,12 @@ def score_cohorts(
     'rented'
     """
     check.choice(sampling, "sampling", ("independent", "borrowers"))
-    draws, data = check.count(draws, "draws", 2), loans_of(model, check.frame(data), weights)
+    draws = check.count(draws, "draws", 2)
+    data, is_bad, weight = contract.loans_for(model, data, weights, default, bad)
+    rows = np.repeat(np.arange(len(data)), check.whole_loans(weight, "Cohorts draw whole loans."))
+    data, is_bad = data.iloc[rows], is_bad[rows]
     labels, cohort = cohorts_of(data, check.names(by, "by"))
-    if isinstance(model, FittedModel):
-        characteristics = characteristics or model.variables
-        default, bad = (model._outcome, model._bad) if default is None else (default, bad)
-    elif isinstance(model, Scorecard):
-        characteristics = characteristics or model.features
-    elif characteristics is None or not hasattr(model, "predict"):
-        raise InputError("model must be a fitted model; name its columns with characteristics=.")
-    default = default or "default"
-    is_bad = check.outcome(check.column(data, default), bad, default, both=False)
-    columns = {name: check.column(data, name).array for name in characteristics}
-    people = pd.DataFrame(columns, range(len(data)))
+    people = characteristics_of(model, data, characteristics or None)
     skewed = check.names(lognormal, "lognormal") if lognormal else []
     nested = [together] if together and isinstance(together[0], str) else together
     groups = [check.names(group, "together") for group in cast(Any, nested)]
@@ -108,19 +101,17 @@ def score_cohorts(
         if (lowest := check.numbers(people[name], name).min()) <= 0:
             raise InputError(f"{name} falls to {lowest:g}, so it is not log-normal. Leave it out.")
 
-    facts = pd.DataFrame({"bad": is_bad, "pd": predict(model, people)}).groupby(cohort)
+    with held_warnings() as about_members:
+        probability = predict(model, people)
+    contract.warn_if_backwards(is_bad, probability)
+    facts = pd.DataFrame({"bad": is_bad, "pd": probability}).groupby(cohort)
     table = facts.bad.agg(loans="size", defaults="sum").reindex(range(len(labels)), fill_value=0)
     table = table.assign(
         default_rate=facts.bad.mean(),
         mean_pd=facts.pd.mean(),
         sd_pd=facts.pd.std().fillna(0),
-        deterministic=deterministic_scores(model, people, cohort),
     )
     groups += [[name] for name in people if name not in named]
-    if isinstance(model, FittedModel):  # categories are drawn faster than text
-        people = people.astype(
-            dict.fromkeys(people.select_dtypes(exclude=["number", "bool"]), "category")
-        )
 
     def draw_pds(row: int, rng: np.random.Generator) -> Array:
         members, drawn = people.iloc[facts.indices[row]], dict[str, Any]()
@@ -136,6 +127,10 @@ def score_cohorts(
         except InputError as error:
             raise InputError(f"Some drawn members are impossible. {UNTIED} ({error})") from error
 
-    result = simulate(table.set_axis(labels), draw_pds, draws, seed, shrink)
+    with held_warnings() as about_draws:  # each cohort would repeat the model's warnings
+        table["deterministic"] = deterministic_scores(model, people, cohort)
+        result = simulate(table.set_axis(labels), draw_pds, draws, seed, shrink)
+    for message in about_members or [f"Among the drawn members: {m}" for m in about_draws[:1]]:
+        warn(message)
     _warn_of_drift(result)
     return result

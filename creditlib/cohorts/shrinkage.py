@@ -3,7 +3,6 @@
 import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logit
-from scipy.stats import betabinom
 
 from .._checks import Array
 from .._errors import InputError
@@ -15,6 +14,8 @@ def fit_prior(loans: Array, defaults: Array, centre: Array | None = None) -> tup
     The mean is ``centre`` if given, and otherwise one rate for all. The strength is at most the
     number of all loans, which it reaches when the rates differ by no more than chance.
     """
+    from scipy.stats import betabinom  # slow to import, and needed only here
+
     if len(loans) < 3 or not 0 < defaults.sum() < loans.sum():
         raise InputError(
             "Shrinkage learns from the other cohorts, so it needs at least three that are not "

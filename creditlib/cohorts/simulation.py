@@ -84,7 +84,8 @@ def score_cohorts_from_summary(
     950
     """
     draws = check.count(draws, "draws", 2)
-    if check.frame(summary, "summary").index.has_duplicates:
+    summary = check.frame(summary, "summary")
+    if summary.index.has_duplicates:
         raise InputError("summary names a cohort twice in its index. Give each one row.")
     rate, mean, sd = (
         check.probabilities(check.column(summary, name), name)

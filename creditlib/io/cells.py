@@ -1,8 +1,13 @@
-"""From a column of cells to a column of numbers, of truth values or of text."""
+"""From a column of cells to a column of numbers, of truth values or of text.
+
+Every cell of every file is converted here, and nowhere else.
+"""
 
 import re
 from collections.abc import Collection, Iterable
+from decimal import Decimal
 from functools import cached_property
+from numbers import Real
 from typing import Any
 from unicodedata import normalize
 
@@ -14,90 +19,120 @@ from .._errors import InputError, warn
 from . import spelling
 
 
+class Missing:
+    """The caller's further missing values. A number matches by value, and a text as written too."""
+
+    def __init__(self, given: Collection[Any]) -> None:
+        self.texts, self._numbers = {""}, []
+        for value in given:
+            if isinstance(value, Real | Decimal) and not isinstance(value, bool):
+                self._numbers.append(float(str(value)))
+            else:
+                self.texts.add(normalize("NFC", str(value).strip()))
+
+    def numbers(self, decimal: str) -> Array:
+        values = np.append(self._numbers, spelling.meanings(self.texts, decimal))
+        return values[~np.isnan(values)]
+
+
 class Cells:
-    """One column. Where cells repeat, each distinct one is examined only once.
+    """One column, of text or, from a workbook, also of numbers.
 
-    A cell is text or, from a workbook, a number. ``missing`` lists further spellings of a
-    missing value.
-
-    >>> Cells(pd.Series([" 1.250,5", "n/a", "12"])).converted("amount", None).tolist()
-    [1250.5, nan, 12.0]
+    >>> Cells(pd.Series([" 1.250,5", "n/a", "-9,00"]), [-9]).converted("amount", None).tolist()
+    [1250.5, nan, nan]
     """
 
-    def __init__(self, column: pd.Series, missing: Collection[str] = ()) -> None:
-        repeats = column.dtype != object or not column.iloc[:300].is_unique
-        self.codes: Array | None
-        self.codes, distinct = pd.factorize(column) if repeats else (None, column)
-        self.values = [
-            cell.strip() if isinstance(cell, str) else cell for cell in distinct.tolist()
-        ]
-        self.missing = {"", *missing}
+    def __init__(self, column: pd.Series, missing: Collection[Any] = ()) -> None:
+        self._missing, cells = Missing(missing), column.to_numpy(dtype=object)
+        #: Each row's place among the cells. Where cells repeat, each is examined only once.
+        self._rows: Any = slice(None)
+        if not column.iloc[:1000].is_unique:
+            self._rows, cells = pd.factorize(cells)
+        self._is_text, texts = np.ones(len(cells), dtype=bool), cells.tolist()
+        if pd.api.types.infer_dtype(cells) != "string":
+            self._is_text = np.array([isinstance(cell, str) for cell in cells])
+            texts = list(map(str, texts))
+        texts = list(map(str.strip, texts))
+        if not all(map(str.isascii, texts)):
+            texts = [normalize("NFC", text) for text in texts]
+        #: Every cell as text, with accents in one Unicode form; and a workbook's own numbers.
+        self._texts = np.array(texts, dtype=object)
+        self._stored = np.array(cells[~self._is_text].tolist() or np.empty(0, dtype=int))
 
-    def _absent(self, cell: Any, spellings: Collection[str] = spelling.MISSING_NUMBER) -> bool:
-        return str(cell) in spellings or str(cell) in self.missing
+    def _spelled(self, spellings: Collection[str]) -> Array:
+        """Which cells are written in one of these ways, or in one that the caller gave."""
+        absent = self._missing.texts.union(spellings)
+        if absent.isdisjoint(self._texts):
+            return np.zeros(len(self._texts), dtype=bool)
+        return np.fromiter(map(absent.__contains__, self._texts), bool, len(self._texts))
 
-    def _all(self, pattern: re.Pattern[str]) -> bool:
-        """Whether some cells are not missing, and all those match."""
-        present = (str(cell) for cell in self.values if not self._absent(cell, spelling.MISSING))
-        matches = map(pattern.fullmatch, present)
-        return bool(next(matches, None)) and all(matches)
-
-    def _spread(self, values: Any) -> pd.Series:
-        """From one value per distinct cell back to one per row."""
-        column = pd.Series(values)
-        return (
-            column if self.codes is None else pd.Series(column.array.take(self.codes), copy=False)
-        )
+    def _coded(self, decimal: str) -> Array:
+        """Which cells hold a number that the caller gave as missing."""
+        if not len(codes := self._missing.numbers(decimal)):
+            return np.zeros(len(self._texts), dtype=bool)
+        values = spelling.meanings(self._texts.tolist(), decimal)
+        values[~self._is_text] = self._stored
+        return np.isin(values, codes)
 
     @cached_property
-    def _written(self) -> list[str]:
-        """The distinct texts that must all be numbers if the column is to be numeric."""
-        return [cell for cell in self.values if isinstance(cell, str) and not self._absent(cell)]
+    def _present(self) -> Array:
+        return ~self._spelled(spelling.MISSING_NUMBER)
+
+    def _written(self, *decimals: str) -> list[str]:
+        """The texts that should be numbers, less those that are missing under all these marks."""
+        coded = np.all([self._coded(mark) for mark in decimals], axis=0) if decimals else False
+        return self._texts[self._is_text & self._present & np.logical_not(coded)].tolist()
 
     @cached_property
     def marks(self) -> set[str]:
         """The decimal marks under which this is a column of numbers: none, one or both."""
-        first = next((cell for cell in self.values if not self._absent(cell)), None)
-        if first is None or (isinstance(first, str) and not spelling.decimal_marks([first])):
+        if not self._present.any():
             return set()
-        return spelling.decimal_marks(self._written)
+        marks = spelling.decimal_marks(self._written())
+        if not marks and len(self._missing.numbers(".")):  # a code may be written unlike the rest
+            return {m for m in ".," if m in spelling.decimal_marks(self._written(m))}
+        return marks
 
     def numbers(self, name: str, decimal: str | None) -> pd.Series:
         """The column as numbers. ``decimal`` decides where the column itself does not."""
         if len(self.marks) == 1:
             (decimal,) = self.marks
-        elif decimal is None and (doubt := next(filter(_has_mark, self._written), None)):
+        elif decimal is None and (doubt := next(filter(_has_mark, self._written(*".,")), None)):
             raise InputError(
                 f"Column {name!r} holds {doubt!r}, and the file does not show whether that mark "
                 'separates decimals or thousands. Pass decimal="." or decimal=",".'
             )
-        values = spelling.to_numbers(self._written, decimal or ".")
-        if len(values) == len(self.values):
-            return self._spread(values)
-        meaning = dict(zip(self._written, values.tolist(), strict=True))
-        return self._spread([np.nan if self._absent(c) else meaning.get(c, c) for c in self.values])
+        decimal = decimal or "."
+        present = self._present & ~self._coded(decimal)
+        written = spelling.to_numbers(self._texts[self._is_text & present].tolist(), decimal)
+        values = np.zeros(len(present), np.result_type(written, self._stored))
+        values[self._is_text & present], values[~self._is_text] = written, self._stored
+        if not present.all():
+            values = np.where(present, values, np.nan)
+        return pd.Series(values[self._rows], copy=False)
 
-    def text(self, spellings: Collection[str] = ()) -> pd.Series:
-        """The column as text, with accents in one Unicode form."""
-        texts = list(map(str, self.values))
-        if not "".join(texts).isascii():
-            texts = [normalize("NFC", text) for text in texts]
-        absent = self.missing.union(spellings)
-        if absent.isdisjoint(texts):
-            return self._spread(texts)
-        return self._spread([np.nan if text in absent else text for text in texts])
+    def text(self, decimal: str | None, spellings: Collection[str] = ()) -> pd.Series:
+        """The column as text."""
+        absent = self._spelled(spellings) | self._coded(decimal or ".")
+        texts = pd.Series(np.where(absent, np.nan, self._texts).tolist())
+        return pd.Series(texts.array[self._rows], copy=False)
+
+    def _all(self, pattern: str) -> bool:
+        """Whether some cells are not missing, and all those match."""
+        present = self._texts[~self._spelled(spelling.MISSING) & ~self._coded(".")]
+        return len(present) > 0 and all(map(re.compile(pattern).fullmatch, present))
 
     def converted(self, name: str, decimal: str | None, *, strict: bool = False) -> pd.Series:
         """The column as what it holds. With ``strict``, no other decimal mark is accepted."""
         if self.marks and (decimal in self.marks or not strict):
             return self.numbers(name, decimal)
         spellings = set(spelling.MISSING)
-        if self._all(re.compile("[A-Z]{2}")):
+        if self._all("[A-Z]{2}"):
             spellings.remove("NA")  # Namibia, North America
-        if self._all(re.compile("[+0]")):
+        if self._all("[+0]"):
             spellings.remove("-")
-        column = self.text(spellings)
-        if self._all(re.compile("true|false", re.IGNORECASE)):
+        column = self.text(decimal, spellings)
+        if self._all("(?i)true|false"):
             truth = (column.str.lower() == "true").astype(bool)
             return truth.astype("boolean").mask(column.isna()) if column.hasnans else truth
         self._warn_if_nearly_numbers(name, column, decimal)
@@ -105,19 +140,20 @@ class Cells:
 
     def _warn_if_nearly_numbers(self, name: str, column: pd.Series, decimal: str | None) -> None:
         """A typing error turns a whole column into text; say which cell did it."""
-        start = [text for text in column.iloc[:200].dropna() if not self._absent(text)]
+        start = [t for t in column.iloc[:200].dropna() if t not in spelling.MISSING_NUMBER]
         numbers = sum(map(spelling.is_number, start))
         if numbers < max(2, min(0.9 * len(start), len(start) - 1)):
             return
-        if any(spelling.IDENTIFIER.fullmatch(str(cell)) for cell in self.values):
+        if any(map(spelling.IDENTIFIER.fullmatch, self._texts)):
             return
         patterns = [spelling.NUMBER[decimal]] if decimal else list(spelling.NUMBER.values())
         usual = max(patterns, key=lambda pattern: sum(bool(pattern.fullmatch(t)) for t in start))
-        odd = next((text for text in self._written if not usual.fullmatch(text)), None)
-        odd = odd or spelling.unit_clash(self._written)
+        written = self._written(decimal or ".")
+        odd = next((text for text in written if not usual.fullmatch(text)), None)
         warn(
-            f"Column {name!r} was kept as text, because {odd!r} is not a number like the others. "
-            "Correct the cell, list it in missing=, or list the column in text=."
+            f"Column {name!r} was kept as text, because {odd or spelling.unit_clash(written)!r} is "
+            "not a number like the others. Correct the cell, list it in missing=, or list the "
+            "column in text=."
         )
 
 

@@ -50,16 +50,23 @@ def find_separator(text: bytes, options: Options) -> str:
     for mark in "\t;|, ":
         if not (rows := first_rows(text, mark, options)):
             continue
+        filled = {row.line for row in rows}
         if (width := usual_width(rows)) > 1:
             alike = (row for row in rows if len(row.cells) == width)
             cuts[mark] = {row.line: sum(map(is_number, row.cells[:100])) for row in alike}
+
+    def below_title(mark: str) -> bool:
+        """Whether this mark cuts every line that spaces do, apart from a title above them."""
+        top = min(cuts[mark])
+        titled = mark == "\t" or top - 1 not in filled
+        return cuts[mark].keys() >= {line for line in cuts[" "] if line >= top or not titled}
 
     def merit(mark: str) -> tuple[bool, int, int]:
         """A mark inside cells, like the space in "36 months", cuts no line that the true one
         does not, and as a rule misses the header."""
         cut, rivals = cuts[mark], [cuts[other].keys() for other in cuts if other != mark]
         if mark == " ":
-            inside = any(lines >= cut.keys() for lines in rivals)
+            inside = any(below_title(other) for other in cuts if other != mark)
         else:
             inside = cut[min(cut)] > 0 and any(lines > cut.keys() for lines in rivals)
         return not inside, sum(cut.values()), len(cut)

@@ -57,6 +57,10 @@ def _guess_header(rows: list[Row]) -> Row:
     # The first column, an index, often has no name.
     wide = [row for row in fitting if 1 + sum(map(bool, row.cells[1:])) > most / 2]
     data = [row for row in wide if numbers[row.line] > words[row.line] and len(row.cells) == width]
+    # A title such as "Loans, 2026" looks like a loan, but names follow it after a blank line.
+    names = [row for row in wide[1:3] if row.line - 1 not in kinds and not numbers[row.line]]
+    if data and data[0] == wide[0] and names and words[names[0].line] == len(numeric):
+        wide, data = ([row for row in some if row.line >= names[0].line] for some in (wide, data))
     above = [row for row in wide if row.line < data[0].line] if data else wide[:1]
     if not above:
         raise InputError(

@@ -1,14 +1,14 @@
 """What the caller of the reader has settled, and what a file yields before its cells are read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
 
 from .. import _checks as check
-from .._errors import InputError
-from .names import find_name
+from .._errors import InputError, listing, warn
+from .._names import find_name
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,8 @@ class Options:
     skip_lines: list[int]
     keep_last: bool
     text: list[str]
-    missing: list[str]
+    #: Further missing values, for all columns or by column.
+    missing: list[Any] | dict[Any, list[Any]]
 
     def __post_init__(self) -> None:
         if self.decimal is not None:
@@ -43,8 +44,20 @@ class Options:
         """Whether this line may hold the names or a loan."""
         return line >= (self.header_line or 0) and line not in self.skip_lines
 
+    def warn_of_lines_beyond(self, last: int) -> None:
+        if beyond := [line for line in self.skip_lines if line > last]:
+            warn(f"The file ends at line {last}, so skipping {listing(beyond)} does nothing.")
+
     def text_columns(self, names: list[str]) -> set[int]:
-        return {names.index(find_name(names, name)) for name in self.text}
+        return {names.index(find_name(names, name, loose=True)) for name in self.text}
+
+    def missing_by_column(self, names: list[str]) -> list[list[Any]]:
+        if not isinstance(self.missing, dict):
+            return [self.missing] * len(names)
+        codes: dict[str, list[Any]] = {name: [] for name in names}
+        for name, values in self.missing.items():
+            codes[find_name(names, name, loose=True)] += values
+        return list(codes.values())
 
 
 SEPARATORS = set("\t ,;|:^~!#&*/@\x1f")
@@ -52,21 +65,30 @@ SEPARATORS = set("\t ,;|:^~!#&*/@\x1f")
 
 @dataclass(frozen=True)
 class Grid:
-    """A table whose columns are either finished numbers or cells that are still to be read.
+    """A table whose cells are still to be read: text or, from a workbook, also numbers.
 
-    ``header`` holds the names as written, ``decimal`` the file's decimal mark if that is
-    already known, and ``last_line`` the line of the last row.
+    ``header`` holds the names as written, and ``last_line`` is the line of the last row.
     """
 
     header: list[str]
     columns: list[pd.Series]
     last_line: int
-    decimal: str | None = None
     separator: str | None = None
 
 
-def as_list(given: Any) -> list[Any]:
+def as_list(given: Any, option: str) -> list[Any]:
     """One value or several, as a list."""
     if given is None:
         return []
-    return list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    values = list(given) if several else [given]
+    if isinstance(given, Mapping) or any(map(pd.api.types.is_list_like, values)):
+        raise InputError(f"{option}={given!r} cannot be used. Give one value, or a list of them.")
+    return values
+
+
+def missing_values(given: Any) -> list[Any] | dict[Any, list[Any]]:
+    """The option ``missing``: values for all columns, or a dict of values by column."""
+    if isinstance(given, Mapping):
+        return {name: as_list(values, "missing") for name, values in given.items()}
+    return as_list(given, "missing")

@@ -1,18 +1,19 @@
 """Read a table of loans from a file, as people really save them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError
+from .._errors import InputError, warn
 from .cells import Cells, proven_marks
 from .delimited import read_delimited
 from .layout import column_names
 from .limits import within
-from .options import Grid, Options, as_list
+from .options import Grid, Options, as_list, missing_values
 
 #: The first bytes of files that hold tables, but not in a form that is read here.
 OTHER_FORMATS = {
@@ -50,24 +51,21 @@ def _table(grid: Grid, options: Options) -> pd.DataFrame:
     """Give every column its name and its type."""
     names = column_names(grid.header)
     as_text = options.text_columns(names)
-    unread = {
-        i: Cells(column, options.missing)
-        for i, column in enumerate(grid.columns)
-        if column.dtype.kind == "O"
-    }
-    decimal = options.decimal or grid.decimal
+    codes = options.missing_by_column(names)
+    columns = [Cells(column, missing) for column, missing in zip(grid.columns, codes, strict=True)]
+    decimal = options.decimal
     if decimal is None:
-        marks = proven_marks(cells for i, cells in unread.items() if i not in as_text)
+        marks = proven_marks(cells for i, cells in enumerate(columns) if i not in as_text)
         if not marks and grid.separator == ",":
             marks = {"."}
         decimal = marks.pop() if len(marks) == 1 else None
 
     table = {}
-    for i, (name, column) in enumerate(zip(names, grid.columns, strict=True)):
+    for i, (name, cells) in enumerate(zip(names, columns, strict=True)):
         if i in as_text:
-            column = unread[i].text()
-        elif i in unread:
-            column = unread[i].converted(name, decimal, strict=options.decimal is not None)
+            column = cells.text(decimal)
+        else:
+            column = cells.converted(name, decimal, strict=options.decimal is not None)
         if grid.header[i] or column.notna().any():
             table[name] = column
     return pd.DataFrame(table, copy=False)
@@ -100,14 +98,15 @@ def read_loans(
     skip_lines: int | Iterable[int] = (),
     keep_last: bool = False,
     text: str | Iterable[str] = (),
-    missing: str | float | Iterable[str | float] = (),
+    missing: str | float | Iterable[str | float] | Mapping[str, Any] = (),
 ) -> pd.DataFrame:
     """Read a CSV, TSV, space-separated or .xlsx file into a table with one row per loan.
 
     Most files need no option. Where a file can be read in two ways, an error or a warning
     names the option that settles it. Numbers may have decimal commas, thousands separators
     and currency signs, and ``7%`` is read as 0.07. Dates stay text, and so do identifiers with
-    leading zeros or over 15 digits. A title above the table and empty rows are passed over.
+    leading zeros, with over 15 digits, or like ``13E001``. A title above the table and empty
+    rows are passed over.
 
     A file may have up to 1 GB (a workbook 2 GB unpacked), 10,000 columns and 200 million cells.
 
@@ -133,12 +132,13 @@ def read_loans(
     text
         Columns to keep as written, with no conversion to numbers and no ``NA`` read as missing.
     missing
-        Further spellings of a missing value, such as ``-999``.
+        Further missing values, such as ``[-999, "k.A."]``; or a dict of them by column, such as
+        ``{"income": -9}``. A number matches however it is written, as in ``-999,00``.
 
     Examples
     --------
-    >>> from creditlib._resources import bundled
-    >>> loans = read_loans(bundled("data") / "sample_export.csv")
+    >>> import creditlib as cl
+    >>> loans = cl.read_loans(cl.datasets.sample_file())
     >>> loans.shape, loans["Loan ID"][0]
     ((4454, 14), '000001')
     """
@@ -148,15 +148,18 @@ def read_loans(
         decimal=decimal,
         sheet=sheet,
         header_line=header_line,
-        skip_lines=as_list(skip_lines),
+        skip_lines=as_list(skip_lines, "skip_lines"),
         keep_last=keep_last,
-        text=as_list(text),
-        missing=[str(value).strip() for value in as_list(missing)],
+        text=as_list(text, "text"),
+        missing=missing_values(missing),
     )
     raw = _contents(path)
     if raw.startswith(b"PK\x03\x04"):
         from .workbook import read_workbook  # openpyxl is slow to import
 
+        for name, value in {"encoding": encoding, "separator": separator}.items():
+            if value is not None:
+                warn(f"The file is a workbook, so {name}= does nothing. Leave it out.")
         grid = read_workbook(raw, options)
     elif sheet is not None:
         raise InputError(f"The file is text, not a workbook. Leave out sheet={sheet!r}.")

@@ -26,20 +26,28 @@ SPACES = " \u00a0\u202f\u2009"
 OTHER_MARK = {".": ",", ",": "."}
 
 
+#: Digits that name something: 007, sixteen digits or more, and 13E001. Programs write an
+#: exponent with a sign, or after one digit or a decimal mark.
+_CODE = r"0\d+|\d{16,}|\d\d+E\d+|\d+[eE](?:0\d+|\d{3,})"
+
+
 def _grammar(decimal: str) -> re.Pattern[str]:
-    """A number with this decimal mark. Leading zeros and 16 digits or more make an identifier."""
+    """A number with this decimal mark."""
     point, group = re.escape(decimal), f"[{OTHER_MARK[decimal]}{SPACES}'’]"
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
     if decimal == ".":
         grouped += r"|[1-9]\d?(?:,\d\d)+,\d{3}"  # lakhs and crores
     digits = rf"(?:0|[1-9]\d{{0,14}}|{grouped})(?:{point}\d*)?|{point}\d+|[1-9]\d+{point}\d+"
     before = rf"[-+−]?(?:[{CURRENCIES}][{SPACES}]?)?|[{CURRENCIES}][{SPACES}]?[-−]"
-    after = rf"[eE][-+]?\d{{1,3}}|[{SPACES}]?[%{CURRENCIES}]"
-    return re.compile(rf"(?:{before})(?:{digits})(?:{after})?|[-+]?(?i:inf|infinity)", re.ASCII)
+    after = rf"[eE][-+]?\d{{1,4}}|[{SPACES}]?[%{CURRENCIES}]"
+    padded = rf"[-+]0\d{{1,14}}(?:{point}\d*)?"  # the sign shows that +0012.50 is a quantity
+    number = rf"(?:{before})(?:{digits})(?:{after})?|{padded}|[-+]?(?i:inf|infinity)"
+    return re.compile(rf"(?!(?:{_CODE})$)(?:{number})", re.ASCII)
 
 
 NUMBER = {mark: _grammar(mark) for mark in OTHER_MARK}
-IDENTIFIER = re.compile(r"0\d+|\d{16,}", re.ASCII)
+IDENTIFIER = re.compile(_CODE, re.ASCII)
+_ONE_FOR_ANY_DIGIT = str.maketrans("23456789", "11111111")
 
 
 def is_number(text: str) -> bool:
@@ -63,20 +71,29 @@ def unit_clash(texts: Collection[str]) -> str | None:
     return None
 
 
+def _shapes(texts: Collection[str]) -> set[str]:
+    """The distinct patterns of the texts. A million numbers have a few hundred."""
+    if not texts:
+        return set()
+    return set("\0".join(texts).translate(_ONE_FOR_ANY_DIGIT).split("\0"))
+
+
 def decimal_marks(texts: Collection[str]) -> set[str]:
     """The decimal marks under which every text is a number.
 
     >>> decimal_marks(["1,234", "0,5"]), sorted(decimal_marks(["1,234", "567"]))
     ({','}, [',', '.'])
     """
-    marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, texts))}
-    return set() if marks and unit_clash(texts) else marks
+    shapes = _shapes(texts)
+    marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, shapes))}
+    return set() if marks and unit_clash(shapes) else marks
 
 
 def to_numbers(texts: Collection[str], decimal: str) -> Array:
     """Convert texts that are numbers under ``decimal``: to integers, if all are written so.
 
-    A per cent sign becomes an exponent, so that 7% is exactly the number that 0.07 is.
+    Every number in a text file is made here. A per cent sign becomes an exponent, so that 7% is
+    exactly the number that 0.07 is.
 
     >>> to_numbers(["7 %", "1.234,5%"], ",").tolist()
     [0.07, 12.345]
@@ -85,6 +102,21 @@ def to_numbers(texts: Collection[str], decimal: str) -> Array:
     for ornament in OTHER_MARK[decimal] + SPACES + CURRENCIES + "'’":
         joined = joined.replace(ornament, "")
     joined = joined.replace(decimal, ".").replace("−", "-").replace("%", "e-2")
-    values = np.array(joined.split(), dtype=float)
-    whole = not any(sign in joined for sign in ".eE") and (np.abs(values) < 2**53).all()
-    return values.astype(np.int64) if whole else values
+    if not any(sign in joined for sign in ".eEnN"):  # the n is that of inf
+        whole = np.fromstring(joined, dtype=np.int64, sep="\n")
+        if ((whole > -(2**53)) & (whole < 2**53)).all():
+            return whole
+    return np.fromstring(joined, sep="\n")
+
+
+def meanings(texts: Collection[str], decimal: str) -> Array:
+    """Each text as a number under ``decimal``, or else under the other mark, or else NaN.
+
+    >>> meanings(["1.234", "0.5", "none"], ",").tolist()
+    [1234.0, 0.5, nan]
+    """
+    cells, values = np.array(list(texts), dtype=object), np.full(len(texts), np.nan)
+    for mark in (OTHER_MARK[decimal], decimal):
+        is_one = np.array([bool(NUMBER[mark].fullmatch(text)) for text in texts], dtype=bool)
+        values[is_one] = to_numbers(cells[is_one].tolist(), mark)
+    return values

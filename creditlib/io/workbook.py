@@ -14,11 +14,11 @@ import pandas as pd
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from .._errors import InputError, listing
+from .._errors import InputError, listing, warn
+from .._names import find_name
 from .._results import progress
 from .layout import SAMPLE, Row, find_header, is_total
 from .limits import within
-from .names import find_name
 from .options import Grid, Options
 
 #: What zipfile, the XML parser and openpyxl raise on a file that is not a sound workbook.
@@ -52,7 +52,9 @@ def _holds_table(sheet: Any) -> bool:
 
 def _choose_sheet(book: Any, wanted: str | int | None) -> Any:
     if wanted is not None:
-        return book[find_name([sheet.title for sheet in book.worksheets], wanted, "sheet")]
+        return book[
+            find_name([sheet.title for sheet in book.worksheets], wanted, "sheet", loose=True)
+        ]
     visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     tables = [sheet for sheet in visible if _holds_table(sheet)]
     if len(tables) > 1:
@@ -63,29 +65,62 @@ def _choose_sheet(book: Any, wanted: str | int | None) -> Any:
     return (tables or visible)[0]
 
 
-def _refuse_uncalculated(raw: bytes, title: str, blanks: set[tuple[int, int]]) -> None:
-    """A formula that no spreadsheet has calculated looks like an empty cell."""
+def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
+    """Whether it has formulas, and the program that wrote it asks for all to be calculated."""
+
+    def found(pattern: bytes, where: str) -> bool:
+        parts = (name for name in archive.namelist() if where in name)
+        return any(re.search(pattern, archive.read(name)) for name in parts)
+
+    asks = found(rb"fullCalcOnLoad=.(1|true)", "workbook.xml")
+    return asks and found(rb"</(\w+:)?f>", "worksheets/")
+
+
+def _refuse_uncalculated(
+    raw: bytes, title: str, doubtful: dict[tuple[int, int], int | None], options: Options
+) -> None:
+    """A formula that no spreadsheet has calculated is stored as an empty cell, or as 0.
+
+    A program may also store true results, some of them 0. So zeros are refused in a column whose
+    formulas have no other result, and elsewhere get a warning.
+    """
+    zeros, calculated, empty = {}, set(), []
     for line, row in _cells(load_workbook(BytesIO(raw), read_only=True)[title]):
-        for cell in row:
-            if cell.data_type == "f" and (line, cell.column) in blanks:
-                raise InputError(
-                    f"Cell {cell.coordinate} holds a formula that was never calculated. Open "
-                    "the workbook in Excel or LibreOffice, and save it again."
-                )
+        for cell in (cell for cell in row if cell.data_type == "f" and options.wanted(line)):
+            if (line, cell.column) not in doubtful:
+                calculated.add(cell.column)
+            elif doubtful[line, cell.column] is None:
+                empty.append(cell.coordinate)
+            else:
+                zeros[cell.coordinate] = cell.column
+    cure = "Open the workbook in Excel, or recalculate it in LibreOffice, and save it again."
+    if never := empty or [cell for cell, column in zeros.items() if column not in calculated]:
+        raise InputError(f"Cell {never[0]} holds a formula that was never calculated. {cure}")
+    if zeros:
+        warn(
+            f"The formulas in {listing(zeros, 3)} hold 0, and may never have been calculated. "
+            f"{cure}"
+        )
 
 
 def _values(raw: bytes, options: Options) -> dict[int, list[Any]]:
     """The rows that are not blank, by row number, without their empty cells at the end."""
     with zipfile.ZipFile(BytesIO(raw)) as archive:
         within(sum(part.file_size for part in archive.infolist()), "bytes when unpacked")
+        placeholders = _awaits_calculation(archive)
     book = load_workbook(BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     sheet = _choose_sheet(book, options.sheet)
-    rows, blanks, width = {}, set(), 0
+    rows, width, line = {}, 0, 0
+    doubtful: dict[tuple[int, int], int | None] = {}
     for line, row in progress(_cells(sheet), "Reading rows"):
         if not options.wanted(line):
             continue
         stored = [cell for cell in row if cell is not EMPTY_CELL]
-        blanks |= {(line, c.column) for c in stored if c.value is None and c.data_type == "n"}
+        doubtful |= {
+            (line, cell.column): cell.value
+            for cell in stored
+            if cell.data_type == "n" and (cell.value is None or (placeholders and cell.value == 0))
+        }
         values = [_value(cell) for cell in row]
         while values and values[-1] == "":
             values.pop()
@@ -93,8 +128,9 @@ def _values(raw: bytes, options: Options) -> dict[int, list[Any]]:
             rows[line], width = values, max(width, len(values))
             within(width, "columns")
             within(width * len(rows), "cells")
-    if blanks:
-        _refuse_uncalculated(raw, sheet.title, blanks)
+    options.warn_of_lines_beyond(line)
+    if doubtful:
+        _refuse_uncalculated(raw, sheet.title, doubtful, options)
     return {line: values + [""] * (width - len(values)) for line, values in rows.items()}
 
 

@@ -1,27 +1,29 @@
 """What every fitted model offers."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtr, ndtri
 
 from .. import _checks as check
 from .._checks import Array
 from .._counts import whole
 from .._results import Result
+from .contract import Model
 from .design import Design
 from .fitting import CDF, DENSITY, null_deviance
 
 
 def normal_quantile(level: float) -> float:
     """How many standard errors an interval of this level reaches to each side."""
-    return float(norm.isf(check.tail(level)))
+    return float(-ndtri(check.tail(level)))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class FittedModel(Result):
+class FittedModel(Model, Result):
     """A model of PD with coefficients ``params`` and their covariance matrix ``cov``."""
 
     params: pd.Series
@@ -39,7 +41,34 @@ class FittedModel(Result):
     @property
     def variables(self) -> list[str]:
         """The columns that ``predict`` needs."""
-        return list(self._design.levels)
+        return self._design.variables
+
+    @property
+    def categorical(self) -> list[str]:
+        """Those of the variables that are read as categories."""
+        return [name for name in self.variables if self._design.categories(name)]
+
+    @property
+    def higher(self) -> str:
+        """``"riskier"``: the direction of the score."""
+        return "riskier"
+
+    @property
+    def outcome(self) -> str:
+        """The name of the column of outcomes that the model was fitted to."""
+        return self._outcome
+
+    @property
+    def bad(self) -> object:
+        """That column's value for a bad loan, or None if it is 1 or True."""
+        return self._bad
+
+    def _terms(self, data: pd.DataFrame) -> pd.DataFrame:
+        """The terms of new applicants, under their own row labels."""
+        data = check.frame(data)
+        x = self._design.matrix(data)
+        self._design.warn_if_unlike(data)
+        return x.set_axis(data.index)
 
     @abstractmethod
     def score(self, data: pd.DataFrame) -> pd.Series:
@@ -64,11 +93,19 @@ def coefficient_table(
     estimate: pd.Series, se: pd.Series, name: str = "coefficient"
 ) -> pd.DataFrame:
     z = estimate / se
-    return pd.DataFrame({name: estimate, "s.e.": se, "z": z, "p-value": 2 * norm.sf(abs(z))})
+    return pd.DataFrame({name: estimate, "s.e.": se, "z": z, "p-value": 2 * ndtr(-abs(z))})
 
 
 def labelled(params: Array, cov: Array, names: pd.Index) -> tuple[pd.Series, pd.DataFrame]:
     return pd.Series(params, names), pd.DataFrame(cov, names, names)
+
+
+def linear_index(x: pd.DataFrame, params: pd.Series) -> Array:
+    """x'β, added up term by term so that even the last digit is the same in any batch."""
+    index = np.zeros(len(x))
+    for (_, term), coefficient in zip(x.items(), params, strict=True):
+        index += coefficient * term.to_numpy()
+    return index
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -77,15 +114,16 @@ class IndexModel(FittedModel):
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """x'β: the log-odds of default in a logit. Higher is riskier."""
-        x = self._design.matrix(data).to_numpy()
-        return pd.Series(x @ self.params.to_numpy(), data.index, name="score")
+        x = self._terms(data)
+        return pd.Series(linear_index(x, self.params), x.index, name="score")
 
     def predict_se(self, data: pd.DataFrame) -> pd.Series:
         """The standard error of each PD by the delta method: f(x'β) √(x'Vx)."""
-        x = self._design.matrix(data).to_numpy()
+        terms = self._terms(data)
+        x = terms.to_numpy()
         spread = np.sqrt(np.einsum("ij,ij->i", x @ self.cov.to_numpy(), x))
         slope = DENSITY[self.link](x @ self.params.to_numpy())
-        return pd.Series(slope * spread, data.index, name="se")
+        return pd.Series(slope * spread, terms.index, name="se")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -98,6 +136,11 @@ class Likelihood(ABC):
     _is_bad: Array
     _weight: Array
     _fitted: Array
+
+    @property
+    def weighted(self) -> bool:
+        """Whether some rows of the training data stood for more or less than one loan."""
+        return bool((self._weight != 1).any())
 
     @property
     def loans(self) -> float:
@@ -125,8 +168,11 @@ class Likelihood(ABC):
         return 1 - self.deviance / null_deviance(self.loans, self.defaults)
 
     @abstractmethod
-    def _refit(self, defaults: Array) -> float:
-        """The deviance of the same model fitted to these numbers of defaults per row."""
+    def _refitter(self) -> Callable[[Array, Array, Array], float]:
+        """A function that fits the same model again, and returns its deviance.
+
+        It takes some training rows by number, their new outcomes and their weights.
+        """
 
     def _fit_note(self) -> str:
         return (

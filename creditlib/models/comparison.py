@@ -3,19 +3,23 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from .. import _checks as check
+from .._checks import Column
+from .._counts import whole
 from .._errors import FitError, InputError, listing, warn
 from .._results import Result, progress
-from .base import FittedModel, Likelihood
+from . import contract
 from .fitting import column_sizes, null_deviance
 from .glm import GLM
 from .gplm_result import GPLM
 
+#: A model that was fitted by maximum likelihood to a complete sample.
 Model = GLM | GPLM
 
 
@@ -49,11 +53,18 @@ class HypothesisTest(Result):
         return [f"At the 5% level the data {verdict} the hypothesis that {self.hypothesis}."]
 
 
+def chi_square_tail(statistic: Any, df: Any) -> Any:
+    """P(χ² > statistic); NaN without degrees of freedom."""
+    return np.where(np.greater(df, 0), chdtrc(df, np.maximum(statistic, 0)), np.nan)
+
+
 def _refuse_different_loans(models: Sequence[Model]) -> None:
     for model in models:
-        if not isinstance(model, Likelihood):
+        if not (hasattr(model, "deviance") and hasattr(model, "variables")):
             raise InputError(
-                f"A {type(model).__name__} has no deviance. Compare logits, probits and GPLMs."
+                f"A {type(model).__name__} has no deviance with known degrees of freedom, as our "
+                "logits, probits and GPLMs have. Compare its PDs on held-out loans, with "
+                "compare_scores or misclassification."
             )
         same = np.array_equal(model._is_bad, models[0]._is_bad)
         if not (same and np.array_equal(model._weight, models[0]._weight)):
@@ -75,7 +86,7 @@ def _why_not_nested(restricted: Model, full: Model) -> str | None:
     small, large = (model._design.matrix(model._data).to_numpy() for model in (restricted, full))
     small, large = small / column_sizes(small), large / column_sizes(large)
     expressed = np.isclose(large @ np.linalg.lstsq(large, small)[0], small, atol=1e-6).all(axis=0)
-    for name in restricted._design.levels:
+    for name in restricted._design.variables:
         if name not in absorbed and not expressed[restricted._design.positions(name)].all():
             return f"the restricted model has a term in {name!r} that the full one cannot express"
     if restricted.df_resid <= full.df_resid:
@@ -87,13 +98,16 @@ def _why_not_nested(restricted: Model, full: Model) -> str | None:
 
 def _bootstrap_p_value(restricted: Model, full: Model, runs: int, seed: int | None) -> float:
     """Draw outcomes from the restricted model, and see how often they give as large a gain."""
-    if (restricted._weight % 1).any():
-        raise InputError("The bootstrap draws whole loans. Give weights that are counts.")
+    loans = check.whole_loans(restricted._weight, "The bootstrap draws whole loans.")
+    small, large = restricted._refitter(), full._refitter()
     rng, gains = np.random.default_rng(seed), []
     for _ in progress(range(runs), "Bootstrap"):
-        defaults = rng.binomial(restricted._weight.astype(int), restricted._fitted)
+        defaults = rng.binomial(loans, restricted._fitted)
+        counts = np.column_stack([loans - defaults, defaults])  # a row may now have both outcomes
+        rows, outcome = np.nonzero(counts)
+        sample = rows, outcome == 1, counts[rows, outcome].astype(float)
         with suppress(FitError):
-            gains.append(restricted._refit(defaults) - full._refit(defaults))
+            gains.append(small(*sample) - large(*sample))
     if len(gains) < runs:
         warn(
             f"{runs - len(gains)} of {runs} bootstrap samples had no finite fit and were left "
@@ -132,7 +146,7 @@ def likelihood_ratio_test(
         "the restricted model is enough",
         statistic,
         df,
-        float(chi2.sf(statistic, df)),
+        float(chi_square_tail(statistic, df)),
         _bootstrap_p_value(restricted, full, runs, seed) if runs else None,
     )
 
@@ -151,7 +165,7 @@ def deviance_table(
     check.number(defaults, "defaults", 0, check.number(loans, "loans"), ends=False)
     table = pd.DataFrame.from_dict(dict(fits), orient="index", columns=["deviance", "residual df"])
     deviance, df = (check.numbers(table[name], name) for name in table)
-    table["p-value"] = chi2.sf(deviance[0] - deviance, df[0] - df)
+    table["p-value"] = chi_square_tail(deviance[0] - deviance, df[0] - df)
     table["AIC"] = deviance + 2 * (loans - df)
     table["pseudo R²"] = 1 - deviance / null_deviance(loans, defaults)
     return table
@@ -162,7 +176,7 @@ def compare_models(models: Mapping[str, Model]) -> pd.DataFrame:
 
     The p-value is blank for the first model and for any model that does not contain it.
     """
-    first, *_ = fitted = list(check.models(models).values())
+    first, *_ = fitted = list(contract.by_name(models).values())
     _refuse_different_loans(fitted)
     fits = {name: (model.deviance, model.df_resid) for name, model in models.items()}
     table = deviance_table(fits, loans=first.loans, defaults=first.defaults)
@@ -171,19 +185,24 @@ def compare_models(models: Mapping[str, Model]) -> pd.DataFrame:
 
 
 def misclassification(
-    models: Mapping[str, FittedModel],
+    models: Mapping[str, contract.Model],
     data: pd.DataFrame,
     *,
     thresholds: Sequence[float] = (0.25, 0.5, 0.75),
+    weights: Column | None = None,
 ) -> pd.DataFrame:
-    """Count each model's errors on ``data`` when a PD above the threshold predicts default."""
+    """Count each model's errors on ``data`` when a PD above the threshold predicts default.
+
+    ``weights`` says how many loans each row stands for: values, or the name of a column.
+    """
     limits, columns = check.probabilities(np.atleast_1d(thresholds), "thresholds"), {}
-    for name, model in check.models(models).items():
-        rejected = model.predict(data).to_numpy() > limits[:, None]
-        outcome = check.column(data, model._outcome)
-        is_bad = check.outcome(outcome, model._bad, model._outcome, both=False)
-        good, bad = (rejected & ~is_bad).sum(axis=1), (~rejected & is_bad).sum(axis=1)
-        columns[name] = np.column_stack([good, bad, good + bad]).ravel()
+    for name, model in contract.by_name(models).items():
+        loans, is_bad, weight = contract.loans_for(model, data, weights)
+        probability = np.asarray(model.predict(loans))
+        contract.warn_if_backwards(is_bad, probability, weight)
+        rejected = probability > limits[:, None]
+        good, bad = (rejected & ~is_bad) @ weight, (~rejected & is_bad) @ weight
+        columns[name] = whole(np.column_stack([good, bad, good + bad]).ravel())
     kinds = ["good rejected", "bad accepted", "total"]
     rows = pd.MultiIndex.from_product([limits, kinds], names=["threshold", "error"])
     return pd.DataFrame(columns, index=rows)

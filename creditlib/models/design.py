@@ -1,28 +1,27 @@
 """From terms and a table to a matrix of numbers, the same way in training and in use."""
 
 import re
-import warnings
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from formulaic import ModelSpec, model_matrix
-from formulaic.errors import DataMismatchWarning, FormulaicError
+from formulaic import ModelSpec, SimpleFormula
+from formulaic.parser.types import Term
 
 from .. import _checks as check
-from .._errors import InputError, listing
+from .._categories import UNSEEN, is_ordered, positions, refuse_twins
+from .._checks import Array
+from .._errors import InputError, listing, warn
+from .._spread import Range
 from .formula import rewritten
+from .terms import Spelling, evaluate, is_computed, parsed
 
-Levels = dict[str, list[Any] | None]
-
-
-def hinge(values: Any, knot: float) -> Any:
-    """Zero up to the knot, then rising with slope 1."""
-    return np.maximum(values - knot, 0)
+#: The most loans that weighted rows are repeated to, for terms such as center() to learn from.
+MOST_REPEATED = 5_000_000
 
 
-def _levels(column: pd.Series, name: str) -> list[Any] | None:
+def _categories(column: pd.Series, name: str) -> pd.CategoricalDtype | None:
     """The categories that occur, or None for a column of numbers."""
     kind = column.infer_objects().dtype
     if isinstance(kind, pd.CategoricalDtype):
@@ -40,57 +39,28 @@ def _levels(column: pd.Series, name: str) -> list[Any] | None:
             )
     if len(levels) == 1:
         raise InputError(f"{name!r} is {listing(levels)} in every row. Leave it out.")
-    return levels
+    refuse_twins(levels, name)
+    return pd.CategoricalDtype(levels, is_ordered(column))
 
 
-def _refuse_unseen(column: pd.Series, name: str, levels: list[Any]) -> None:
-    if unseen := [value for value in column.unique() if value not in levels]:
+def _codes(column: pd.Series, name: str, levels: list[Any]) -> Array:
+    """Each row's position among the levels of training."""
+    check.complete(column, name)
+    codes = positions(column, levels, name)
+    if (codes == UNSEEN).any():
         raise InputError(
-            f"{name} has the category {listing(unseen)}, which the model never saw. Recode it as "
-            f"one of {listing(levels)}, or fit the model on data that include it."
+            f"{name} has the category {listing(column[codes == UNSEEN].unique())}, which the "
+            f"model never saw. Recode it as one of {listing(levels)}, or fit the model on data "
+            "that include it."
         )
+    return codes
 
 
-def _prepared(data: pd.DataFrame, levels: Levels, aliases: dict[str, str]) -> pd.DataFrame:
-    columns = {}
-    for name, known in levels.items():
-        column = check.column(data, name)
-        if known is None:
-            columns[aliases[name]] = check.numbers(column, name)
-        else:
-            check.complete(column, name)
-            _refuse_unseen(column, name, known)
-            columns[aliases[name]] = pd.Categorical(column, categories=known)
-    return pd.DataFrame(columns, index=pd.RangeIndex(len(data)), copy=False)
-
-
-def _evaluate(
-    terms: str | ModelSpec, table: pd.DataFrame, aliases: dict[str, str]
-) -> tuple[pd.DataFrame, ModelSpec]:
-    names = {alias: name for name, alias in aliases.items()}
-
-    def restored(text: str) -> str:
-        return re.sub(r"_column\d+_", lambda match: names.get(match[0], match[0]), text)
-
-    try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            warnings.simplefilter("error", DataMismatchWarning)
-            context = {"hinge": hinge, "sqrt": np.sqrt}
-            result = model_matrix(terms, table, context=context, na_action="ignore")
-    except (FormulaicError, DataMismatchWarning, SyntaxError) as error:
-        reason = restored(str(error).splitlines()[0])
-        cure = "Check its brackets, and wrap arithmetic and comparisons in I()."
-        if "bound" in reason:
-            cure = 'A spline ends where its training data do; write bs(..., extrapolation="clip").'
-        raise InputError(f"The formula cannot be evaluated: {reason} {cure}") from error
-    matrix = pd.DataFrame(result, dtype=float).rename(columns=restored)
-    for term, values in matrix.items():
-        if faults := np.count_nonzero(~np.isfinite(values.to_numpy())):
-            raise InputError(
-                f"The term {term} is undefined or infinite in {faults:,} rows, as a logarithm is "
-                "at zero. Change the term, or drop those rows yourself."
-            )
-    return matrix, result.model_spec
+def _as_trained(column: pd.Series, name: str, kind: pd.CategoricalDtype | None) -> Any:
+    """The column as floats or as categories, whatever its type in this table."""
+    if kind is None:
+        return check.numbers(column, name)
+    return pd.Categorical.from_codes(_codes(column, name, list(kind.categories)), dtype=kind)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,46 +68,115 @@ class Design:
     """What the terms of a formula learnt from the training data."""
 
     spec: ModelSpec
-    #: For each column used, its categories (None for numbers), and its name inside ``spec``.
-    levels: Levels
-    aliases: dict[str, str]
+    spelling: Spelling
+    #: For each column used, its categories or None; and for each column of numbers, its range.
+    kinds: dict[str, pd.CategoricalDtype | None]
+    ranges: dict[str, Range]
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "levels" in state:  # pickled by the first release
+            levels, spelling = state["levels"], Spelling(state["aliases"], {})
+            kinds = {name: known and pd.CategoricalDtype(known) for name, known in levels.items()}
+            state = {"spec": state["spec"], "spelling": spelling, "kinds": kinds, "ranges": {}}
+        vars(self).update(state)
+
+    @property
+    def variables(self) -> list[str]:
+        return list(self.kinds)
 
     def categories(self, name: str) -> list[Any] | None:
         """The categories of a column, also of one that holds numbers and is wrapped in C()."""
+        if name not in self.kinds:
+            return None
         for factor, state in self.spec.factor_contrasts.items():
-            if name in self.aliases and re.match(rf"C\({self.aliases[name]}[,)]", factor.expr):
+            if re.match(rf"C\({self.spelling.aliases[name]}[,)]", factor.expr):
                 return list(state.levels)
-        return self.levels.get(name)
+        kind = self.kinds[name]
+        return None if kind is None else list(kind.categories)
+
+    def uses(self, term: Term, name: str) -> bool:
+        code = re.sub(r"""'[^']*'|"[^"]*\"""", "", ":".join(f.expr for f in term.factors))
+        return bool(re.search(rf"(?<![\w.]){self.spelling.aliases[name]}\b(?!\(|=[^=])", code))
 
     def positions(self, name: str) -> list[int]:
         """The columns of the matrix that depend on this variable."""
-        used = re.compile(rf"\b{self.aliases[name]}\b")
-        terms = self.spec.term_indices.items()
-        return [i for term, indices in terms if used.search(str(term)) for i in indices]
+        terms = self.spec.term_indices.items() if name in self.kinds else ()
+        return [i for term, indices in terms if self.uses(term, name) for i in indices]
 
     def matrix(self, data: pd.DataFrame) -> pd.DataFrame:
         """One row per applicant and one column per coefficient."""
-        table = _prepared(check.frame(data), self.levels, self.aliases)
-        for name, alias in self.aliases.items():
-            if self.levels[name] is None and (known := self.categories(name)):
-                _refuse_unseen(table[alias], name, known)
-        return _evaluate(self.spec, table, self.aliases)[0]
+        columns = {}
+        for name, alias in self.spelling.aliases.items():
+            column = check.column(data, name)
+            if self.kinds[name] is None and (levels := self.categories(name)):
+                columns[alias] = np.array(levels, float)[_codes(column, name, levels)]
+            else:
+                columns[alias] = _as_trained(column, name, self.kinds[name])
+        table = pd.DataFrame(columns, pd.RangeIndex(len(data)), copy=False)
+        return evaluate(self.spec, table, self.spelling)[0]
+
+    def warn_if_unlike(self, data: pd.DataFrame) -> None:
+        """Warn of each column of numbers that seems to have changed its unit."""
+        for name, known in self.ranges.items():
+            if not self.categories(name):
+                known.warn_if_unlike(check.numbers(data[name], name), name)
 
 
-def build_design(terms: str, data: pd.DataFrame) -> tuple[Design, pd.DataFrame]:
+def _refuse_batch_dependence(design: Design, table: pd.DataFrame, matrix: pd.DataFrame) -> None:
+    """Score some rows alone, the extreme ones among them: each must get what it got in training."""
+    for term, columns in design.spec.term_indices.items():
+        if not (columns and any(map(is_computed, term.factors))):
+            continue
+        used = [design.spelling.aliases[name] for name in design.ranges if design.uses(term, name)]
+        rows = {0, len(table) // 2, len(table) - 1, *table[used].idxmin(), *table[used].idxmax()}
+        spec, together = design.spec.subset(SimpleFormula([term])), matrix.iloc[:, columns]
+        size = together.abs().median().to_numpy()
+        for row in rows:
+            try:
+                alone = evaluate(spec, table.iloc[[row]].reset_index(drop=True), design.spelling)[0]
+                same = np.allclose(alone, together.iloc[row], rtol=1e-9, atol=1e-9 * size + 1e-14)
+            except InputError:
+                same = False
+            if not same:
+                name = design.spelling.restored(":".join(f.expr for f in term.factors))
+                raise InputError(
+                    f"The term {name!r} depends on the other rows, so a PD would change with the "
+                    "batch. Use center() or scale(), or write the number in."
+                )
+
+
+def _learn_from_loans(design: Design, table: pd.DataFrame, weight: Array) -> ModelSpec:
+    """Let center(), bs() and the like see each row as often as its weight says."""
+    if (weight % 1).any() or weight.sum() > MOST_REPEATED:
+        warn(
+            "Terms such as center() and bs() take their means and knots from the rows, whatever "
+            "these weights. Write the numbers in if they matter."
+        )
+        return design.spec
+    loans = table.iloc[np.repeat(np.arange(len(table)), weight.astype(int))]
+    return evaluate(design.spec.formula, loans.reset_index(drop=True), design.spelling)[1]
+
+
+def build_design(
+    terms: str, data: pd.DataFrame, weight: Array | None = None
+) -> tuple[Design, pd.DataFrame]:
     """Learn the terms from the data; return the design and its matrix."""
     text, aliases = rewritten(terms, data)
-    levels = {name: _levels(check.column(data, name), name) for name in aliases}
-    matrix, spec = _evaluate(text, _prepared(data, levels, aliases), aliases)
+    formula, spelling = parsed(text, aliases)
+    kinds, ranges, columns = {}, {}, {}
+    for name, alias in aliases.items():
+        column = check.column(data, name)
+        kinds[name] = _categories(column, name)
+        columns[alias] = _as_trained(column, name, kinds[name])
+        if kinds[name] is None:
+            ranges[name] = Range.of(columns[alias], weight)
+    table = pd.DataFrame(columns, pd.RangeIndex(len(data)), copy=False)
+    matrix, spec = evaluate(formula, table, spelling)
     if not matrix.shape[1]:
         raise InputError(f"The terms {terms!r} leave no coefficient. Add a term or the intercept.")
-    design = Design(spec, levels, aliases)
-    if "(" in text or "{" in text:
-        ends = [0, len(data) // 2, -1]
-        same = np.isclose(design.matrix(data.iloc[ends]), matrix.iloc[ends]).all(axis=0)
-        if not same.all():
-            raise InputError(
-                f"The term {listing(matrix.columns[~same])} depends on the other rows, so a PD "
-                "would change with the batch. Use center() or scale(), or write the number in."
-            )
+    design = Design(spec, spelling, kinds, ranges)
+    _refuse_batch_dependence(design, table, matrix)
+    if weight is not None and any(spec.transform_state.values()) and (weight != 1).any():
+        design = Design(_learn_from_loans(design, table, weight), spelling, kinds, ranges)
+        matrix = design.matrix(data)
     return design, matrix

@@ -1,6 +1,7 @@
 """The three estimators of the GPLM.
 
-S is the smoother with weights w = μ(1 - μ), and a tilde marks what it leaves: X̃ = X - SX.
+The names are those of chapter 2. S is the smoother, W holds the precisions w of the working
+response z, and a tilde marks what the smoother leaves: X̃ = X - SX.
 """
 
 from dataclasses import dataclass
@@ -12,7 +13,7 @@ from .._checks import Array
 from .._errors import FitError
 from .._results import progress
 from .fitting import deviance
-from .smoothing import Smoother, windows
+from .smoothing import Smoother, SmootherMatrix
 
 METHODS = {"speckman": "Speckman", "backfitting": "backfitting", "profile": "profile likelihood"}
 MOST_ITERATIONS = 200
@@ -27,6 +28,8 @@ class Problem:
     x: Array
     t: Array
     is_bad: Array
+    #: How many loans each row stands for.
+    loans: Array
     intercept: float
     slopes: Array
 
@@ -34,90 +37,110 @@ class Problem:
         return m.clip(self.intercept - REACH, self.intercept + REACH)
 
 
-def weights(index: Array) -> Array:
-    """μ(1 - μ), kept away from zero."""
-    mu = expit(index.clip(-30, 30))
-    return mu * (1 - mu)
+def working_response(problem: Problem, eta: Array) -> tuple[Array, Array]:
+    """The precisions w = μ(1 - μ), times the row's loans, and z = η + (y - μ) / (μ(1 - μ))."""
+    mu = expit(eta.clip(-30, 30))  # keeps w away from zero
+    variance = mu * (1 - mu)
+    return problem.loans * variance, eta + (problem.is_bad - mu) / variance
+
+
+def instruments(X: Array, X_tilde: Array, w: Array, method: str) -> Array:
+    """The L in β = (L'X̃)⁻¹ L'z̃. Speckman's estimator has WX̃, and backfitting WX."""
+    return w[:, None] * (X if method == "backfitting" else X_tilde)
 
 
 def _smoothing_step(
     problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
 ) -> tuple[Array, Array]:
-    """Regress what S leaves of the working response z on what it leaves of X; smooth the rest."""
-    x, index = problem.x, problem.x @ beta + m
-    w = weights(index)
-    z = index + (problem.is_bad - expit(index)) / w
-    totals = np.zeros((len(smoother.sites), x.shape[1] + 2))
-    for rows, shares in smoother.batches:
-        totals += shares.T @ np.column_stack([w[rows], w[rows] * z[rows], w[rows, None] * x[rows]])
-    sums = smoother.at_sites(totals)
-    gram, moment = np.zeros((len(beta), len(beta))), np.zeros(len(beta))
-    for rows, shares in smoother.batches:
-        near = shares @ sums
-        z_tilde, x_tilde = z[rows] - near[:, 1] / near[:, 0], x[rows] - near[:, 2:] / near[:, :1]
-        left = (x_tilde if method == "speckman" else x[rows]).T * w[rows]
-        gram, moment = gram + left @ x_tilde, moment + left @ z_tilde
-    beta = np.linalg.solve(gram, moment)
-    m = smoother.shares @ (sums[:, 1] - sums[:, 2:] @ beta) / (smoother.shares @ sums[:, 0])
+    """Regress what S leaves of z on what it leaves of X, and smooth what remains."""
+    X = problem.x
+    w, z = working_response(problem, X @ beta + m)
+    SX, Sz = SmootherMatrix(smoother, w).times(X, z)
+    X_tilde, z_tilde = X - SX, z - Sz
+    L = instruments(X, X_tilde, w, method)
+    beta = np.linalg.solve(L.T @ X_tilde, L.T @ z_tilde)
+    m = Sz - SX @ beta  # S(z - Xβ)
     return beta, problem.limited(m)
+
+
+def _local_logit(problem: Problem, K: Array, y: Array, offset: Array) -> tuple[Array, Array]:
+    """For each row of K, the m that solves Σ_j K_j (y_j - F(offset_j + m)) = 0, by Newton's method.
+
+    It also returns each loan's share in the information, K_j μ_j(1 - μ_j), about that m.
+    """
+    m, defaults = np.full(len(K), problem.intercept), K @ y
+    for iteration in range(60):
+        mu = expit(offset + m[:, None])
+        expected = K * mu
+        parts = expected * (1 - mu)
+        score, information = defaults - expected.sum(axis=1), parts.sum(axis=1).clip(min=1e-300)
+        limit = 0.95**iteration * information  # the longest step shrinks, so that none can cycle
+        m, previous = problem.limited(m + score.clip(-limit, limit) / information), m
+        if np.abs(m - previous).max() < 1e-10:
+            break
+    return m, parts / information[:, None]
 
 
 def local_likelihood(
     problem: Problem, smoother: Smoother, beta: Array, points: Array
 ) -> tuple[Array, Array]:
-    """At each point, the m that solves Σ_j K_j (y_j - F(x_j'β + m)) = 0, and -dm/dβ."""
-    order = np.argsort(problem.t[:, 0])
-    x, y, t = problem.x[order], problem.is_bad[order], smoother.scaled(problem.t[order])
-    offset = x @ beta
-    sites, shares = smoother.place(points)
-    m, mean_x = np.empty(len(sites)), np.empty((len(sites), x.shape[1]))
-    for rows, near, k in windows(sites, t, smoother.kernel):
-        level, bad = np.full(len(k), problem.intercept), k @ y[near]
-        for iteration in range(60):
-            mu = expit(offset[near] + level[:, None])
-            kw = k * mu * (1 - mu)
-            information = kw.sum(axis=1).clip(min=1e-300)
-            longest = 0.95**iteration  # shrinks, so that Newton's method cannot cycle
-            step = (bad - (k * mu).sum(axis=1)).clip(-longest * information, longest * information)
-            level, previous = problem.limited(level + step / information), level
-            if np.abs(level - previous).max() < 1e-10:
-                break
-        m[rows], mean_x[rows] = level, kw @ x[near] / information[:, None]
-    return shares @ m, shares @ mean_x
+    """At each point, the m that fits its neighbours best given β, and their mean x: -dm/dβ."""
+    offset = problem.x @ beta
+
+    def fit(near: Array, K: Array) -> Array:
+        K = K * problem.loans[near]
+        m, shares = _local_logit(problem, K, problem.is_bad[near], offset[near])
+        return np.column_stack([m, shares @ problem.x[near]])
+
+    fits = smoother.in_windows(fit, points, problem.t)
+    return fits[:, 0], fits[:, 1:]
 
 
 def _profile_step(problem: Problem, smoother: Smoother, beta: Array) -> tuple[Array, Array]:
     """One scoring step on the likelihood of β, with m replaced by its local fit given β."""
-    m, mean_x = local_likelihood(problem, smoother, beta, problem.t)
-    index, x_tilde = problem.x @ beta + m, problem.x - mean_x
-    information = (x_tilde.T * weights(index)) @ x_tilde
-    step = np.linalg.solve(information, x_tilde.T @ (problem.is_bad - expit(index)))
-    return beta + step, problem.limited(m - mean_x @ step)
+    X = problem.x
+    m, local_mean = local_likelihood(problem, smoother, beta, problem.t)
+    eta = X @ beta + m
+    w, z = working_response(problem, eta)
+    X_tilde = X - local_mean  # dη/dβ, since m moves with β
+    L = w[:, None] * X_tilde
+    step = np.linalg.solve(L.T @ X_tilde, L.T @ (z - eta))
+    return beta + step, problem.limited(m - local_mean @ step)
+
+
+def _step(
+    problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
+) -> tuple[Array, Array]:
+    if method == "profile":
+        return _profile_step(problem, smoother, beta)
+    return _smoothing_step(problem, smoother, beta, m, method)
 
 
 def estimate(problem: Problem, smoother: Smoother, method: str) -> tuple[Array, Array, int]:
     """Iterate from the logit until a full step changes nothing: β, m and the number of steps."""
-    x, y = problem.x, problem.is_bad
-    beta, m = problem.slopes, np.full(len(y), problem.intercept)
-    current, last_change = deviance(y, x @ beta + m), np.inf
+
+    def misfit(beta: Array, m: Array) -> float:
+        return deviance(problem.is_bad, problem.x @ beta + m, problem.loans)
+
+    beta, m = problem.slopes, np.full(len(problem.x), problem.intercept)
+    current, last_change = misfit(beta, m), np.inf
     for iteration in progress(iter(range(1, MOST_ITERATIONS + 1)), "GPLM"):
         try:
-            if method == "profile":
-                new_beta, new_m = _profile_step(problem, smoother, beta)
-            else:
-                new_beta, new_m = _smoothing_step(problem, smoother, beta, m, method)
+            new_beta, new_m = _step(problem, smoother, beta, m, method)
         except np.linalg.LinAlgError:
             break
-        move = x @ (new_beta - beta) + new_m - m
-        change = max(np.abs(move).max(), np.abs(new_m - m).max())
+        beta_move, m_move = new_beta - beta, new_m - m
+        change = max(np.abs(problem.x @ beta_move + m_move).max(), np.abs(m_move).max())
         if change < 1e-8:
             return new_beta, new_m, iteration
         # The solution is a fixed point and not quite the minimum of the deviance, so only a
         # real rise is halved away.
-        step = 1.0 if change < last_change else 0.5
-        while (tried := deviance(y, x @ beta + m + step * move)) > 1.001 * current and step > 0.01:
-            step /= 2
-        beta, m = beta + step * (new_beta - beta), m + step * (new_m - m)
+        share = 1.0 if change < last_change else 0.5
+        tried = misfit(beta + share * beta_move, m + share * m_move)
+        while tried > 1.001 * current and share > 0.01:
+            share /= 2
+            tried = misfit(beta + share * beta_move, m + share * m_move)
+        beta, m = beta + share * beta_move, m + share * m_move
         current, last_change = tried, change
     raise FitError(
         f"The GPLM did not converge at bandwidth {smoother.bandwidth.round(6).tolist()}. Use a "

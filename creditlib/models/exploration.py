@@ -5,6 +5,8 @@ import pandas as pd
 
 from .. import _checks as check
 from .._checks import Column
+from .._counts import one_loan, whole
+from .._equal_bins import equal_bins
 from .._errors import InputError
 
 
@@ -14,13 +16,15 @@ def split(
     """Divide the loans at random into an estimation and a validation sample.
 
     ``holdout`` is the share that goes to the second. Both keep their row labels and order.
+    There is no ``weights``, because a row goes to one side whole, with any weight that it has.
 
     Examples
     --------
     >>> [len(part) for part in split(pd.DataFrame({"x": range(10)}), seed=1)]
     [7, 3]
     """
-    size = round(check.number(holdout, "holdout", 0, 1, ends=False) * len(check.frame(data)))
+    data = check.frame(data)
+    size = round(check.number(holdout, "holdout", 0, 1, ends=False) * len(data))
     if size in (0, len(data)):
         raise InputError(f"holdout={holdout} of {len(data)} rows leaves a sample empty. Change it.")
     held = np.random.default_rng(seed).permutation(len(data)) < size
@@ -28,20 +32,35 @@ def split(
 
 
 def empirical_logits(
-    default: Column, values: Column, *, bins: int = 10, bad: object = None
+    default: Column,
+    values: Column,
+    *,
+    bins: int = 10,
+    bad: object = None,
+    weights: Column | None = None,
 ) -> pd.DataFrame:
     """The observed log-odds of default in bins of about equal size; tied values stay together.
 
     Half a loan is added to each count, so that a bin of one class has a finite logit. The
     columns are the bin's ``mean`` value, ``loans``, ``defaults``, ``logit`` and its ``se``.
+    ``weights`` says how many loans each row stands for.
     """
-    check.aligned(default=default, values=values)
+    check.aligned(default=default, values=values, weights=weights)
     is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
-    edges = np.unique(x)
-    if len(edges) > check.count(bins, "bins"):
-        edges = np.quantile(x, np.arange(1, bins) / bins, method="lower")
-    groups = pd.DataFrame({"x": x, "bad": is_bad}).groupby(np.searchsorted(edges, x))
-    table = groups.agg(mean=("x", "mean"), loans=("bad", "size"), defaults=("bad", "sum"))
-    bads, goods = table.defaults + 0.5, table.loans - table.defaults + 0.5
-    table = table.assign(logit=np.log(bads / goods), se=np.sqrt(1 / bads + 1 / goods))
-    return table.set_index(pd.RangeIndex(1, len(table) + 1, name="bin"))
+    given = check.weights(weights, is_bad)
+    weight = np.ones(len(x)) if given is None else given
+    _, highest = equal_bins(x, check.count(bins, "bins"), given)
+    position = np.searchsorted(highest[:-1], x)
+    loans, defaults, total = (np.bincount(position, weight * each) for each in (1, is_bad, x))
+    half = 0.5 * one_loan(weight)
+    bads, goods = defaults + half, loans - defaults + half
+    return pd.DataFrame(
+        {
+            "mean": total / loans,
+            "loans": whole(loans),
+            "defaults": whole(defaults),
+            "logit": np.log(bads / goods),
+            "se": np.sqrt(one_loan(weight) * (1 / bads + 1 / goods)),
+        },
+        index=pd.RangeIndex(1, len(loans) + 1, name="bin"),
+    )

@@ -7,16 +7,22 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from scipy.special import expit, log_expit, log_ndtr, ndtr
-from scipy.stats import logistic, norm
 
 from .._checks import Array
 from .._errors import FitError, InputError, listing
 
 INTERCEPT = "Intercept"
-#: For each link: F, ln F and the density of F.
+#: For each link: F, ln F, and the density of F with its logarithm.
 CDF = {"logit": expit, "probit": ndtr}
 LOG_CDF = {"logit": log_expit, "probit": log_ndtr}
-DENSITY = {"logit": logistic.pdf, "probit": norm.pdf}
+LOG_DENSITY = {
+    "logit": lambda x: log_expit(x) + log_expit(-x),
+    "probit": lambda x: -(x**2 + np.log(2 * np.pi)) / 2,
+}
+DENSITY = {
+    "logit": lambda x: expit(x) * expit(-x),
+    "probit": lambda x: np.exp(LOG_DENSITY["probit"](x)),
+}
 
 
 @dataclass(frozen=True)
@@ -83,7 +89,7 @@ def _newton_step(x: Array, sign: Array, weight: Array, params: Array, link: str)
     if link == "logit":
         slope, curvature = expit(-margin), expit(margin) * expit(-margin)
     else:
-        slope = np.exp(norm.logpdf(margin) - log_ndtr(margin))
+        slope = np.exp(LOG_DENSITY[link](margin) - log_ndtr(margin))
         curvature = slope * (slope + margin)
     root = np.sqrt(weight * np.maximum(curvature, 1e-8 * slope) + 1e-300)
     target = sign * weight * slope / root
@@ -142,7 +148,7 @@ def fit_glm(
         # statsmodels clips extreme PDs, and then cannot tell an outlier from separation.
         params = newton(x, is_bad, weight, link) * size
         index = values @ params
-        log_density = (logistic if link == "logit" else norm).logpdf(index)
+        log_density = LOG_DENSITY[link](index)
         information = np.exp(2 * log_density - LOG_CDF[link](index) - LOG_CDF[link](-index))
         root = np.linalg.pinv(values * np.sqrt(weight * information)[:, None])
         cov = root @ root.T

@@ -13,7 +13,7 @@ from .._errors import InputError
 _QUOTED = r"""`[^`]*`|'[^']*'|"[^"]*\""""
 #: Something in quotes, or a name that is not an attribute, a function or a keyword argument.
 _NAME = re.compile(rf"{_QUOTED}|(?<![\w.])[^\W\d]\w*\b(?!\s*(?:\(|=[^=]))")
-_RESERVED = {*TRANSFORMS, "hinge", "sqrt"}
+_RESERVED = {*TRANSFORMS, "hinge", "sqrt", "int", "float", "bool", "str"}
 
 
 def quoted(name: str) -> str:
@@ -42,7 +42,8 @@ def rewritten(terms: str, data: pd.DataFrame) -> tuple[str, dict[str, str]]:
 
     def rename(match: re.Match[str]) -> str:
         word, name = match[0], match[0].strip("`")
-        module = word in ("np", "contr") and match.string.startswith(".", match.end())
+        modules = ("np", "contr") if "pd" in data.columns else ("np", "contr", "pd")
+        module = word in modules and match.string.startswith(".", match.end())
         language = (word in _RESERVED or iskeyword(word)) and word not in data.columns
         if word[0] in "'\"" or module or language:
             return word
@@ -70,7 +71,6 @@ def split_formula(
     formula: str, data: pd.DataFrame, special: Collection[object] = ()
 ) -> tuple[str, str]:
     """The outcome's column and the terms. A ``.`` stands for all other columns but ``special``."""
-    check.frame(data)
     left, tilde, right = (part.strip() for part in str(formula).partition("~"))
     if not (left and tilde and right):
         raise InputError(f"formula={formula!r} is incomplete. Write it as 'default ~ age + time'.")

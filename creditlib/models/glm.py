@@ -1,6 +1,6 @@
 """The logit, the probit and the piecewise-linear logit."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +56,7 @@ class GLM(Likelihood, IndexModel):
         return np.average(self._pds(name, value), axis=0, weights=self._weight)
 
     def _mean_slope(self, name: str) -> Array:
-        values, slopes = self._data[name].to_numpy(dtype=float), []
+        values, slopes = check.numbers(self._data[name], name), []
         for size in (1e-5, 1e-6):
             step = size * (np.abs(values) + 1e-3 * values.std())
             up, down = (
@@ -73,11 +73,13 @@ class GLM(Likelihood, IndexModel):
             )
         return coarse
 
-    def _refit(self, defaults: Array) -> float:
+    def _refitter(self) -> Callable[[Array, Array, Array], float]:
         x = self._design.matrix(self._data)
-        weight = np.concatenate([defaults, self._weight - defaults])
-        is_bad = np.repeat([True, False], len(x))
-        return fit_glm(pd.concat([x, x]), is_bad, weight, self.link).deviance
+
+        def deviance(rows: Array, is_bad: Array, weight: Array) -> float:
+            return fit_glm(x.iloc[rows], is_bad, weight, self.link).deviance
+
+        return deviance
 
     def _title(self) -> str:
         return f"{self.link.capitalize()} on {self.loans:,} loans, {self.defaults:,} of them bad"
@@ -87,16 +89,10 @@ class GLM(Likelihood, IndexModel):
 
 
 def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str) -> GLM:
+    data = check.frame(data)
     outcome, terms = split_formula(formula, data, [weights] if isinstance(weights, str) else [])
-    is_bad = check.outcome(data[outcome], bad, outcome)
-    weights = check.column(data, weights) if isinstance(weights, str) else weights
-    check.aligned(data=data[outcome], weights=weights)
-    weight = check.weights(weights, is_bad)
-    if weight is None:
-        weight = np.ones(len(data))
-    else:  # a row that stands for no loan must not add a category
-        data, is_bad, weight = data[weight > 0], is_bad[weight > 0], weight[weight > 0]
-    design, x = build_design(terms, data)
+    data, is_bad, weight = check.loans(data, outcome, bad, weights)
+    design, x = build_design(terms, data, weight)
     fit = fit_glm(x, is_bad, weight, link)
     params, cov = labelled(fit.params, fit.cov, x.columns)
     return GLM(
@@ -111,7 +107,7 @@ def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, 
         _is_bad=is_bad,
         _weight=weight,
         _fitted=CDF[link](x.to_numpy() @ fit.params),
-        _data=data[list(design.levels)].copy(),
+        _data=check.columns(data, design.variables),
     )
 
 
@@ -162,6 +158,7 @@ def piecewise_logit(
     ``hinge(age, 40)`` to the formula. The coefficient of a hinge is the change of slope at its
     knot. The other arguments are those of :func:`logit`.
     """
+    data = check.frame(data)
     outcome, terms = split_formula(formula, data, [weights] if isinstance(weights, str) else [])
     if not isinstance(knots, Mapping):
         raise InputError(f"knots is {knots!r}. Give them by column, as in {{'age': [25, 40]}}.")

@@ -1,9 +1,7 @@
 """The generalised partial linear model: PD = F(x'β + m(t)), with m any smooth function."""
 
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,9 +9,11 @@ import pandas as pd
 from scipy.special import expit
 
 from .. import _checks as check
-from .._checks import Array
+from .._checks import Array, Column
+from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing, warn
 from .._results import progress
+from .._spread import Range, deviation, outliers
 from .base import labelled
 from .design import build_design
 from .estimators import METHODS, REACH, Problem, estimate
@@ -21,7 +21,7 @@ from .fitting import INTERCEPT, deviance, newton, refuse_collinear
 from .formula import split_formula
 from .gplm_result import GPLM, region, smooth_values
 from .smoothing import KERNELS, Smoother
-from .uncertainty import Uncertainty, uncertainty
+from .uncertainty import Curve, Uncertainty, uncertainty
 
 #: Candidate bandwidths, in standard deviations of each smooth variable.
 CANDIDATES = np.geomspace(6, 0.375, 9)
@@ -32,11 +32,11 @@ WIDTH = {"biweight": 1.0, "epanechnikov": np.sqrt(7 / 5), "gaussian": np.sqrt(7)
 @dataclass(frozen=True, eq=False)
 class _Solution:
     problem: Problem
-    smoother: Smoother
     beta: Array
     m: Array
     iterations: int
     parts: Uncertainty
+    curve: Curve
     deviance: float
 
     @property
@@ -44,63 +44,89 @@ class _Solution:
         return self.deviance + 2 * self.parts.trace
 
 
-def _solve(
-    x: pd.DataFrame,
-    t: Array,
-    bandwidths: Array,
-    method: str,
-    kernel: str,
-    exact: bool,
-    is_bad: Array,
-) -> tuple[_Solution, list[list[float]]]:
-    """Fit at each row of ``bandwidths``; return the fit of lowest AIC, and all that converged."""
-    start = newton(x, is_bad, np.ones(len(x)))
-    problem = Problem(x.to_numpy()[:, 1:], t, is_bad, start[0], start[1:])
-    best, tried, failure = None, [], FitError()
-    for bandwidth in progress(bandwidths, "Bandwidths") if len(bandwidths) > 1 else bandwidths:
-        smoother = Smoother(t, bandwidth, kernel, exact)
-        try:
-            beta, m, iterations = estimate(problem, smoother, method)
-        except FitError as error:
-            failure = error
-            tried.append([*bandwidth, np.nan, np.nan, np.nan])
-            continue
-        parts = uncertainty(problem, smoother, beta, m, method)
+@dataclass(frozen=True, eq=False)
+class _Search:
+    """The regressors and the settings: all that stays the same in a bootstrap."""
+
+    x: pd.DataFrame
+    t: Array
+    bandwidths: Array
+    method: str
+    kernel: str
+    exact: bool
+
+    def _at(self, problem: Problem, bandwidth: Array) -> _Solution:
+        smoother = Smoother(problem.t, problem.loans, bandwidth, self.kernel, self.exact)
+        beta, m, iterations = estimate(problem, smoother, self.method)
+        parts, curve = uncertainty(problem, smoother, beta, m, self.method)
         smoother.forget()
-        misfit = deviance(is_bad, problem.x @ beta + m)
-        fit = _Solution(problem, smoother, beta, m, iterations, parts, misfit)
-        tried.append([*bandwidth, misfit, parts.trace, fit.aic])
-        best = fit if best is None or fit.aic < best.aic else best
-    if best is None:
-        raise failure
-    return best, tried
+        misfit = deviance(problem.is_bad, problem.x @ beta + m, problem.loans)
+        return _Solution(problem, beta, m, iterations, parts, curve, misfit)
+
+    def solve(self, rows: Any, is_bad: Array, loans: Array) -> tuple[_Solution, list[list[float]]]:
+        """Fit these rows at each bandwidth; return the fit of lowest AIC, and a list of all."""
+        x, several = self.x.iloc[rows], len(self.bandwidths) > 1
+        start = newton(x, is_bad, loans)
+        linear = np.ascontiguousarray(x.to_numpy()[:, 1:])
+        problem = Problem(linear, self.t[rows], is_bad, loans, start[0], start[1:])
+        best, tried, failure = None, [], FitError()
+        for bandwidth in progress(self.bandwidths, "Bandwidths") if several else self.bandwidths:
+            try:
+                fit = self._at(problem, bandwidth)
+            except FitError as error:
+                failure = error
+                tried.append([*bandwidth, np.nan, np.nan, np.nan])
+                continue
+            tried.append([*bandwidth, fit.deviance, fit.parts.trace, fit.aic])
+            best = fit if best is None or fit.aic < best.aic else best
+        if best is None:
+            raise failure
+        return best, tried
+
+    def deviance(self, rows: Array, is_bad: Array, loans: Array) -> float:
+        return self.solve(rows, is_bad, loans)[0].deviance
 
 
-def _deviance(*arguments: Any) -> float:
-    return _solve(*arguments)[0].deviance
+def _scale(t: Array, loans: Array, name: str) -> float:
+    """A smooth variable's standard deviation, without any outliers that would swamp it."""
+    if (far := outliers(t, loans)).any():
+        warn(
+            f"{name} has {far.sum():,} outliers ({t[far].min():.4g} to {t[far].max():.4g}), far "
+            f"from its other values ({t[~far].min():.4g} to {t[~far].max():.4g}). The bandwidth "
+            "was chosen to suit those others. Cap the variable, or smooth its logarithm or rank."
+        )
+    return deviation(t[~far], loans[~far])
 
 
-def _bandwidths(given: Any, t: Array, smooth: list[str], kernel: str) -> Array:
+def _bandwidths(given: Any, t: Array, loans: Array, smooth: list[str], kernel: str) -> Array:
     """One row per bandwidth to try, one column per smooth variable."""
     if given is None:
-        return np.outer(CANDIDATES / WIDTH[kernel], t.std(axis=0))
-    if isinstance(given, Mapping | pd.Series):
-        with suppress(KeyError):
-            given = [given[name] for name in smooth]
+        if one_loan(loans) < 1:
+            raise InputError(
+                "The weights average under 1, but choosing a bandwidth by AIC needs to know how "
+                "many loans there are. Give weights that are counts, or a bandwidth."
+            )
+        scales = [_scale(column, loans, name) for column, name in zip(t.T, smooth, strict=True)]
+        return np.outer(CANDIDATES / WIDTH[kernel], scales)
+    if isinstance(given, Mapping | pd.Series) and set(smooth) <= set(dict(given)):
+        if unused := [name for name in dict(given) if name not in smooth]:
+            warn(f"bandwidth names {listing(unused)}, which is not in smooth=. Leave it out.")
+        given = [given[name] for name in smooth]
     values = [given] * len(smooth) if np.ndim(given) == 0 else list(given)
-    if len(values) != len(smooth):
+    if len(values) != len(smooth) or isinstance(given, Mapping):
         raise InputError(f"bandwidth is {given!r}. Give one for each of {listing(smooth)}.")
     return np.array([[check.number(h, "bandwidth", 0, ends=False) for h in values]])
 
 
 def _warn_of_one_class(fit: _Solution, smooth: list[str]) -> None:
-    problem, y = fit.problem, fit.problem.is_bad
-    one_class = fit.smoother.sums(np.column_stack([y, ~y]).astype(float)).min(axis=1) < 1e-9
+    problem, smoother, y = fit.problem, fit.curve.smoother, fit.problem.is_bad
+    one_class = smoother.sums(np.column_stack([y, ~y]).astype(float)).min(axis=1) < 1e-9
     extreme = one_class | (np.abs(fit.m - problem.intercept) > REACH - 1e-6)
     if extreme.any():
+        some, everyone = whole(problem.loans[extreme].sum()), whole(problem.loans.sum())
         warn(
-            f"The windows around {extreme.sum():,} of {len(y):,} loans hold only good or only bad "
-            f"loans ({region(problem.t[extreme], smooth, fit.smoother.bandwidth)}). Their PDs are "
+            f"The windows around {some:,} of {everyone:,} loans hold only good or only bad "
+            f"loans ({region(problem.t[extreme], smooth, smoother.bandwidth)}). Their PDs are "
             "finite but too extreme. Use a larger bandwidth, or cap or log the variable."
         )
 
@@ -115,6 +141,7 @@ def gplm(
     kernel: str = "biweight",
     bad: object = None,
     exact: bool = False,
+    weights: Column | None = None,
 ) -> GPLM:
     """Fit the semiparametric logit of Müller, Rönz and Härdle by kernel smoothing.
 
@@ -128,7 +155,7 @@ def gplm(
     bandwidth
         The kernel's half-width in each variable's own units; for the Gaussian kernel, its
         standard deviation. If None, the best by AIC of nine multiples of the variables'
-        standard deviations.
+        standard deviations, which leave out any outliers that would more than triple them.
     method
         ``"speckman"``, ``"backfitting"`` or ``"profile"``. Profile likelihood is much the
         slowest, and takes its standard errors from Speckman's formulas at its own solution.
@@ -139,6 +166,8 @@ def gplm(
         be shared out on a lattice of 100, 12 or 6 points per bandwidth, for one, two or three
         variables. On 4,000 simulated loans that moves m by less than 1%, 10% and 35% of its
         standard error, most at the edges of the data.
+    weights, bad
+        As in :func:`logit`.
 
     Examples
     --------
@@ -150,44 +179,47 @@ def gplm(
     check.choice(method, "method", METHODS)
     check.choice(kernel, "kernel", KERNELS)
     smooth = check.names(smooth, "smooth")
-    outcome, terms = split_formula(formula, data, smooth)
+    data, of_weights = check.frame(data), [weights] if isinstance(weights, str) else []
+    outcome, terms = split_formula(formula, data, [*smooth, *of_weights])
     if len(smooth) > 3 or outcome in smooth:
         raise InputError(f"smooth is {smooth}. Give one to three columns, and not the outcome.")
-    is_bad, t = check.outcome(data[outcome], bad, outcome), smooth_values(data, smooth)
-    design, x = build_design(terms, data)
+    data, is_bad, loans = check.loans(data, outcome, bad, weights)
+    t = smooth_values(data, smooth)
+    design, x = build_design(terms, data, loans)
     if INTERCEPT not in x:
         raise InputError("m absorbs the intercept by itself. Take '0 +' or '- 1' off the formula.")
     if twice := [name for name in smooth if name in x]:
         raise InputError(f"{listing(twice)} cannot be linear and smooth. Take it off the formula.")
     refuse_collinear(np.column_stack([x, t]), [*x.columns, *smooth])
-    arguments = (x, t, _bandwidths(bandwidth, t, smooth, kernel), method, kernel, exact)
-    fit, tried = _solve(*arguments, is_bad)
+    search = _Search(x, t, _bandwidths(bandwidth, t, loans, smooth, kernel), method, kernel, exact)
+    fit, tried = search.solve(slice(None), is_bad, loans)
     _warn_of_one_class(fit, smooth)
     params, cov = labelled(fit.beta, fit.parts.cov, x.columns[1:])
-    search = pd.DataFrame(tried, columns=[*smooth, "deviance", "parameters", "AIC"])
+    candidates = pd.DataFrame(tried, columns=[*smooth, "deviance", "parameters", "AIC"])
     return GPLM(
         params=params,
         cov=cov,
         link="logit",
         deviance=fit.deviance,
-        df_resid=len(x) - fit.parts.trace,
-        df_resid_variance=len(x) - fit.parts.second_trace,
+        df_resid=float(loans.sum()) - fit.parts.trace,
+        df_resid_variance=float(loans.sum()) - fit.parts.second_trace,
         smooth=smooth,
-        bandwidth=pd.Series(fit.smoother.bandwidth, smooth),
+        bandwidth=pd.Series(fit.curve.smoother.bandwidth, smooth),
         method=method,
         kernel=kernel,
-        binned=fit.smoother.binned,
+        binned=fit.curve.smoother.binned,
         iterations=fit.iterations,
-        search=search if bandwidth is None else None,
+        search=candidates if bandwidth is None else None,
         _design=design,
         _outcome=outcome,
         _bad=bad,
-        _data=data[list(dict.fromkeys([*design.levels, *smooth]))].copy(),
+        _data=check.columns(data, [*design.variables, *smooth]),
         _is_bad=is_bad,
-        _weight=np.ones(len(x)),
+        _weight=loans,
         _fitted=expit(fit.problem.x @ fit.beta + fit.m),
         _problem=fit.problem,
-        _smoother=fit.smoother,
+        _curve=fit.curve,
         _uncertainty=fit.parts,
-        _deviance_for=partial(_deviance, *arguments),
+        _ranges=[Range.of(column, loans) for column in t.T],
+        _deviance_for=search.deviance,
     )

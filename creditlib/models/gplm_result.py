@@ -9,13 +9,15 @@ import pandas as pd
 from scipy.spatial import KDTree
 
 from .. import _checks as check
+from .._arrays import as_frame
 from .._checks import Array
+from .._counts import one_loan
 from .._errors import InputError, warn
-from .base import FittedModel, Likelihood, normal_quantile
+from .._spread import Range, outliers
+from .base import FittedModel, Likelihood, linear_index, normal_quantile
 from .estimators import METHODS, Problem, local_likelihood
 from .fitting import INTERCEPT
-from .smoothing import Smoother
-from .uncertainty import Uncertainty
+from .uncertainty import Curve, Uncertainty
 
 
 def smooth_values(data: pd.DataFrame, smooth: list[str]) -> Array:
@@ -57,9 +59,10 @@ class GPLM(Likelihood, FittedModel):
     df_resid_variance: float
     search: pd.DataFrame | None
     _problem: Problem
-    _smoother: Smoother
+    _curve: Curve
     _uncertainty: Uncertainty
-    _deviance_for: Callable[[Array], float]
+    _ranges: list[Range]
+    _deviance_for: Callable[[Array, Array, Array], float]
 
     @property
     def variables(self) -> list[str]:
@@ -68,9 +71,13 @@ class GPLM(Likelihood, FittedModel):
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """The log-odds of default, x'β + m(t)."""
-        x = self._design.matrix(data).drop(columns=INTERCEPT).to_numpy()
-        m = self._m(self._within_reach(smooth_values(data, self.smooth)))
-        return pd.Series(x @ self.params.to_numpy() + m, data.index, name="score")
+        data = check.frame(data)
+        x, t = self._terms(data).drop(columns=INTERCEPT), smooth_values(data, self.smooth)
+        reached = self._within_reach(t)
+        if reached is t:  # otherwise it has warned already
+            for name, known, values in zip(self.smooth, self._ranges, t.T, strict=True):
+                known.warn_if_unlike(values, name)
+        return pd.Series(linear_index(x, self.params) + self._m(reached), x.index, name="score")
 
     def curve(self, at: Any = None, *, level: float = 0.95, average: bool = False) -> pd.DataFrame:
         """The smooth part ``m`` with its standard error and pointwise band.
@@ -89,19 +96,15 @@ class GPLM(Likelihood, FittedModel):
         if at is None:
             points = np.unique(self._problem.t, axis=0)
             points = points[np.linspace(0, len(points) - 1, min(200, len(points))).astype(int)]
-        elif isinstance(at, pd.DataFrame):
+        elif isinstance(as_frame(at), pd.DataFrame):
             points = smooth_values(check.frame(at, "at"), self.smooth)
         elif len(self.smooth) == 1:
             points = check.numbers(np.atleast_1d(at), "at")[:, None]
         else:
             raise InputError(f"at must be a DataFrame with the columns {self.smooth}.")
-        used, parts = self._within_reach(points), self._uncertainty
-        sums = self._smoother.spread(parts.totals, used)
-        smooth_x, smooth_c = np.split(sums[:, 2:] / sums[:, :1], 2, axis=1)
-        x = self._problem.x.mean(axis=0) * average
-        gap = x - smooth_x
-        variance = self._smoother.spread(parts.totals[:, 0], used, power=2) / sums[:, 0] ** 2
-        se = np.sqrt(variance + (gap * (gap @ parts.sandwich + 2 * smooth_c)).sum(axis=1))
+        used = self._within_reach(points)
+        x = np.average(self._problem.x, axis=0, weights=self._weight) * average
+        se = self._curve.standard_error(used, x, self._uncertainty.sandwich)
         m, reach = self._m(used) + x @ self.params.to_numpy(), normal_quantile(level) * se
         band = pd.DataFrame({"m": m, "se": se, "lower": m - reach, "upper": m + reach})
         if len(self.smooth) == 1:
@@ -110,14 +113,15 @@ class GPLM(Likelihood, FittedModel):
 
     def _neighbours(self, points: Array) -> Array:
         """The kernel-weighted number of training loans near each point."""
-        return self._smoother.spread(self._smoother.totals(self._weight), points)
+        smoother = self._curve.smoother
+        return smoother.at_points(smoother.totals(self._weight / one_loan(self._weight)), points)
 
     def _within_reach(self, points: Array) -> Array:
         """Replace a point without neighbours by the nearest training point, and say so."""
         alone = self._neighbours(points) < 1e-3
         if not alone.any():
             return points
-        t, h = self._problem.t, self._smoother.bandwidth
+        t, h = self._problem.t, self.bandwidth.to_numpy()
         warn(
             f"{alone.sum():,} of {len(points):,} points have no training loan within the "
             f"bandwidth ({region(points[alone], self.smooth, h)}). They take m from the nearest "
@@ -129,12 +133,12 @@ class GPLM(Likelihood, FittedModel):
 
     def _m(self, points: Array) -> Array:
         if self.method == "profile":
-            return local_likelihood(self._problem, self._smoother, self.params.values, points)[0]
-        sums = self._smoother.spread(self._uncertainty.totals[:, :2], points)
-        return self._problem.limited(sums[:, 1] / sums[:, 0])
+            smoother, beta = self._curve.smoother, self.params.to_numpy()
+            return local_likelihood(self._problem, smoother, beta, points)[0]
+        return self._problem.limited(self._curve.m(points))
 
-    def _refit(self, defaults: Array) -> float:
-        return self._deviance_for(defaults > 0)
+    def _refitter(self) -> Callable[[Array, Array, Array], float]:
+        return self._deviance_for
 
     def _title(self) -> str:
         return f"GPLM on {self.loans:,} loans, {self.defaults:,} of them bad"
@@ -144,3 +148,15 @@ class GPLM(Likelihood, FittedModel):
         chosen = "" if self.search is None else ", bandwidth chosen by AIC"
         how = f"{METHODS[self.method]} estimator, {self.kernel} kernel{chosen}"
         return [f"Smooth in {smooth}; {how}.", self._fit_note()]
+
+
+def surface(model: GPLM, size: int) -> tuple[Array, Array, Array]:
+    """A grid over two smooth variables, and the log-odds on it: NaN where loans are few."""
+    bulk = [t[~outliers(t, model._weight)] for t in model._problem.t.T]
+    x, y = np.meshgrid(*(np.linspace(t.min(), t.max(), size) for t in bulk))
+    points = np.column_stack([x.ravel(), y.ravel()])
+    neighbours = model._neighbours(points)
+    dense = neighbours >= min(10, neighbours.max() / 2)
+    height = np.full(len(points), np.nan)
+    height[dense] = model.curve(pd.DataFrame(points[dense], columns=model.smooth), average=True).m
+    return x, y, height.reshape(x.shape)

@@ -1,12 +1,18 @@
-"""Kernel sums, Σ_j K((t - t_j) / h) v_j, without an n x n matrix."""
+"""Kernel sums, Σ_j K((t - t_j) / h) v_j, without an n x n matrix.
 
-from collections.abc import Callable, Iterator
+All the batching and binning of the GPLM is here. The estimators see only the matrix S.
+"""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import product
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from .._checks import Array
+from .._spread import median
 from .fitting import batches
 
 #: Each kernel as a function of u², scaled to K(0) = 1, and the u beyond which it is zero.
@@ -60,9 +66,11 @@ class Smoother:
     its cell in proportion to nearness (linear binning).
     """
 
-    def __init__(self, points: Array, bandwidth: Array, kernel: str, exact: bool = False) -> None:
-        self.bandwidth, self.kernel, self.origin = bandwidth, kernel, np.median(points, axis=0)
-        self.binned = False
+    def __init__(
+        self, points: Array, loans: Array, bandwidth: Array, kernel: str, exact: bool
+    ) -> None:
+        self.bandwidth, self.kernel, self.binned = bandwidth, kernel, False
+        self.origin = np.array([median(column, loans) for column in points.T])
         self.sites, self.shares = self.place(points)
         if not exact and len(self.sites) > ALWAYS_EXACT[points.shape[1]]:
             sites, shares = self._on_lattice(self.scaled(points))
@@ -111,7 +119,7 @@ class Smoother:
             result[rows] = (block if power == 1 else block**power) @ totals[columns]
         return result
 
-    def spread(self, totals: Array, points: Array, power: int = 1) -> Array:
+    def at_points(self, totals: Array, points: Array, power: int = 1) -> Array:
         """Kernel sums of site totals, at any points."""
         sites, shares = self.place(points)
         return shares @ self.at_sites(totals, power, sites)
@@ -120,6 +128,63 @@ class Smoother:
         """Σ_j K_ij^power values_j for every training row i."""
         return self.shares @ self.at_sites(self.totals(values), power)
 
+    def averages(self, weight: Array, columns: Sequence[Array]) -> list[Array]:
+        """Σ_j K_ij weight_j v_j / Σ_j K_ij weight_j for each column or matrix v, in one pass."""
+        matrices = [np.ones((len(weight), 1)), *(v[:, None] if v.ndim == 1 else v for v in columns)]
+        totals = np.zeros((len(self.sites), sum(v.shape[1] for v in matrices)))
+        for rows, shares in self.batches:
+            totals += shares.T @ (weight[rows, None] * np.hstack([v[rows] for v in matrices]))
+        borders = np.cumsum([v.shape[1] for v in matrices[:-1]])
+        mass, *sums = (self.shares @ part for part in np.hsplit(self.at_sites(totals), borders))
+        return [
+            np.divide(s, mass, out=s).reshape(v.shape) for s, v in zip(sums, columns, strict=True)
+        ]
+
+    def in_windows(
+        self, local_fit: Callable[[Array, Array], Array], points: Array, training: Array
+    ) -> Array:
+        """Run a local fit at every point, a block of points at a time.
+
+        ``local_fit`` gets the numbers of the training rows nearby and their kernel values, with
+        a row for each point of the block, and returns a row for each point.
+        """
+        order = np.argsort(training[:, 0])
+        sites, shares = self.place(points)
+        blocks = windows(sites, self.scaled(training[order]), self.kernel)
+        return shares @ np.vstack([local_fit(order[near], K) for _, near, K in blocks])
+
     def forget(self) -> None:
         """Free the kernel values that were kept for the iteration."""
         self._cache = None
+
+
+@dataclass(frozen=True, eq=False)
+class SmootherMatrix:
+    """The smoother of chapter 2, S_ij = K_ij w_j / Σ_l K_il w_l, used without being formed."""
+
+    kernel: Smoother
+    w: Array
+
+    @cached_property
+    def _mass(self) -> Array:
+        """Each row's denominator."""
+        return self.kernel.sums(self.w)
+
+    def times(self, *columns: Array) -> list[Array]:
+        """Sv for each column or matrix v. Several at once cost little more than one."""
+        return self.kernel.averages(self.w, columns)
+
+    def __matmul__(self, values: Array) -> Array:
+        return self.times(values)[0]
+
+    def transposed_times(self, matrix: Array) -> Array:
+        """S'V."""
+        return self.w[:, None] * self.kernel.sums(matrix / self._mass[:, None])
+
+    def diagonal(self) -> Array:
+        """S_ii, since K(0) = 1."""
+        return self.w / self._mass
+
+    def variances(self) -> Array:
+        """The diagonal of SW⁻¹S': the variance of Sz if z has the variance W⁻¹."""
+        return self.kernel.sums(self.w, power=2) / self._mass**2

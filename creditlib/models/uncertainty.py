@@ -1,67 +1,88 @@
-"""The degrees of freedom, the covariance and the band of a fitted GPLM."""
+"""The degrees of freedom, the covariance and the band of a fitted GPLM.
 
-from collections.abc import Iterator
+All follow from one fact: at the solution, the estimates are linear in the working response z,
+whose variance is W⁻¹. In the notation of chapter 2::
+
+    β = Cz         with  C = (L'X̃)⁻¹ L'(I - S),  and L = WX̃ (for backfitting, WX)
+    Xβ + m = Rz    with  R = X̃C + S
+"""
+
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
-from scipy.special import expit
 
 from .._checks import Array
-from .estimators import Problem, weights
-from .smoothing import Smoother
+from .estimators import Problem, instruments, working_response
+from .smoothing import Smoother, SmootherMatrix
 
 
 @dataclass(frozen=True, eq=False)
 class Uncertainty:
-    """What follows from writing the fitted index as Rz, with Var(z) = 1/w and β = Cz."""
+    """The covariance of β, and the two ways to count the model's parameters."""
 
     cov: Array
-    #: C Var(z) C', which equals ``cov`` in large samples.
+    #: C W⁻¹ C', which equals ``cov`` in large samples.
     sandwich: Array
     #: tr(R), and tr(2R - R'WRW⁻¹).
     trace: float
     second_trace: float
-    #: By site, the totals of w, w(z - Xβ), wX and C'; smoothing them gives m and its band.
-    totals: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    """The smooth part at any point t: m(t) = s(t)'(z - Xβ), where s(t) is a new row of S.
+
+    Each field holds the totals, by the smoother's sites, of what its name says.
+    """
+
+    smoother: Smoother
+    w: Array
+    w_times_rest: Array  # w (z - Xβ)
+    w_times_x: Array
+    c: Array  # C'
+
+    def m(self, points: Array) -> Array:
+        sums = self.smoother.at_points(np.column_stack([self.w_times_rest, self.w]), points)
+        return sums[:, 0] / sums[:, 1]
+
+    def standard_error(self, points: Array, x: Array, sandwich: Array) -> Array:
+        """Of x'β + m(t), which is s'z + g'Cz with the gap g = x - X's."""
+        kernel_sums = self.smoother.at_points
+        mass = kernel_sums(self.w, points)
+        gap = x - kernel_sums(self.w_times_x, points) / mass[:, None]
+        of_smooth = kernel_sums(self.w, points, power=2) / mass**2  # s'W⁻¹s
+        of_linear = (gap @ sandwich * gap).sum(axis=1)  # g'C W⁻¹ C'g
+        of_both = (gap * kernel_sums(self.c, points)).sum(axis=1) / mass  # g'C W⁻¹ s
+        return np.sqrt(of_smooth + of_linear + 2 * of_both)
+
+
+def _trace(a: Array, b: Array) -> float:
+    """tr(AB'), without forming the product."""
+    return float(np.einsum("ij,ij->", a, b))
 
 
 def uncertainty(
     problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
-) -> Uncertainty:
-    """With L = WX̃ (WX for backfitting), C = (L'X̃)⁻¹ L'(I - S) and R = X̃C + S."""
-    x, index = problem.x, problem.x @ beta + m
-    w = weights(index)[:, None]
-    mass = smoother.sums(w)  # S = K W / mass
-    total_x = sum(shares.T @ (w[rows] * x[rows]) for rows, shares in smoother.batches)
-    sum_x = smoother.at_sites(np.asarray(total_x))
+) -> tuple[Uncertainty, Curve]:
+    """Work out C and the traces of R. Like S, R is never formed."""
+    X = problem.x
+    w, z = working_response(problem, X @ beta + m)
+    W, S = w[:, None], SmootherMatrix(smoother, w)
+    X_tilde = X - S @ X
+    L = instruments(X, X_tilde, w, method)
 
-    def batches() -> Iterator[tuple[slice, Any, Array, Array]]:
-        for rows, shares in smoother.batches:
-            x_tilde = x[rows] - shares @ sum_x / mass[rows]
-            yield rows, shares, x_tilde, w[rows] * (x[rows] if method == "backfitting" else x_tilde)
+    bread = np.linalg.inv(L.T @ X_tilde)
+    C = bread @ (L - S.transposed_times(L)).T
+    covariance_with_z = C.T / W  # W⁻¹C'
+    sandwich = C @ covariance_with_z
+    trace = _trace(X_tilde, C.T) + S.diagonal().sum()
 
-    gram, spread, sandwich = np.zeros((3, len(beta), len(beta)))
-    total_left, total_tilde, total_c = np.zeros((3, *sum_x.shape))
-    for rows, shares, x_tilde, left in batches():
-        gram += left.T @ x_tilde
-        spread += x_tilde.T @ (w[rows] * x_tilde)
-        total_left += shares.T @ (left / mass[rows])
-        total_tilde += shares.T @ (w[rows] * x_tilde / mass[rows])
-    bread, sum_left, trace = np.linalg.inv(gram), smoother.at_sites(total_left), (w / mass).sum()
-    for rows, shares, x_tilde, left in batches():
-        c = (left - w[rows] * (shares @ sum_left)) @ bread.T  # these rows of C'
-        sandwich += c.T @ (c / w[rows])
-        trace += (c * x_tilde).sum()
-        total_c += shares.T @ c
-    # tr(R'WRW⁻¹) = Σ w Var(Rz): from the linear part, from both together, from the smooth part.
-    variance = (spread * sandwich).sum() + 2 * (total_tilde * smoother.at_sites(total_c)).sum()
-    variance += (w * smoother.sums(w, power=2) / mass**2).sum()
-    rest = w[:, 0] * m + problem.is_bad - expit(index)
-    return Uncertainty(
-        cov=sandwich if method == "backfitting" else bread,
-        sandwich=sandwich,
-        trace=float(trace),
-        second_trace=float(2 * trace - variance),
-        totals=np.column_stack([smoother.totals(w), smoother.totals(rest), total_x, total_c]),
-    )
+    # tr(R'WRW⁻¹) adds up w times the variance of each fitted value, X̃Cz + Sz.
+    of_linear = _trace(X_tilde.T @ (W * X_tilde), sandwich)
+    of_smooth = w @ S.variances()
+    of_both = _trace(W * X_tilde, S @ covariance_with_z)
+    second_trace = 2 * trace - (of_linear + of_smooth + 2 * of_both)
+
+    cov = sandwich if method == "backfitting" else bread
+    totals = map(smoother.totals, (w, w * (z - X @ beta), W * X, C.T))
+    return Uncertainty(cov, sandwich, float(trace), float(second_trace)), Curve(smoother, *totals)

@@ -35,7 +35,8 @@ def cap_band(
 def reject_positions(default: Column, ax: Axes | None = None, *, rejects: int = 2) -> Axes:
     """Where rejects do most harm and most good, around a few accepted loans in score order.
 
-    ``rejects`` is how many good and how many bad rejects to draw.
+    ``rejects`` is how many good and how many bad rejects to draw. Each loan is one marker, so
+    there are no ``weights``.
     """
     ax, is_bad = axes_or_new(ax), check.outcome(default)
     place, beyond = np.arange(len(is_bad)), np.arange(check.count(rejects, "rejects"))

@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy.stats import gaussian_kde
+from scipy.special import logit
 
 from .. import _checks as check
-from .._checks import Column
-from .._errors import InputError
-from ..models import exploration
-from ..models.base import FittedModel
+from .._checks import Array, Column
+from .._counts import one_loan
+from .._errors import InputError, warn
+from .._spread import deviation, outliers, quantiles
+from ..models import contract, exploration, gplm_result
 from ..models.gplm_result import GPLM
 from .style import BAD, GOOD, GREY, INK, SERIES, axes_or_new, plain, styled
 
@@ -23,23 +24,49 @@ def _name(values: Column) -> str:
 
 def _require(model: GPLM, count: int) -> None:
     if len(getattr(model, "smooth", [])) != count:
-        raise InputError(f"This figure needs a GPLM with exactly {count} smooth variable(s).")
+        raise InputError(
+            f"This figure needs a GPLM with exactly {count} smooth variable(s). For any other "
+            "model, plot its predict() over a grid."
+        )
+
+
+def _density(x: Array, loans: Array, grid: Array) -> Array:
+    """A Gaussian kernel estimate with Scott's bandwidth, counting each row as its loans."""
+    n = loans.sum()
+    bandwidth = deviation(x, loans) * np.sqrt(n / (n - 1)) * n**-0.2
+    heights = [loans @ np.exp(-(((point - x) / bandwidth) ** 2) / 2) for point in grid]
+    return np.array(heights) / (n * bandwidth * np.sqrt(2 * np.pi))
 
 
 @styled
 def densities(
-    default: Column, values: Column, ax: Axes | None = None, *, bad: object = None
+    default: Column,
+    values: Column,
+    ax: Axes | None = None,
+    *,
+    bad: object = None,
+    weights: Column | None = None,
 ) -> Axes:
     """Kernel estimates of one variable's density among good loans and among bad."""
-    check.aligned(default=default, values=values)
+    check.aligned(default=default, values=values, weights=weights)
     is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
-    ax, grid = axes_or_new(ax), np.linspace(x.min(), x.max(), 120)
-    for rows, colour, dashes, name in [(~is_bad, GOOD, "--", "good"), (is_bad, BAD, "-", "bad")]:
-        if np.ptp(x[rows]) == 0:
+    given = check.weights(weights, is_bad)
+    loans = np.ones(len(x)) if given is None else given
+    is_bad, x, loans = is_bad[loans > 0], x[loans > 0], loans[loans > 0]
+    if (far := outliers(x, loans)).any():
+        warn(
+            f"{far.sum():,} outliers ({x[far].min():.4g} to {x[far].max():.4g}) would flatten the "
+            "picture, and are not in it. To see them too, plot the logarithm."
+        )
+    ax, grid = axes_or_new(ax), np.linspace(x[~far].min(), x[~far].max(), 120)
+    for kind, colour, dashes, name in [(~is_bad, GOOD, "--", "good"), (is_bad, BAD, "-", "bad")]:
+        rows = kind & ~far
+        if len(np.unique(x[rows])) < 2:
             raise InputError(
-                f"All {name} loans have the value {x[rows][0]:g}; there is no density."
+                f"All {name} loans have the value {x[kind][0]:g}, or are outliers; there is no "
+                "density."
             )
-        height = gaussian_kde(x[rows])(grid)
+        height = _density(x[rows], loans[rows] / one_loan(loans[rows]), grid)
         ax.plot(grid, height, color=colour, linestyle=dashes, label=f"{name} loans")
         ax.fill_between(grid, height, color=colour, alpha=0.12, linewidth=0)
     ax.set(xlabel=_name(values), ylabel="Density", ylim=(0, None), yticks=[])
@@ -54,21 +81,24 @@ def empirical_logits(
     ax: Axes | None = None,
     *,
     bins: int = 12,
-    models: Mapping[str, FittedModel] | None = None,
+    models: Mapping[str, contract.Model] | None = None,
     bad: object = None,
+    weights: Column | None = None,
 ) -> Axes:
     """Binned log-odds with 95% intervals, under any ``models`` of this one variable."""
-    table = exploration.empirical_logits(default, values, bins=bins, bad=bad)
+    table = exploration.empirical_logits(default, values, bins=bins, bad=bad, weights=weights)
     ax = axes_or_new(ax)
     ax.errorbar(
         table["mean"], table.logit, 1.96 * table.se, fmt="o", color=GREY, linewidth=1, label="bins"
     )
-    grid = np.unique(np.quantile(check.numbers(values, "values"), np.linspace(0.005, 0.995, 100)))
-    for colour, (name, model) in enumerate(check.models(models).items() if models else []):
-        if len(model.variables) != 1 or model.link != "logit":
-            raise InputError(f"models[{name!r}] must be a logit or a GPLM of this variable alone.")
-        fitted = model.score(pd.DataFrame({model.variables[0]: grid}))
-        dashes = "-" if isinstance(model, GPLM) else "--"
+    counts = None if weights is None else check.numbers(weights, "weights")
+    shares = np.linspace(0.005, 0.995, 100).tolist()
+    grid = np.unique(quantiles(check.numbers(values, "values"), shares, counts))
+    for colour, (name, model) in enumerate(contract.by_name(models).items() if models else []):
+        if len(model.variables) != 1:
+            raise InputError(f"models[{name!r}] must be a model of this variable alone.")
+        fitted = logit(model.predict(pd.DataFrame({model.variables[0]: grid})))
+        dashes = "-" if hasattr(model, "smooth") else "--"
         ax.plot(grid, fitted, dashes, color=SERIES[colour % len(SERIES)], label=plain(name))
     ax.set(xlabel=_name(values), ylabel="Log-odds of default")
     if models:
@@ -91,14 +121,7 @@ def smooth(model: GPLM, ax: Axes | None = None, *, at: Any = None) -> Axes:
 def surface(model: GPLM, ax: Axes | None = None) -> Axes:
     """A contour map of the log-odds over two smooth variables, blank where loans are few."""
     _require(model, 2)
-    ax, t = axes_or_new(ax), model._problem.t
-    x, y = np.meshgrid(*(np.linspace(column.min(), column.max(), 60) for column in t.T))
-    points = np.column_stack([x.ravel(), y.ravel()])
-    neighbours = model._neighbours(points)
-    dense = neighbours >= min(10, neighbours.max() / 2)
-    height = np.full(len(points), np.nan)
-    height[dense] = model.curve(pd.DataFrame(points[dense], columns=model.smooth), average=True).m
-    z = height.reshape(x.shape)
+    ax, (x, y, z) = axes_or_new(ax), gplm_result.surface(model, 60)
     ax.contourf(x, y, z, 8, cmap="Oranges", alpha=0.75)
     ax.clabel(ax.contour(x, y, z, 8, colors=INK, linewidths=0.5, linestyles="-"), fontsize=8)
     ax.set(xlabel=plain(model.smooth[0]), ylabel=plain(model.smooth[1]))

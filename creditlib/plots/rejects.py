@@ -4,28 +4,35 @@ from collections.abc import Mapping
 
 from matplotlib.axes import Axes
 
-from .. import _checks as check
 from .._errors import InputError, listing
-from ..models.base import FittedModel
+from ..models import contract
 from .style import GREY, INK, axes_or_new, plain, styled
 
 
 @styled
 def estimates(
-    models: Mapping[str, FittedModel],
+    models: Mapping[str, contract.Model],
     term: str,
     ax: Axes | None = None,
     *,
     truth: float | None = None,
 ) -> Axes:
-    """One coefficient with its 95% interval under each model, against the ``truth`` if known."""
+    """One coefficient with its 95% interval under each model, against the ``truth`` if known.
+
+    A scorecard's coefficient gets no interval: its standard error ignores that the bins were
+    fitted too.
+    """
     ax = axes_or_new(ax)
-    for row, (name, model) in enumerate(check.models(models).items()):
-        if term not in model.params:
-            raise InputError(f"{name} has no term {term!r}. Use {listing(model.params.index)}.")
-        estimate, lower, upper = model.confint().loc[term]
-        ax.plot([lower, upper], [row, row], "-", color=INK)
-        ax.plot(estimate, row, "o", color=INK)
+    for row, (name, model) in enumerate(contract.by_name(models).items()):
+        params = dict(getattr(model, "params", {}))
+        if term not in params:
+            cure = f"Use {listing(params)}." if params else "It has no coefficients; leave it out."
+            raise InputError(f"{name} has no term {term!r}. {cure}")
+        if hasattr(model, "confint"):
+            ax.plot(model.confint().loc[term, ["lower", "upper"]].values, [row, row], "-", c=INK)
+        else:
+            name = f"{name} (no interval)"
+        ax.plot(params[term], row, "o", color=INK)
         where = ax.get_yaxis_transform()
         ax.text(0.02, row - 0.16, plain(name), transform=where, fontsize=8.5)
     if truth is not None:

@@ -4,22 +4,49 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .. import _checks as check
-from .._checks import Column
-from .._counts import DIRECTIONS
-from .._errors import InputError, listing
-from .bins import (
-    MISSING,
-    Groups,
-    Intervals,
-    given_groups,
-    given_intervals,
-    holds_categories,
-    is_ordered,
-)
-from .evidence import Binning, evidence_table
+from .._categories import is_ordered
+from .._checks import Array, Column
+from .._counts import DIRECTIONS, one_loan
+from .._errors import InputError, listing, warn
+from .._spread import Range
+from .bins import MISSING, Groups, Intervals, given_groups, given_intervals, holds_categories
+from .diagnosis import diagnose
+from .evidence import Binning, evidence_table, too_few
 from .search import Search
+
+
+def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Array:
+    """Weights that are shares, rescaled so that the average row is one loan."""
+    if one_loan(weight) == 1:
+        return weight
+    if np.ptp(weight) == 0:
+        return np.ones(len(weight))
+    one_class = pd.Series(is_bad).groupby(pd.factorize(column)[0]).nunique() == 1
+    if len(weight) < 100 and one_class.any():
+        raise InputError(
+            f"The weights of these {len(weight)} rows add up to {weight.sum():g}, so they are "
+            f"shares, but the bins of {name} depend on how many loans there are. Give counts."
+        )
+    return weight / one_loan(weight)
+
+
+def _evidence(search: Search, bins: Intervals | Groups, unit: float) -> tuple[pd.DataFrame, Array]:
+    """The table by bin, and which of its bins are neutral."""
+    good, bad = search.count(bins)
+    labels, used = np.array([*bins.labels(), MISSING]), good + bad > 0
+    if not used[:-1].all():
+        raise InputError(
+            f"No loan falls in {listing(labels[:-1][~used[:-1]])} of {search.name}, so there is "
+            "no weight of evidence for it. Join it to another bin."
+        )
+    # Lowering min_share asks for smaller bins, but nobody asks for the bin of missing values.
+    limits = np.append(np.full(len(labels) - 1, search.min_share), max(search.min_share, 0.05))
+    small = good + bad < np.round(limits * (good + bad).sum(), 9)
+    neutral = (small & too_few(good, bad))[used]
+    return evidence_table(good[used], bad[used], labels[used].tolist(), neutral, unit), neutral
 
 
 def binning(
@@ -44,7 +71,9 @@ def binning(
 
     So a positive WoE marks a bin that is safer than average. Numbers and ordered categories get
     bins whose WoE is monotone; other categories are grouped by their bad rates. Missing values
-    always get a bin of their own, outside ``max_bins`` and ``min_share``.
+    always get a bin of their own, outside ``max_bins`` and ``min_share``. A bin that falls
+    short of ``min_share`` gets the neutral WoE of 0 if it has under 5 loans, or under 30 whose
+    bad rate chance would explain.
 
     Parameters
     ----------
@@ -64,11 +93,12 @@ def binning(
         lists of categories.
     unseen
         What ``transform`` does with a category or a missing value that did not occur here: raise
-        an ``"error"``, or give the ``"neutral"`` WoE of 0.
+        an ``"error"``, or give the ``"neutral"`` WoE of 0 with a warning.
     bad
         The value of ``default`` that marks a bad loan.
     weights
-        How many loans each row stands for.
+        How many loans each row stands for. Weights that average under 1 are read as shares, with
+        the average row as one loan.
 
     Examples
     --------
@@ -78,15 +108,16 @@ def binning(
     >>> result.transform([25, 60]).round(4).tolist()
     [-1.0986, 1.0986]
     """
-    name = "values" if getattr(values, "name", None) is None else str(values.name)
     check.aligned(default=default, values=values, weights=weights)
+    column = check.series(values, "values")
+    name = "values" if column.name is None else str(column.name)
     check.choice(unseen, "unseen", ("error", "neutral"))
     rare_share = check.number(rare_share, "rare_share", 0, 1)
     is_bad = check.outcome(default, bad)
     given = check.weights(weights, is_bad)
     weight = np.ones(len(is_bad)) if given is None else given
     counted = weight > 0
-    column, is_bad, weight = check.series(values, name)[counted], is_bad[counted], weight[counted]
+    column, is_bad, weight = column[counted], is_bad[counted], weight[counted]
     if column.isna().all():
         raise InputError(f"{name} is missing in every row. Leave this feature out.")
     if sum(option is not None for option in (higher, edges, groups)) > 1:
@@ -99,9 +130,11 @@ def binning(
                 "Make it an ordered pandas Categorical, or leave higher out."
             )
     limits = check.count(max_bins, "max_bins"), check.number(min_share, "min_share", 0, 1)
+    unit, weight = one_loan(weight), _as_counts(weight, column, is_bad, name)
     search = Search(column, name, weight * ~is_bad, weight * is_bad, *limits)
 
     bins: Intervals | Groups
+    direction = None
     if edges is not None:
         if holds_categories(column.astype(object)):
             raise InputError(f"{name} holds categories, which have no edges. Use groups= instead.")
@@ -109,16 +142,26 @@ def binning(
     elif groups is not None:
         bins = given_groups(groups, column, name)
     elif holds_categories(column):
-        bins, higher = search.groups(higher, rare_share)
+        bins, direction = search.groups(higher, rare_share)
     else:
-        bins, higher = search.intervals(higher)
+        bins, direction = search.intervals(higher)
 
-    goods, bads = search.count(bins)
-    labels, used = np.array([*bins.labels(), MISSING]), goods + bads > 0
-    if not used[:-1].all():
-        raise InputError(
-            f"No loan falls in {listing(labels[:-1][~used[:-1]])} of {name}, so there is no "
-            "weight of evidence for it. Join it to another bin."
-        )
-    table = evidence_table(goods[used], bads[used], labels[used].tolist())
-    return Binning(name, table, float(table["iv"].sum()), higher, bins, unseen, min_share)
+    hidden, advice = False, "Give other edges or groups."
+    if edges is None and groups is None:
+        hidden, advice = diagnose(search, bins, higher, rare_share)
+    if hidden:
+        warn(f"The values of {name} differ in risk far more than its bins show. {advice}")
+    table, neutral = _evidence(search, bins, unit)
+    numeric = isinstance(bins, Intervals)
+    return Binning(
+        name,
+        table,
+        float(table["iv"].sum()),
+        direction,
+        bins,
+        unseen,
+        search.min_share,
+        _range=Range.of(check.numbers(column, name, missing_ok=True), weight) if numeric else None,
+        _neutral=tuple(table.index[neutral]),
+        _advice=advice,
+    )

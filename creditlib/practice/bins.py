@@ -1,22 +1,23 @@
 """Which bin a value falls in. Everywhere, an edge belongs to the bin above it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
-from itertools import pairwise
+from itertools import pairwise, starmap
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .._categories import ABSENT, UNSEEN, is_ordered, match, positions, refuse_twins
 from .._checks import Array, Column
-from .._counts import running_total
+from .._equal_bins import equal_bins
 from .._errors import InputError, listing
 
 MISSING = "(missing)"
-#: The position of a value that has no bin.
-UNSEEN = -1
+_NUMBERED = re.compile(r"(.*?)(\d+|[A-Za-z])", re.DOTALL)
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,22 @@ class Intervals:
         return np.where(np.isnan(x), len(self.edges) + 1, np.searchsorted(self.edges, x, "right"))
 
 
+def _skips(grade: Any, following: Any) -> bool:
+    """Whether two grades' names show that another lies between them.
+
+    >>> _skips("B", "D"), _skips("A1", "A3"), _skips(12, 24), _skips("A5", "B1"), _skips("A", "B")
+    (True, True, True, False, False)
+    """
+    stems, places = set(), []
+    for name in (grade, following):
+        if not (parts := _NUMBERED.fullmatch(str(name).removesuffix(".0"))):
+            return False
+        stem, end = parts.groups()
+        stems.add(stem)
+        places.append(int(end) if end.isdigit() else ord(end))
+    return len(stems) == 1 and abs(places[0] - places[1]) != 1
+
+
 @dataclass(frozen=True)
 class Groups:
     """Bins for categories. If they are ``ordered``, each group is a run of neighbours."""
@@ -46,18 +63,20 @@ class Groups:
     ordered: bool = False
 
     def labels(self) -> list[str]:
+        """A run such as "A to D" is named by its ends, but only if it takes all between them."""
         return [
             f"{levels[0]} to {levels[-1]}"
-            if self.ordered and len(levels) > 2
+            if self.ordered and len(levels) > 2 and not any(starmap(_skips, pairwise(levels)))
             else "; ".join(map(str, levels))
             for levels in self.groups
         ]
 
     def locate(self, values: Column, name: str) -> Array:
         """Each value's bin or ``UNSEEN``; missing values get the position after the last bin."""
-        known = {level: at for at, levels in enumerate(self.groups) for level in levels}
-        codes, levels = pd.factorize(check.series(values, name))  # a missing value's code is -1
-        return np.array([*(known.get(level, UNSEEN) for level in levels), len(self.groups)])[codes]
+        bin_of = {level: at for at, levels in enumerate(self.groups) for level in levels}
+        found = positions(check.series(values, name), list(bin_of), name)
+        bins = np.array(list(bin_of.values()))[found.clip(min=0)]
+        return np.select([found == ABSENT, found == UNSEEN], [len(self.groups), UNSEEN], bins)
 
 
 def holds_categories(column: pd.Series) -> bool:
@@ -65,13 +84,10 @@ def holds_categories(column: pd.Series) -> bool:
     return pd.api.types.infer_dtype(column) in ("string", "boolean", "categorical")
 
 
-def is_ordered(column: pd.Series) -> bool:
-    return isinstance(column.dtype, pd.CategoricalDtype) and bool(column.dtype.ordered)
-
-
 def levels_of(column: pd.Series) -> list[Any]:
     """The categories that occur, in their own order if they have one, else alphabetically."""
     seen = column.dropna().drop_duplicates()
+    refuse_twins(seen, str(column.name or "The column"))
     return seen.sort_values().tolist() if is_ordered(column) else sorted(seen.tolist(), key=str)
 
 
@@ -89,7 +105,9 @@ def given_groups(groups: Iterable[Any], column: pd.Series, name: str) -> Groups:
     if named.has_duplicates:
         twice = listing(named[named.duplicated()])
         raise InputError(f"The groups for {name} repeat {twice}. Put each category in one group.")
-    if left := [level for level in levels_of(column) if level not in set(named)]:
+    levels = levels_of(column)
+    found = match(levels, list(named), name)
+    if left := [level for level, at in zip(levels, found, strict=True) if at == UNSEEN]:
         raise InputError(f"The groups for {name} leave out {listing(left)}. Add them to a group.")
     return Groups(lists)
 
@@ -131,15 +149,5 @@ def quantile_intervals(x: Array, bins: int, weight: Array | None = None) -> Inte
     >>> quantile_intervals(np.array([1, 2, 3, 4, 4, 4, 7, 8, 9]), 3).labels()
     ['< 4', '4 to < 7', '>= 7']
     """
-    if weight is None:
-        distinct, loans = np.unique(x[~np.isnan(x)], return_counts=True)
-    else:
-        used = ~np.isnan(x) & (weight > 0)
-        distinct, position = np.unique(x[used], return_inverse=True)
-        loans = np.bincount(position, weight[used])
-    cuts = np.arange(len(distinct) + 1)
-    if len(distinct) > bins:
-        below = running_total(loans)
-        targets = np.linspace(0, below[-1], bins + 1)
-        cuts = np.unique(np.interp(targets, below, cuts).round().astype(int))
-    return Intervals(tuple(roundest(distinct[cut - 1], distinct[cut]) for cut in cuts[1:-1]))
+    lowest, highest = equal_bins(x, bins, weight)
+    return Intervals(tuple(map(roundest, highest[:-1], lowest[1:])))

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc
-from scipy.stats import chi2
+from scipy.special import betainc, chdtrc
 
 from .. import _checks as check
+from .._categories import is_ordered, refuse_twins
 from .._checks import Array, Column
 from .._counts import whole
+from .._errors import warn
 from .._results import Result
-from .bins import is_ordered, quantile_intervals
+from .bins import quantile_intervals
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -79,6 +80,7 @@ def _by_grade(grades: Column, probability: Array, weight: Array) -> tuple[Array,
     if is_ordered(column):
         return column.cat.codes.to_numpy(), column.cat.categories.rename("grade")
     group, labels = pd.factorize(column, sort=True)
+    refuse_twins(labels, "grades")
     mean_pd = pd.Series(np.bincount(group, weight * probability)) / np.bincount(group, weight)
     order = np.argsort(mean_pd.to_numpy(), kind="stable")
     return np.argsort(order)[group], pd.Index(labels[order].tolist(), name="grade")
@@ -94,7 +96,7 @@ def _hosmer_lemeshow(n: Array, d: Array, p: Array, fitted: bool) -> tuple[float,
         return np.inf, df, 0.0
     with np.errstate(over="ignore"):
         statistic = float(np.sum((d - n * p) ** 2 / (n * p * (1 - p))))
-    return statistic, df, float(chi2.sf(statistic, df))
+    return statistic, df, float(chdtrc(df, statistic)) if df else np.nan
 
 
 def calibration(
@@ -160,6 +162,8 @@ def calibration(
         intervals = quantile_intervals(forecast, check.count(bins, "bins"), given)
         group, rows = intervals.locate(forecast, "PD"), pd.Index(intervals.labels(), name="PD")
     else:
+        if bins != 10:
+            warn("The grades are the groups, so bins= does nothing. Leave it out.")
         group, rows = _by_grade(grades, forecast, weight)
 
     n, d, expected = (np.bincount(group, weight * x, len(rows)) for x in (1, y, forecast))

@@ -5,33 +5,52 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import betainc
 
 from .. import _checks as check
+from .._arrays import is_short_float
+from .._categories import UNSEEN
 from .._checks import Array, Column
 from .._counts import whole
-from .._errors import InputError, listing
+from .._errors import InputError, listing, warn
 from .._results import Result
-from .bins import MISSING, UNSEEN, Groups, Intervals
+from .._spread import Range
+from .bins import MISSING, Groups, Intervals
 from .merging import half_counted
 from .per_loan import like
 
 
-def evidence_table(good: Array, bad: Array, labels: list[str]) -> pd.DataFrame:
+def too_few(good: Array, bad: Array) -> Array:
+    """Which bins have too few loans to be evidence of anything.
+
+    That is under 5 loans, or under 30 with a number of defaults that the overall bad rate would
+    explain (a two-sided binomial test at 1%).
+    """
+    loans, rate = good + bad, bad.sum() / (good + bad).sum()
+    as_many = np.where(bad > 0, betainc(bad, good + 1, rate), 1)
+    as_few = np.where(good > 0, betainc(good, bad + 1, 1 - rate), 1)
+    return (loans < 5) | ((loans < 30) & (np.minimum(as_many, as_few) > 0.005))
+
+
+def evidence_table(
+    good: Array, bad: Array, labels: list[str], neutral: Array, unit: float
+) -> pd.DataFrame:
     """Each bin's WoE = ln(good share / bad share) and IV = (good share - bad share) WoE.
 
     A bin with one class would have an infinite WoE, so half a loan is added to both its counts.
-    In a tiny bin that half could outweigh the loans and reverse the sign; the WoE is then 0.
+    In a tiny bin that half could outweigh the loans and reverse the sign; the WoE is then 0,
+    as it is in the ``neutral`` bins. ``unit`` is the weight that the user gave to one loan.
     """
     goods, bads = half_counted(good, bad)
     good_share, bad_share = goods / good.sum(), bads / bad.sum()
     woe = np.log(good_share / bad_share)
-    woe[((bad == 0) & (woe < 0)) | ((good == 0) & (woe > 0))] = 0
+    woe[neutral | ((bad == 0) & (woe < 0)) | ((good == 0) & (woe > 0))] = 0
     loans = good + bad
     return pd.DataFrame(
         {
-            "loans": whole(loans),
+            "loans": whole(loans * unit),
             "share": loans / loans.sum(),
-            "defaults": whole(bad),
+            "defaults": whole(bad * unit),
             "bad_rate": bad / loans,
             "woe": woe,
             "iv": np.abs((good_share - bad_share) * woe),
@@ -39,6 +58,17 @@ def evidence_table(good: Array, bad: Array, labels: list[str]) -> pd.DataFrame:
         },
         index=pd.Index(labels, name="bin"),
     )
+
+
+def warn_of_neutral(unseen: dict[str, pd.Series], rows: int) -> None:
+    """One warning for all the rows that some feature scored as neutral for want of a bin."""
+    if unseen := {name: values for name, values in unseen.items() if len(values)}:
+        affected = len(np.unique(np.concatenate([values.index for values in unseen.values()])))
+        causes = "; ".join(f"{name} holds {listing(v.unique(), 3)}" for name, v in unseen.items())
+        warn(
+            f"{affected:,} of {rows:,} rows were scored as neutral for a value never seen in "
+            f"training: {causes}. If that is a known value in another spelling, recode it."
+        )
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -57,6 +87,11 @@ class Binning(Result):
     _bins: Intervals | Groups
     _unseen: str
     _min_share: float
+    # The first release pickled none of the fields below, so each needs a default.
+    _range: Range | None = None
+    #: The bins that have too few loans for a WoE, and what to try if the bins show too little.
+    _neutral: tuple[str, ...] = ()
+    _advice: str = ""
 
     @property
     def edges(self) -> list[float] | None:
@@ -70,32 +105,66 @@ class Binning(Result):
 
     def transform(self, values: Column) -> Any:
         """Replace each value by the WoE of its bin: a Series for a Series, else an array."""
-        at = self._bins.locate(values, self.name)
-        unseen = (at == UNSEEN) | (at == len(self.table))
-        if unseen.any() and self._unseen == "error":
-            new = check.series(values, self.name)[unseen].astype(object).fillna(MISSING)
+        woe, unseen = self._look_up(values)
+        warn_of_neutral({self.name: unseen}, len(woe))
+        return like(values, woe)
+
+    def _locate(self, column: pd.Series) -> Array:
+        if isinstance(self._bins, Groups):
+            return self._bins.locate(column, self.name)
+        x = check.numbers(column, self.name, missing_ok=True)
+        at = self._bins.locate(x, self.name)
+        if self._range is not None:
+            self._range.warn_if_unlike(x, self.name)
+        elif is_short_float(column.dtype):
+            # Bins from the first release may have been cut between the stored binary values.
+            at, as_printed = self._bins.locate(column.astype(float), self.name), at
+            if moved := np.count_nonzero(at != as_printed):
+                warn(
+                    f"{self.name} is in single precision, and {moved:,} values that print as an "
+                    "edge fall on its other side. Fit the card again to bin them as they print."
+                )
+        return at
+
+    def _look_up(self, values: Column) -> tuple[Array, pd.Series]:
+        """Each value's WoE, and by row number the values that have no bin and so got 0."""
+        column = check.series(values, self.name).reset_index(drop=True)
+        at = self._locate(column)
+        unseen = column[(at == UNSEEN) | (at == len(self.table))].astype(object)
+        unseen = unseen.where(unseen.notna(), MISSING)
+        if len(unseen) and self._unseen == "error":
             raise InputError(
-                f"{self.name} holds {listing(new.unique())}, never seen in training, in "
-                f"{unseen.sum():,} of {len(at):,} rows. Recode those rows, or fit with "
+                f"{self.name} holds {listing(unseen.unique())}, never seen in training, in "
+                f"{len(unseen):,} of {len(at):,} rows. Recode those rows, or fit with "
                 'unseen="neutral" to give them a weight of evidence of 0.'
             )
-        return like(values, np.append(self.table["woe"], 0.0)[at])
+        return np.append(self.table["woe"], 0.0)[at], unseen
 
     def summary(self) -> pd.DataFrame:
         """The table by bin."""
         return self.table.copy()
 
+    def _is_flat(self) -> bool:
+        return bool(self.table["woe"].drop(list(self._neutral)).nunique() <= 1)
+
     def _title(self) -> str:
         return f"Bins of {self.name}: information value {self.information_value:.4f}"
 
     def _notes(self) -> list[str]:
-        notes = []
-        if len(corrected := self.table.index[self.table["corrected"]]):
+        notes, others = [], self.table.drop(list(self._neutral))
+        if self._advice and self._is_flat():
+            notes.append(f"{self.name}: no bins differ in risk. {self._advice}")
+        if self._neutral:
+            notes.append(
+                f"{self.name}: too few loans in {listing(self._neutral)} to tell them from the "
+                "average, so the weight of evidence there is the neutral 0."
+            )
+        if len(corrected := others.index[others["corrected"]]):
             notes.append(
                 f"{self.name}: only one class in {listing(corrected)}, so half a loan was added "
                 "to both counts."
             )
-        if len(small := self.table.index[self.table["share"] < self._min_share]):
+        if len(small := others.index[others["share"] < self._min_share]):
             notes.append(
                 f"{self.name}: under {100 * self._min_share:g}% of the loans in {listing(small)}, "
                 "so the weight of evidence there is less certain."

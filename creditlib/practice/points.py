@@ -10,19 +10,21 @@ from scipy.special import expit, logit
 from .. import _checks as check
 from .._errors import InputError, listing
 from .._results import Result
+from ..models.contract import Model
 from . import per_loan
 from .bins import MISSING
-from .evidence import Binning
+from .evidence import Binning, warn_of_neutral
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Scorecard(Result):
+class Scorecard(Model, Result):
     """The result of :func:`scorecard`. A higher score is safer.
 
     ``params`` and ``bse`` are the logit's coefficients and standard errors; the latter take the
     bins and their WoE as given. ``binnings`` holds each feature's :class:`Binning`, and
     ``dropped`` says why a feature is not on the card. The score is
-    ``offset + factor * ln(good : bad odds)``.
+    ``offset + factor * ln(good : bad odds)``. Like every model, the card remembers its
+    ``outcome``, the value that was ``bad``, and whether it was ``weighted``.
     """
 
     params: pd.Series
@@ -32,11 +34,30 @@ class Scorecard(Result):
     offset: float
     factor: float
     _rounded: bool
+    # The first release pickled none of the fields below, so each needs a default.
+    outcome: Any = None
+    bad: object = None
+    weighted: bool = False
+
+    @property
+    def higher(self) -> str:
+        """``"safer"``: the direction of the score."""
+        return "safer"
 
     @property
     def features(self) -> list[str]:
         """The features on the card."""
         return list(self.params.index[1:])
+
+    @property
+    def variables(self) -> list[str]:
+        """The columns that ``predict`` needs: the features."""
+        return self.features
+
+    @property
+    def categorical(self) -> list[str]:
+        """The features that are read as categories."""
+        return [name for name in self.features if self.binnings[name].groups is not None]
 
     @property
     def table(self) -> pd.DataFrame:
@@ -49,9 +70,12 @@ class Scorecard(Result):
 
     def points(self, data: pd.DataFrame) -> pd.DataFrame:
         """Each applicant's points, one column per feature."""
-        check.frame(data)
-        woe = {f: self.binnings[f].transform(check.column(data, f)) for f in self.features}
-        return pd.DataFrame({f: self._points(f, woe[f].to_numpy()) for f in woe}, index=data.index)
+        data, points, unseen = check.frame(data), {}, {}
+        for name in self.features:
+            woe, unseen[name] = self.binnings[name]._look_up(check.column(data, name))
+            points[name] = self._points(name, woe)
+        warn_of_neutral(unseen, len(data))
+        return pd.DataFrame(points, index=data.index)
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """Each applicant's score: the sum of the points."""
@@ -92,7 +116,7 @@ class Scorecard(Result):
             amount = lost[np.arange(len(lost)), feature]
             result[f"reason_{rank}"] = np.where(amount > 0, names[feature], np.nan)
             result[f"lost_{rank}"] = amount
-        return pd.DataFrame(result, index=data.index)
+        return pd.DataFrame(result, index=points.index)
 
     def summary(self) -> pd.DataFrame:
         """The card."""

@@ -8,9 +8,11 @@ import pandas as pd
 
 from .. import _checks as check
 from .._checks import Array, Column
+from .._counts import one_loan
 from .._errors import InputError, listing, warn
 from ..models.fitting import fit_glm
 from .binning import binning
+from .evidence import Binning
 from .points import Scorecard
 
 
@@ -28,11 +30,40 @@ def _by_feature(given: Any, option: str, features: list[str]) -> Mapping[str, An
     return given
 
 
-def _logit(woe: pd.DataFrame, is_bad: Array, weight: Array | None) -> tuple[pd.Series, pd.Series]:
+def _logit(woe: pd.DataFrame, is_bad: Array, weight: Array) -> tuple[pd.Series, pd.Series]:
     """The coefficients and their standard errors."""
     x = woe.assign(Intercept=1.0)[["Intercept", *woe.columns]]
     fit = fit_glm(x, is_bad, weight)
     return pd.Series(fit.params, x.columns), pd.Series(np.sqrt(np.diag(fit.cov)), x.columns)
+
+
+def _without_flat(binnings: dict[str, Binning]) -> list[str]:
+    """The features that have bins of different risk, with a word on the others."""
+    flat = [name for name, bins in binnings.items() if bins._is_flat()]
+    advice = " ".join(f"{name}: {binnings[name]._advice}" for name in flat[:12])
+    if len(flat) == len(binnings):
+        raise InputError(f"No bins of {listing(flat)} differ in risk. {advice}")
+    if flat:
+        warn(f"Left out {listing(flat, 12)}, for which no bins differ in risk. {advice}")
+    return [name for name in binnings if name not in flat]
+
+
+def _next_to_drop(params: pd.Series, bse: pd.Series, wrong_sign: str) -> tuple[str, str] | None:
+    """A feature that should leave the card, and why.
+
+    A feature with next to no evidence still has weights that differ a little, and the logit can
+    magnify those into many points for a handful of loans.
+    """
+    b, z = params.iloc[1:], (params / bse).iloc[1:]
+    if wrong_sign == "drop" and (b > 0).any():
+        return z.idxmax(), "its coefficient had the wrong sign"
+    if len(magnified := b[(b.abs() > 4) & (z.abs() < 2.58)]):
+        name = magnified.abs().idxmax()
+        return (
+            name,
+            f"its coefficient of {b[name]:.3g} would magnify noise into points",
+        )
+    return None
 
 
 def scorecard(
@@ -63,8 +94,9 @@ def scorecard(
         offset   = base_score - factor ln(base_odds)
         points_j = (offset - factor a) / k - factor b_j WoE_j
 
-    so the points add up to offset + factor ln((1 - PD) / PD). A feature whose bins all have the
-    same WoE is left out with a warning. Features with collinear WoE are an error.
+    so the points add up to offset + factor ln((1 - PD) / PD). A feature is left out, with a
+    warning, if its bins all have the same WoE, or if its b_j is beyond ±4 and yet not significant
+    at 1%: its points would be magnified noise. Features with collinear WoE are an error.
 
     Parameters
     ----------
@@ -94,7 +126,7 @@ def scorecard(
     >>> round(card.to_probability(520), 6)
     0.2
     """
-    check.frame(data)
+    data = check.frame(data)
     names = check.names(features, "features")
     if not isinstance(default, str | int):
         raise InputError("default must be the name of a column of data, as in default='default'.")
@@ -105,13 +137,7 @@ def scorecard(
     log_odds = np.log(check.number(base_odds, "base_odds", 0, ends=False))
     offset = check.number(base_score, "base_score") - factor * log_odds
 
-    is_bad = check.outcome(check.column(data, default), bad, str(default))
-    weights = check.column(data, weights) if isinstance(weights, str) else weights
-    check.aligned(default=data[default], weights=weights)
-    weight = check.weights(weights, is_bad)
-    if weight is not None:
-        data, is_bad, weight = data[weight > 0], is_bad[weight > 0], weight[weight > 0]
-
+    data, is_bad, weight = check.loans(data, default, bad, weights)
     own = {"higher": higher, "edges": edges, "groups": groups}
     options = {option: _by_feature(given, option, names) for option, given in own.items()}
     binnings = {
@@ -127,21 +153,17 @@ def scorecard(
         )
         for name in names
     }
-    flat = [name for name in names if binnings[name].table["woe"].nunique() == 1]
-    cure = "Lower min_share, or give your own edges or groups."
-    if flat == names:
-        raise InputError(f"No bins of {listing(flat)} differ in risk. {cure}")
-    if flat:
-        warn(f"Left out {listing(flat, 12)}, for which no bins differ in risk. {cure}")
-    dropped = dict.fromkeys(flat, "no bins of it differ in risk")
+    kept = _without_flat(binnings)
+    dropped = {name: "no bins of it differ in risk" for name in names if name not in kept}
 
-    kept = [name for name in names if name not in flat]
-    woe = pd.DataFrame({name: binnings[name].transform(data[name]).to_numpy() for name in kept})
+    woe = pd.DataFrame({name: binnings[name].transform(data[name].array) for name in kept})
     params, bse = _logit(woe, is_bad, weight)
-    while wrong_sign == "drop" and (params.iloc[1:] > 0).any():
-        worst = (params / bse).iloc[1:].idxmax()
-        dropped[worst] = "its coefficient had the wrong sign"
-        woe = woe.drop(columns=worst)
+    while drop := _next_to_drop(params, bse * np.sqrt(one_loan(weight)), wrong_sign):
+        name, why = drop
+        dropped[name] = why
+        if params[name] < 0 or wrong_sign != "drop":
+            warn(f"Left out {name!r}: {why}.")
+        woe = woe.drop(columns=name)
         params, bse = _logit(woe, is_bad, weight)
     if wrong_sign == "warn" and (wrong := [name for name in woe if params[name] > 0]):
         warn(
@@ -149,4 +171,6 @@ def scorecard(
             'points, usually because another feature says the same. Pass wrong_sign="drop" or '
             '"keep", or choose other features.'
         )
-    return Scorecard(params, bse, binnings, dropped, float(offset), float(factor), rounded)
+    scale = float(offset), float(factor), rounded
+    weighted = bool((weight != 1).any())
+    return Scorecard(params, bse, binnings, dropped, *scale, default, bad, weighted)

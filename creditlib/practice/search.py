@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from itertools import chain, compress, pairwise
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .._categories import is_ordered
 from .._checks import Array
 from .._counts import DIRECTIONS
-from .bins import Groups, Intervals, is_ordered, levels_of, quantile_intervals, single_levels
+from .bins import Groups, Intervals, levels_of, quantile_intervals, single_levels
 from .merging import log_likelihood, monotone_merge
 
 #: How many quantile bins the search starts from.
@@ -46,7 +48,14 @@ class Search:
         fine = fine if ordered else self._by_bad_rate(fine, rare_share)
         starts, higher = self._merge(fine, higher if ordered else "riskier")
         merged = (tuple(chain(*fine.groups[a:b])) for a, b in pairwise([*starts, None]))
-        return Groups(tuple(merged), ordered), higher if ordered else None
+        if ordered:
+            return Groups(tuple(map(self._whole_run, merged)), ordered), higher
+        return Groups(tuple(merged)), None
+
+    def _whole_run(self, grades: tuple[Any, ...]) -> tuple[Any, ...]:
+        """These grades, and those between them that the column declares but no loan has."""
+        order = self.column.cat.categories.tolist()
+        return tuple(order[order.index(grades[0]) : order.index(grades[-1]) + 1])
 
     def _by_bad_rate(self, levels: Groups, rare_share: float) -> Groups:
         """One fine bin for each common category and one for all the rare, safest first."""

@@ -4,11 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
+from scipy.special import chdtrc
 
 from .. import _checks as check
+from .._arrays import as_written, is_short_float
+from .._categories import UNSEEN, is_ordered, match
 from .._checks import Array, Column
-from .._errors import InputError, listing
+from .._counts import one_loan, whole
+from .._errors import InputError, listing, warn
 from .._results import Result
 from .bins import (
     MISSING,
@@ -16,7 +19,6 @@ from .bins import (
     Intervals,
     given_intervals,
     holds_categories,
-    is_ordered,
     levels_of,
     quantile_intervals,
     single_levels,
@@ -55,17 +57,37 @@ class Stability(Result):
         return notes
 
 
-def _bins(expected: pd.Series, actual: pd.Series, bins: int) -> Intervals | Groups:
-    """A bin for each category of either sample, or quantile bins of the expected numbers."""
-    if holds_categories(expected if expected.notna().any() else actual):
-        levels = dict.fromkeys(levels_of(expected) + levels_of(actual))
-        order = expected.cat.categories if is_ordered(expected) else []
-        return single_levels(dict.fromkeys([*(x for x in order if x in levels), *levels]))
+def _counted(values: Column, weights: Column | None, name: str) -> tuple[pd.Series, Array]:
+    """The rows that stand for some loans, and for how many."""
+    check.aligned(**{name: values, f"weights of {name}": weights})
+    column, weight = check.series(values, name), check.weights(weights)
+    if weight is None:
+        return column, np.ones(len(column))
+    return column[weight > 0], weight[weight > 0]
+
+
+def _categories(expected: pd.Series, actual: pd.Series) -> Groups:
+    """A bin for each category of either sample."""
+    if is_short_float(actual.dtype):
+        actual = pd.Series(as_written(actual.to_numpy()))
+    known, seen = levels_of(expected), levels_of(actual)
+    order = expected.cat.categories.tolist() if is_ordered(expected) else known
+    found = match(seen, order, "actual")
+    used = {*known, *(order[at] for at in found if at != UNSEEN)}
+    new = [level for level, at in zip(seen, found, strict=True) if at == UNSEEN]
+    return single_levels([level for level in order if level in used] + new)
+
+
+def _quantiles(
+    expected: pd.Series, actual: pd.Series, bins: int, old_weight: Array, new_weight: Array
+) -> Intervals:
+    """Bins of about equal size in the reference sample."""
     old = check.numbers(expected, "expected", missing_ok=True)
     new = check.numbers(actual, "actual", missing_ok=True)
-    intervals = quantile_intervals(old, bins)
+    if (intervals := quantile_intervals(old, bins, old_weight)).edges:
+        return intervals
     # One bin would hide any move away from a constant, so then both samples set the edges.
-    return intervals if intervals.edges else quantile_intervals(np.append(old, new), bins)
+    return quantile_intervals(np.append(old, new), bins, np.append(old_weight, new_weight))
 
 
 def _filled(counts: Array, other: Array) -> Array:
@@ -75,7 +97,12 @@ def _filled(counts: Array, other: Array) -> Array:
 
 
 def stability(
-    expected: Column, actual: Column, *, bins: int = 10, edges: Column | None = None
+    expected: Column,
+    actual: Column,
+    *,
+    bins: int = 10,
+    edges: Column | None = None,
+    weights: tuple[Column | None, Column | None] | None = None,
 ) -> Stability:
     """The population stability index (PSI) of a score or a feature.
 
@@ -97,6 +124,9 @@ def stability(
         together, so there may be fewer.
     edges
         For numbers: your own rising edges instead, each belonging to the bin above it.
+    weights
+        How many loans each row stands for: a pair, for ``expected`` and for ``actual``. Either
+        may be None.
 
     Examples
     --------
@@ -104,23 +134,39 @@ def stability(
     >>> round(result.psi, 4), result.table["actual"].tolist()
     (0.2747, [0.75, 0.25])
     """
-    expected, actual = check.series(expected, "expected"), check.series(actual, "actual")
+    pair = (None, None) if weights is None else weights
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError(
+            "weights must be a pair, as in weights=(of_expected, of_actual). Give None for a "
+            "sample whose rows count once each."
+        )
+    expected, old_weight = _counted(expected, pair[0], "expected")
+    actual, new_weight = _counted(actual, pair[1], "actual")
     if expected.isna().all() and actual.isna().all():
         raise InputError("expected and actual are missing in every row. Check the columns.")
     bins = check.count(bins, "bins", 2)
-    cut = _bins(expected, actual, bins) if edges is None else given_intervals(edges)
+    cut: Intervals | Groups
+    if edges is not None:
+        cut = given_intervals(edges)
+    elif holds_categories(expected if expected.notna().any() else actual):
+        cut = _categories(expected, actual)
+    else:
+        cut = _quantiles(expected, actual, bins, old_weight, new_weight)
+    if bins != 10 and edges is not None:
+        warn("The edges make the bins, so bins= does nothing. Leave it out.")
     labels = [*cut.labels(), MISSING]
-    old = np.bincount(cut.locate(expected, "expected"), minlength=len(labels))
-    new = np.bincount(cut.locate(actual, "actual"), minlength=len(labels))
+    old = np.bincount(cut.locate(expected, "expected"), old_weight, len(labels))
+    new = np.bincount(cut.locate(actual, "actual"), new_weight, len(labels))
     if old[-1] + new[-1] == 0:
         labels, old, new = labels[:-1], old[:-1], new[:-1]
 
-    e, a, occupied = _filled(old, new), _filled(new, old), old + new > 0
+    n, m = old / one_loan(old_weight), new / one_loan(new_weight)
+    e, a, occupied = _filled(n, m), _filled(m, n), n + m > 0
     parts = (a - e) * np.log(np.divide(a, e, out=np.ones(len(e)), where=occupied))
     table = pd.DataFrame(
         {
-            "expected_loans": old,
-            "actual_loans": new,
+            "expected_loans": whole(old),
+            "actual_loans": whole(new),
             "expected": old / old.sum(),
             "actual": new / new.sum(),
             "psi": parts,
@@ -129,5 +175,5 @@ def stability(
         index=pd.Index(labels, name="bin"),
     )
     psi, df = float(parts.sum()), occupied.sum() - 1
-    p_value = chi2.sf(psi / (1 / old.sum() + 1 / new.sum()), df) if df else 1.0
+    p_value = chdtrc(df, psi / (1 / n.sum() + 1 / m.sum())) if df else 1.0
     return Stability(psi, float(p_value), table)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import norm
+from scipy.special import ndtr
 
 from .. import _checks as check
 from .._checks import Column
@@ -92,4 +92,4 @@ def compare_scores(
     difference = areas[0] - areas[1]
     with np.errstate(divide="ignore"):
         z = float(difference / se) if difference else 0.0
-    return ScoreComparison(areas[0], areas[1], difference, float(se), z, float(2 * norm.sf(abs(z))))
+    return ScoreComparison(areas[0], areas[1], difference, float(se), z, float(2 * ndtr(-abs(z))))

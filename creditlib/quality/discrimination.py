@@ -10,6 +10,7 @@ import pandas as pd
 from .. import _checks as check
 from .._checks import Array, Column
 from .._counts import Counts, ScoreCounts, tabulate, whole
+from .._equal_bins import equal_cuts
 from .._errors import warn
 from .._results import Result
 from . import indexes
@@ -105,10 +106,7 @@ class Discrimination(Power):
         """
         counts, bands = self._counts, check.count(bands, "bands")
         rejected = counts.bad + counts.good
-        cuts = np.arange(len(rejected))
-        if len(counts.risk) > bands:
-            targets = np.linspace(0, counts.loans, bands + 1)
-            cuts = np.unique(np.interp(targets, rejected, cuts).round().astype(int))
+        cuts = equal_cuts(rejected, bands)
         loans, bad, ends = np.diff(rejected[cuts]), np.diff(counts.bad[cuts]), cuts[1:]
         return pd.DataFrame(
             {

@@ -7,7 +7,6 @@ normal with correlation ρ. An officer who senses hidden risk makes ρ negative.
 from functools import lru_cache
 
 import numpy as np
-import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr, ndtri, owens_t
 
@@ -118,10 +117,9 @@ def bivariate_probit(sample: Sample) -> Estimate:
                 "a variable that moves acceptance and not default."
             )
         cov = np.linalg.inv(-hessian) / np.outer(size, size)
-    k, names = x.shape[1], sample.z.columns
+    k = x.shape[1]
     extras = {
-        "acceptance_params": pd.Series((params / size)[k:-1], names),
-        "acceptance_cov": pd.DataFrame(cov[k:-1, k:-1], names, names),
+        **sample.acceptance_fit((params / size)[k:-1], cov[k:-1, k:-1]),
         "rho": rho,
         "rho_se": float(np.sqrt(cov[-1, -1])),
         "log_likelihood": float(-found.fun),

@@ -1,11 +1,11 @@
 """The empirical-likelihood estimator of Bücker, van Kampen and Krämer.
 
-An accepted loan has the chance w = logistic(z'θ) of acceptance and stands for a share
-p = 1 / (N d) of the applicants, where d = 1 - a (1 - w) + λ'(x - μ). The multipliers a and λ
-make the weighted sample match the number of rejects and the applicants' mean μ.
+An accepted loan has the chance w = logistic(z'θ) of acceptance, and stands for a share p of the
+applicants. The multipliers make the weighted sample match the number of rejects and the
+applicants' mean μ. This module solves the equations that ``equations.py`` writes out.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -16,25 +16,22 @@ from scipy.special import expit, log_expit, logit
 from .._checks import Array
 from .._errors import FitError, InputError, listing
 from ..models.fitting import column_sizes, fit_glm, refuse_collinear
+from .equations import OF_WEIGHTS, UNKNOWNS, Equations
 from .sample import NO_REMEDY, Estimate, Sample, sandwich
 
 
 @dataclass(frozen=True, eq=False)
-class _Point:
-    """The profile likelihood at one θ."""
+class _Profile:
+    """The log-likelihood at one θ, with its derivatives when the multipliers follow θ."""
 
-    log_likelihood: float
-    w: Array
-    d: Array
-    multipliers: Array
-    #: For each accepted loan, its terms in the equations of (a, λ, θ), and d's derivatives.
-    terms: Array
-    d_slopes: Array
-    jacobian: Array
+    equations: Equations
+    value: float
+    gradient: Array
+    hessian: Array
 
 
 def _multipliers(u: Array, rejects: int) -> Array | None:
-    """Minimise the convex function -Σ ln(1 + u'η) - rejects ln a over η = (a, λ)."""
+    """Minimise the convex function -Σ ln(1 + u'η) - rejects ln λ₂ over η = (λ₂, λ₁)."""
 
     def objective(eta: Array) -> float:
         d = 1 + u @ eta
@@ -57,120 +54,92 @@ def _multipliers(u: Array, rejects: int) -> Array | None:
     return None
 
 
-def _profile(theta: Array, z: Array, centred: Array, rejects: int) -> _Point:
+def _profile(theta: Array, z: Array, centred: Array, rejects: int) -> _Profile:
     index = (z @ theta).clip(-30, 30)
-    w, miss = expit(index), expit(-index)
-    u = np.column_stack([-miss, centred])
-    if (eta := _multipliers(u, rejects)) is None:
+    miss = expit(-index)
+    if (eta := _multipliers(np.column_stack([-miss, centred]), rejects)) is None:
         raise FitError(
             "The applicants' mean lies outside the convex hull of the accepted loans: no weights "
             f"on these loans give that mean. {NO_REMEDY}"
         )
-    a, d, k = eta[0], 1 + u @ eta, len(eta)
-    d_slopes = np.column_stack([u, (a * w * miss)[:, None] * z])
-    # The equations are the derivatives of Σ ln w - Σ ln d - rejects ln a.
-    terms = -d_slopes / d[:, None]
-    jacobian = terms.T @ terms
-    jacobian[0, 0] += rejects / a**2
-    jacobian[0, k:] -= (w * miss / d) @ z
-    jacobian[k:, 0] = jacobian[0, k:]
-    jacobian[k:, k:] -= (z.T * (w * miss * (1 + a * (miss - w) / d))) @ z
-    terms[:, k:] += miss[:, None] * z
-    value = log_expit(index).sum() - np.log(d).sum() - rejects * np.log(a)
-    return _Point(value, w, d, eta, terms, d_slopes, jacobian)
+    lambda_2, lambda_1 = eta[0], eta[1:]
+    equations = Equations(lambda_1, lambda_2, z, miss, centred, rejects)
+    value = log_expit(index).sum() - np.log(equations.d).sum() - rejects * np.log(lambda_2)
+
+    # The multipliers' own equations must stay at zero, which says how they move with θ.
+    J, of_lambda, of_theta = equations.jacobian(OF_WEIGHTS), slice(len(eta)), slice(len(eta), None)
+    lambda_by_theta = -np.linalg.solve(J[of_lambda, of_lambda], J[of_lambda, of_theta])
+    hessian = J[of_theta, of_theta] + J[of_theta, of_lambda] @ lambda_by_theta
+    return _Profile(equations, value, equations.of_accepted("theta").sum(axis=0), hessian)
 
 
-def _slopes(point: _Point) -> tuple[Array, Array]:
-    """The gradient and the Hessian in θ, with the multipliers following θ."""
-    j, k = point.jacobian, len(point.multipliers)
-    hessian = j[k:, k:] - j[k:, :k] @ np.linalg.solve(j[:k, :k], j[:k, k:])
-    return point.terms[:, k:].sum(axis=0), hessian
-
-
-def _maximise(z: Array, centred: Array, rejects: int) -> tuple[Array, _Point, int, bool]:
-    """θ, the profile there, the number of steps, and whether θ is running to infinity."""
+def _maximise(z: Array, centred: Array, rejects: int) -> tuple[Array, Equations, int, bool]:
+    """θ, the equations there, the number of steps, and whether θ is running to infinity."""
 
     @lru_cache(maxsize=2)
-    def at(*theta: float) -> _Point:
+    def at(*theta: float) -> _Profile:
         return _profile(np.array(theta), z, centred, rejects)
 
     start = np.linalg.lstsq(z, np.full(len(z), logit(len(z) / (len(z) + rejects))))[0]
     found = minimize(
-        lambda theta: -at(*theta).log_likelihood,
+        lambda theta: -at(*theta).value,
         start,
-        jac=lambda theta: -_slopes(at(*theta))[0],
-        hess=lambda theta: -_slopes(at(*theta))[1],
+        jac=lambda theta: -at(*theta).gradient,
+        hess=lambda theta: -at(*theta).hessian,
         method="trust-exact",
         options={"gtol": 1e-6, "maxiter": 100, "max_trust_radius": 2},
     )
-    gradient, hessian = _slopes(at(*found.x))
-    curvature = np.linalg.eigvalsh(-hessian).min()
-    step = -np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
+    best = at(*found.x)
+    curvature = np.linalg.eigvalsh(-best.hessian).min()
+    step = -np.linalg.lstsq(best.hessian, best.gradient, rcond=1e-15)[0]
     if curvature > 1e-6 and np.abs(z @ step).max() < 1e-3:
-        return found.x + step, at(*(found.x + step)), found.nit, False
+        return found.x + step, at(*(found.x + step)).equations, found.nit, False
     if (z @ found.x).max() > 10:
-        return found.x, at(*found.x), found.nit, True
+        return found.x, best.equations, found.nit, True
     raise FitError(
         "The empirical likelihood did not converge to a single maximum: these data do not "
         "identify the acceptance model. Leave out of it a regressor that predicts default well."
     )
 
 
-def _covariance(
-    point: _Point,
-    x: Array,
-    residual: Array,
-    pd_: Array,
-    rejected: Array,
-    stands_for: Array,
-    centred: Array,
-) -> Array:
-    """The sandwich over the stacked equations of (a, λ, θ), β and the applicants' mean μ."""
-    d, (a, *lam), k = point.d, point.multipliers, centred.shape[1]
-    first = point.terms.shape[1]
-    beta, mu = slice(first, first + x.shape[1]), slice(first + x.shape[1], None)
-    g = np.column_stack([point.terms, x * (residual / d)[:, None], centred])
-    j = np.zeros((g.shape[1], g.shape[1]))
-    j[:first, :first] = point.jacobian
-    j[beta, :first] = -(g[:, beta].T / d) @ point.d_slopes
-    j[beta, beta] = -(x.T * (pd_ * (1 - pd_) / d)) @ x
-    j[:first, mu] = -np.outer((point.d_slopes.T / d**2).sum(axis=1), lam)
-    j[1 : k + 1, mu] += np.eye(k) * (1 / d).sum()
-    j[beta, mu] = np.outer((g[:, beta].T / d).sum(axis=1), lam)
-    j[mu, mu] = -np.eye(k) * (len(x) + stands_for.sum())
-    of_rejects = np.zeros((len(rejected), g.shape[1]))
-    of_rejects[:, 0], of_rejects[:, mu] = -1 / a, rejected
-    return sandwich(j, g.T @ g + (of_rejects.T * stands_for) @ of_rejects)
+def _covariances(equations: Equations, rejected: Array | None) -> dict[str, Array]:
+    """Each unknown's block of the sandwich J⁻¹ (Σ g g') J⁻ᵀ. ``rejected`` is the rejects' x - μ."""
+    if rejected is None:  # the fitted model says how many rejects resemble each accepted loan
+        rejected, stands_for = equations.centred, equations.lambda_2 * equations.miss / equations.d
+    else:
+        stands_for = np.ones(len(rejected))
+    terms = {name: equations.of_accepted(name) for name in UNKNOWNS}
+    g_accepted = np.hstack(list(terms.values()))
+    g_rejected = np.hstack([equations.of_rejects(name, rejected) for name in UNKNOWNS])
+    meat = g_accepted.T @ g_accepted + (g_rejected.T * stands_for) @ g_rejected
+    cov = sandwich(equations.jacobian(UNKNOWNS), meat)
+    owner = np.repeat(UNKNOWNS, [g.shape[1] for g in terms.values()])
+    return {name: cov[np.ix_(owner == name, owner == name)] for name in UNKNOWNS}
 
 
 def empirical_likelihood(sample: Sample) -> Estimate:
     """Estimate the weights p, then the logit weighted by them."""
     seen, everyone = sample.accepted, sample.matched.to_numpy()
     x, y, z = sample.x.to_numpy()[seen], sample.is_bad[seen], sample.z.to_numpy()[seen]
-    equations = everyone.shape[1]
-    if z.shape[1] > equations:
+    if z.shape[1] > everyone.shape[1]:
         raise InputError(
             f"The acceptance model is not identified: it has {z.shape[1]} parameters "
             f"({listing(sample.z.columns)}), but the number and mean of the applicants give only "
-            f"{equations} equations. Keep at least one regressor out of it."
+            f"{everyone.shape[1]} equations. Keep at least one regressor out of it."
         )
     refuse_collinear(everyone[seen], list(sample.matched.columns))
     refuse_collinear(z, list(sample.z.columns))
     mean = everyone.mean(axis=0) if sample.mean is None else sample.mean
     spread, x_size, z_size = everyone[seen].std(axis=0)[1:], column_sizes(x), column_sizes(z)
     centred, rejects = (everyone - mean)[:, 1:] / spread, sample.applicants - len(x)
-    theta, point, steps, boundary = _maximise(z / z_size, centred[seen], rejects)
-    beta = fit_glm(sample.x[seen], y, 1 / point.d).params
+    theta, equations, steps, boundary = _maximise(z / z_size, centred[seen], rejects)
+    beta = fit_glm(sample.x[seen], y, 1 / equations.d).params
 
-    a, fitted = point.multipliers[0], expit(x @ beta)
-    if sample.mean is None:
-        rejected, stands_for = centred[~seen], np.ones(rejects)
-    else:  # the fitted model says how many rejects resemble each accepted loan
-        rejected, stands_for = centred, a * (1 - point.w) / point.d
-    kept = slice(equations, equations + len(theta) + len(beta))
-    size = np.concatenate([z_size, x_size])
-    cov, caution = np.full((len(size), len(size)), np.nan), None
     if boundary:
+        cov = {
+            "theta": np.full((len(theta),) * 2, np.nan),
+            "beta": np.full((len(beta),) * 2, np.nan),
+        }
         caution = (
             "The acceptance model ran to its boundary: it can match the applicants' mean only by "
             "accepting some kind of applicant with certainty. There are no standard errors. "
@@ -178,20 +147,17 @@ def empirical_likelihood(sample: Sample) -> Estimate:
             "default too weakly to show how the lender chose."
         )
     else:
-        full = _covariance(
-            point, x / x_size, y - fitted, fitted, rejected, stands_for, centred[seen]
-        )
-        cov = full[kept, kept] / np.outer(size, size)
-    k, names = len(theta), sample.z.columns
+        equations = replace(equations, x=x / x_size, y=y, pd=expit(x @ beta))
+        cov = _covariances(equations, centred[~seen] if sample.mean is None else None)
+        caution = None
+    multipliers = np.append(equations.lambda_1 / spread, equations.lambda_2)
     extras = {
-        "acceptance_params": pd.Series(theta / z_size, names),
-        "acceptance_cov": pd.DataFrame(cov[:k, :k], names, names),
-        "weights": 1 / (sample.applicants * point.d),
+        **sample.acceptance_fit(theta / z_size, cov["theta"] / np.outer(z_size, z_size)),
+        "weights": 1 / (sample.applicants * equations.d),
         "multipliers": pd.Series(
-            np.append(point.multipliers[1:] / spread, a) * sample.applicants / len(x),
-            [*sample.matched.columns[1:], "acceptance"],
+            multipliers * sample.applicants / len(x), [*sample.matched.columns[1:], "acceptance"]
         ),
         "iterations": steps,
         "converged": not boundary,
     }
-    return Estimate(beta, cov[k:, k:], extras, caution)
+    return Estimate(beta, cov["beta"] / np.outer(x_size, x_size), extras, caution)

@@ -7,6 +7,7 @@ import pandas as pd
 from scipy.special import expit
 
 from .._checks import Array
+from .._equal_bins import equal_bins
 from .._errors import FitError
 from ..models.fitting import column_sizes, fit_glm
 from .sample import Estimate, Sample, sandwich
@@ -54,8 +55,8 @@ def reclassification(sample: Sample, threshold: float = 0.5) -> Estimate:
 def parcelling(sample: Sample, prudence: float = 2.0, bands: int = 10) -> Estimate:
     """In each score band, give the rejects a multiple of the accepted loans' bad rate."""
     score, seen = _pd(sample, accepted_only(sample)), sample.accepted
-    edges = np.unique(np.quantile(score[seen], np.arange(1, bands + 1) / bands, method="lower"))
-    band = np.searchsorted(edges[:-1], score)
+    _, highest = equal_bins(score[seen], bands)
+    band = np.searchsorted(highest[:-1], score)
     rate = np.bincount(band[seen], sample.is_bad[seen]) / np.bincount(band[seen])
     return _with_imputed(sample, np.minimum(prudence * rate, 1)[band])
 
@@ -77,10 +78,9 @@ def reweighting(sample: Sample) -> Estimate:
             [np.zeros((z.shape[1], x.shape[1])), (z.T * (w * (1 - w))) @ z],
         ]
     )
-    g, names = np.column_stack([g_x, g_z]), sample.z.columns
+    g = np.column_stack([g_x, g_z])
     extras = {
-        "acceptance_params": pd.Series(acceptance.params, names),
-        "acceptance_cov": pd.DataFrame(acceptance.cov, names, names),
+        **sample.acceptance_fit(acceptance.params, acceptance.cov),
         "weights": weight[seen] / weight.sum(),
     }
     cov = sandwich(jacobian, g.T @ g)[: len(beta), : len(beta)]

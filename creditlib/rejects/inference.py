@@ -1,5 +1,6 @@
 """One call for every method of reject inference."""
 
+import re
 from collections.abc import Callable, Mapping
 from functools import partial
 
@@ -33,9 +34,11 @@ METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
 }
 
 
-def _refuse_unseen_groups(design: Design, data: pd.DataFrame, seen: Array, method: str) -> None:
-    for name in design.levels:
-        column = data[name]
+def _refuse_unseen_groups(
+    design: Design, names: list[str], data: pd.DataFrame, seen: Array, method: str
+) -> None:
+    for name in names:
+        column = check.column(data, name)
         if design.categories(name) is not None or column.nunique() == 2:
             if len(never := column[~column.isin(column[seen].unique())].unique()):
                 raise FitError(
@@ -63,7 +66,7 @@ def _acceptance_matrix(
     terms: str, data: pd.DataFrame, outcome: str, seen: Array, is_bad: Array, method: str
 ) -> tuple[pd.DataFrame, list[str]]:
     """The terms of the acceptance model, and the names of those that involve the outcome."""
-    if "~" in terms:
+    if re.match(r"[^(]*~", terms):
         raise InputError(f"acceptance={terms!r} must be a right-hand side only. Drop up to the ~.")
     if method != EL:
         if outcome in variables(terms, data):
@@ -75,8 +78,7 @@ def _acceptance_matrix(
     rows = data[seen].copy()
     rows[outcome] = is_bad[seen].astype(float)
     design, z = build_design(terms, rows)
-    rows[outcome] = 1 - rows[outcome]
-    moved = list(z.columns[(design.matrix(rows) != z).any()])
+    moved = list(z.columns[design.positions(outcome)])
     return z.set_axis(np.flatnonzero(seen)).reindex(range(len(data)), fill_value=0.0), moved
 
 
@@ -105,6 +107,8 @@ def reject_inference(
     ----------
     formula, data, bad
         As in :func:`logit`, with one row per applicant. A reject's outcome is never read.
+        There is no ``weights``: the methods estimate each applicant's weight themselves, and
+        their bootstrap draws rows. Repeat a row that stands for several applicants.
     accepted
         The column that is 1 or True for those who got a loan.
     method
@@ -149,6 +153,7 @@ def reject_inference(
 
     if not (isinstance(accepted, str | None) and isinstance(acceptance, str | None)):
         raise InputError('Give accepted= as the name of a column, and acceptance= as "a + b".')
+    data = check.frame(data)
     outcome, terms = split_formula(formula, data, [accepted])
     if accepted is not None and applicants is None and applicant_mean is None:
         seen, total = check.flags(check.column(data, accepted), accepted), len(data)
@@ -165,24 +170,24 @@ def reject_inference(
     if not seen.any():
         raise InputError(f"{accepted} marks nobody as accepted. It must be 1 for a granted loan.")
     is_bad = np.zeros(len(data), dtype=bool)
-    is_bad[seen] = check.outcome(data[outcome][seen], bad, outcome)
+    is_bad[seen] = check.outcome(check.column(data, outcome)[seen], bad, outcome)
 
     if method == "accepted_only":  # the rejects' rows may be incomplete
         design, x = build_design(terms, data[seen])
         x = x.set_axis(np.flatnonzero(seen)).reindex(range(len(data)))
     else:
         design, x = build_design(terms, data)
-        _refuse_unseen_groups(design, data, seen, method)
+        _refuse_unseen_groups(design, design.variables, data, seen, method)
     if method == EL and INTERCEPT not in x:
         raise InputError("Empirical likelihood needs the intercept. Take '0 +' or '- 1' off.")
     z, matched, outcome_terms = x, x, list[str]()
-    if "acceptance" in reads:
-        acceptance = acceptance or (quoted(outcome) if method == EL else terms)
+    if "acceptance" in reads and (acceptance or method == EL):
+        acceptance = acceptance or quoted(outcome)
         z, outcome_terms = _acceptance_matrix(acceptance, data, outcome, seen, is_bad, method)
-        others = [v for v in variables(acceptance, data) if v not in (outcome, *design.levels)]
+        others = [v for v in variables(acceptance, data) if v not in (outcome, *design.variables)]
         if method == EL and others:  # only its mean can show what a column does to acceptance
             wider, matched = build_design(" + ".join([terms, *map(quoted, others)]), data)
-            _refuse_unseen_groups(wider, data, seen, method)
+            _refuse_unseen_groups(wider, others, data, seen, method)
     mean = None if applicant_mean is None else _known_mean(applicant_mean, matched.columns)
     sample = Sample(x, z, matched, seen, is_bad, total, mean)
 

@@ -6,13 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2
 
 from .. import _checks as check
 from .._errors import FitError, InputError, warn
 from .._results import progress
 from ..models.base import IndexModel, coefficient_table
-from ..models.comparison import HypothesisTest
+from ..models.comparison import HypothesisTest, chi_square_tail
 from .sample import Estimate, Sample
 
 #: Methods whose covariance treats invented outcomes as observed.
@@ -48,6 +47,11 @@ class RejectModel(IndexModel):
     _outcome_terms: list[str]
     _caution: str | None
     _gain: float | None = None
+
+    @property
+    def accepted_column(self) -> str | None:
+        """The name of the column that marked the accepted, if the rejects had rows."""
+        return self._accepted_column
 
     def acceptance_table(self) -> pd.DataFrame:
         """The coefficient table of the acceptance model."""
@@ -86,7 +90,7 @@ class RejectModel(IndexModel):
                 "This fit assumes that acceptance is ignorable, so it cannot test that. Use the "
                 "bivariate probit, or empirical likelihood with the outcome in acceptance=."
             )
-        p_value = float(chi2.sf(statistic, df))
+        p_value = float(chi_square_tail(statistic, df))
         return HypothesisTest(
             "Test of ignorability", "acceptance is ignorable", statistic, df, p_value
         )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._checks import Array
 from .._errors import FitError
+from ..models.base import labelled
 from ..models.fitting import Fit, fit_glm
 
 NO_REMEDY = "No reweighting can make up for that; censoring_bounds (chapter 3) still applies."
@@ -39,6 +40,11 @@ class Sample:
                 f"Some applicants are accepted never or always. {NO_REMEDY} In the model of "
                 f"acceptance: {error}"
             ) from error
+
+    def acceptance_fit(self, params: Array, cov: Array) -> dict[str, Any]:
+        """The result's two fields on the model of acceptance."""
+        params, cov = labelled(params, cov, self.z.columns)
+        return {"acceptance_params": params, "acceptance_cov": cov}
 
     def resampled(self, rng: np.random.Generator) -> "Sample":
         rows = rng.integers(len(self.x), size=len(self.x))

@@ -24,15 +24,22 @@ def contest(sample: Sample, challenger: Score) -> Contest:
     challenger = challenger.rows(sample.used)
     both = challenger.values.notna().to_numpy()
     is_bad, a, b = sample.is_bad[both], sample.score.rows(both), challenger.rows(both)
-    if min(is_bad.sum(), (~is_bad).sum()) < 2:
+    weight = sample.weight[both]
+    bads, goods = weight[is_bad].sum(), weight[~is_bad].sum()
+    if min(bads, goods) < 2:
         raise InputError(
-            f"Only {is_bad.sum():,} bad and {(~is_bad).sum():,} good loans have both {a.name!r} "
+            f"Only {bads:,} bad and {goods:,} good loans have both {a.name!r} "
             f"and {b.name!r}. Two of each are needed; choose another challenger, or none."
         )
+    counts = weight if sample.weighted else None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", CreditWarning)  # they would name the wrong option
-        ours, theirs = (discrimination(is_bad, s.values, higher=s.higher) for s in (a, b))
-        test = compare_scores(is_bad, a.values, b.values, higher=(a.higher, b.higher))
+        ours, theirs = (
+            discrimination(is_bad, s.values, higher=s.higher, weights=counts) for s in (a, b)
+        )
+        test = compare_scores(
+            is_bad, a.values, b.values, higher=(a.higher, b.higher), weights=counts
+        )
     if theirs.auc < 0.5:
         other = "safer" if b.higher == "riskier" else "riskier"
         warn(

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,9 +12,7 @@ from ..plots.censoring import cap_band
 from ..plots.practice import reliability
 from ..plots.style import BAD, GREY, INK, PanelFigure, add_panels, percent, plain, styled
 from ..quality.discrimination import Discrimination
-
-if TYPE_CHECKING:
-    from .validation import Validation
+from .contents import Contents
 
 
 def _short(name: str, most: int = 22) -> str:
@@ -58,7 +55,7 @@ def _figure(*panels: Callable[..., object]) -> PanelFigure:
 
 
 @styled
-def figures(report: "Validation") -> dict[str, PanelFigure]:
+def figures(report: Contents) -> dict[str, PanelFigure]:
     """Every figure that the report's parts call for, by the name that the template uses."""
     result, name = report.discrimination, _short(report._sample.score.name)
     named = {name: result}

@@ -1,11 +1,7 @@
 """What the figures mean, in a few plain sentences."""
 
-from typing import TYPE_CHECKING
-
+from .contents import Contents
 from .segments import FEWEST, Z, homogeneity
-
-if TYPE_CHECKING:
-    from .validation import Validation
 
 
 def percent(share: float) -> str:
@@ -25,13 +21,13 @@ def counted(number: float, noun: str) -> str:
     return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
-def _sample(report: "Validation") -> str:
+def _sample(report: Contents) -> str:
     result, left_out = report.discrimination, report.left_out
     text = f"Of {counted(result.loans, 'loan')}, {result.defaults:,} went bad "
     text += f"({percent(result.bad_rate)}). "
     if left_out:
         reasons = " and ".join(f"{rows:,} with {reason}" for reason, rows in left_out.items())
-        text += f"Rows left out: {reasons}."
+        text += f"{'Loans' if report._sample.weighted else 'Rows'} left out: {reasons}."
     else:
         text += "No row was left out."
     if unscored := left_out.get("no score"):
@@ -42,7 +38,7 @@ def _sample(report: "Validation") -> str:
     return text
 
 
-def _ranking(report: "Validation") -> str:
+def _ranking(report: Contents) -> str:
     result, score = report.discrimination, report._sample.score
     gini, lower, upper = report.intervals.loc["Gini"]
     figures = f"Gini {gini:.3f}, 95% interval {lower:.3f} to {upper:.3f}"
@@ -64,7 +60,7 @@ def _ranking(report: "Validation") -> str:
     )
 
 
-def _challenger(report: "Validation") -> str | None:
+def _challenger(report: Contents) -> str | None:
     if (contest := report._contest) is None:
         return None
     ours, theirs, test = report._sample.score.name, contest.challenger.name, contest.test
@@ -86,7 +82,7 @@ def _challenger(report: "Validation") -> str | None:
     return text
 
 
-def _calibration(report: "Validation") -> str | None:
+def _calibration(report: Contents) -> str | None:
     if (result := report.calibration) is None:
         return None
     table = result.table
@@ -107,7 +103,7 @@ def _calibration(report: "Validation") -> str | None:
     )
 
 
-def _censoring(report: "Validation") -> str | None:
+def _censoring(report: Contents) -> str | None:
     if (bounds := report.bounds) is None:
         return None
     gini, share = bounds.gini, bounds.accepted / bounds.applicants
@@ -118,7 +114,7 @@ def _censoring(report: "Validation") -> str | None:
     )
 
 
-def _segments(report: "Validation") -> str | None:
+def _segments(report: Contents) -> str | None:
     if report.segments is None:
         return None
     table = report.segments.dropna(subset="se").sort_values("gini")
@@ -135,7 +131,26 @@ def _segments(report: "Validation") -> str | None:
     )
 
 
-def findings(report: "Validation") -> dict[str, str]:
+def _segment_calibration(report: Contents) -> str | None:
+    """Errors in opposite directions cancel in the whole, so each segment has its own test."""
+    if report.segments is None or "calibration_p" not in report.segments:
+        return None
+    wrong = report.segments[report.segments["calibration_p"] < 0.05]
+    if wrong.empty:
+        return "In no segment is the bad rate further from the mean PD than chance would explain."
+    cases = [
+        f"too {'low' if part.mean_pd < part.bad_rate else 'high'} in “{part.Index}” "
+        f"({percent(part.mean_pd)} against a bad rate of {percent(part.bad_rate)}, "
+        f"{p_value(part.calibration_p)})"
+        for part in wrong.itertuples()
+    ]
+    return (
+        f"The PDs are miscalibrated in {len(wrong)} of {counted(len(report.segments), 'segment')}. "
+        f"On average they are {'; '.join(cases)}."
+    )
+
+
+def findings(report: Contents) -> dict[str, str]:
     """One short paragraph for each part of the report."""
     texts = {
         "Sample": _sample(report),
@@ -144,5 +159,6 @@ def findings(report: "Validation") -> dict[str, str]:
         "Calibration": _calibration(report),
         "Rejected applicants": _censoring(report),
         "Segments": _segments(report),
+        "Calibration by segment": _segment_calibration(report),
     }
     return {topic: text for topic, text in texts.items() if text}

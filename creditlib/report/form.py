@@ -20,6 +20,7 @@ VALIDATING: Fields = {
     "challenger": ("Challenger", NONE),
     "challenger_higher": ("Its higher is", [("as for the score", None), *DIRECTIONS]),
     "segment": ("Segment", NONE),
+    "weights": ("Weights", NONE),
     "applicants": ("Applicants", "rejects included"),
 }
 READING: Fields = {

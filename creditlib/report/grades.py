@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import pandas as pd
 
 from .. import _checks as check
+from .._categories import is_ordered
 from .._errors import InputError, listing
 from ..io.spelling import is_number
-from ..practice.bins import is_ordered
 
 #: A to K, as in B, B2, BB+ or Baa1. Later letters may be initials: L, M, H for low to high.
 LETTER_GRADE = re.compile(r"([A-K])(\1{0,2}|a{1,2})(\d{0,2})([+-]?)")

@@ -4,7 +4,7 @@ import re
 import warnings
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from uuid import uuid4
 
 import pandas as pd
@@ -15,12 +15,10 @@ from .._errors import InputError
 from ..plots.style import styled
 from ..plots.svg import figure_html
 from . import intervals, segments
+from .contents import Contents
 from .figures import figures
-from .findings import p_value, percent
+from .findings import findings, p_value, percent
 from .sample import label
-
-if TYPE_CHECKING:
-    from .validation import Validation
 
 
 def _decimals(value: float, places: int = 3) -> str:
@@ -67,7 +65,7 @@ def _environment() -> Environment:
 
 
 @styled
-def render(report: "Validation", *, standalone: bool) -> str:
+def render(report: Contents, *, standalone: bool) -> str:
     """Fill the template. Only the figures go in unescaped: matplotlib has escaped their text."""
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Matplotlib currently")  # the browser sets the text
@@ -78,6 +76,7 @@ def render(report: "Validation", *, standalone: bool) -> str:
     template = _environment().get_template("page.html" if standalone else "report.html")
     return template.render(
         report=report,
+        findings=findings(report),
         result=report.discrimination,
         sample=report._sample,
         contest=report._contest,

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .._checks import Array
+from .._arrays import is_short_float
+from .._categories import is_ordered
+from .._checks import Array, Column
 from .._errors import InputError
-from ..io.names import find_name, folded
-from ..practice.bins import is_ordered
+from .._names import folded
 from .grades import from_text, is_text
 
 SCALES = ("auto", "pd", "percent", "rank")
@@ -28,11 +29,21 @@ def label(value: object) -> str:
 
 def pick(data: pd.DataFrame, name: object) -> pd.Series:
     """The named column, whatever its case and surrounding spaces, with blank text as missing."""
-    column = data[find_name(data.columns, name)].reset_index(drop=True)
+    column = check.column(data, name, loose=True).reset_index(drop=True)
     if column.dtype.kind == "O":
         blank = [cell for cell in column.unique() if isinstance(cell, str) and not cell.strip()]
         column = column.mask(column.isin(blank)) if blank else column
     return column
+
+
+def counted_rows(data: pd.DataFrame, weights: Column | None) -> tuple[pd.DataFrame, Array]:
+    """The rows that stand for some loans, and for how many."""
+    if isinstance(weights, str):
+        weights = check.column(data, weights, loose=True)
+    if weights is not None:  # before the mere warning about fractions
+        check.whole_loans(check.numbers(weights, "weights"), "The report resamples whole loans.")
+    weight = check.row_weights(data, weights).astype(np.int64)
+    return (data, weight) if weight.all() else (data[weight > 0], weight[weight > 0])
 
 
 def read_outcome(column: pd.Series, bad: object) -> tuple[Array, str]:
@@ -60,6 +71,8 @@ class Score:
             raise InputError(f"{name} is empty. Choose a column that holds a score.")
         if is_text(column):
             column = from_text(column, grades)
+        elif is_short_float(column.dtype):
+            check.numbers(column, name, missing_ok=True)  # and keep the user's own precision
         elif not is_ordered(column):
             column = pd.Series(check.numbers(column, name, missing_ok=True), name=column.name)
         return cls(label(column.name), column, higher)
@@ -87,7 +100,7 @@ class Score:
                 f'scale="{scale}" needs numbers that rise with risk, which column {self.name!r} '
                 'is not said to hold. Use scale="rank", or give the PDs in a column.'
             )
-        values = self.values.to_numpy(dtype=float)
+        values = check.numbers(self.values, self.name)
         top = 100 if scale == "percent" else 1
         outside = values[(values < 0) | (values > top)]
         if scale == "auto":
@@ -108,12 +121,15 @@ class Sample:
     bad_value: str
     used: Array
     is_bad: Array
+    #: How many loans each used row stands for, and whether any row stands for several.
+    weight: Array
+    weighted: bool
     score: Score
     left_out: dict[str, int]
     unscored_defaults: int
 
     @classmethod
-    def select(cls, outcome: pd.Series, bad: object, score: Score) -> "Sample":
+    def select(cls, outcome: pd.Series, bad: object, score: Score, weight: Array) -> "Sample":
         known, scored = outcome.notna().to_numpy(), score.values.notna().to_numpy()
         used = known & scored
         if not used.any():
@@ -123,13 +139,15 @@ class Sample:
             )
         is_bad, bad_value = read_outcome(outcome[known], bad)
         check.both_classes(is_bad[scored[known]], None, f"Where scored, column {outcome.name!r}")
-        reasons = {"no outcome": int((~known).sum()), "no score": int((known & ~scored).sum())}
+        reasons = {"no outcome": weight[~known].sum(), "no score": weight[known & ~scored].sum()}
         return cls(
             outcome=label(outcome.name),
             bad_value=bad_value,
             used=used,
             is_bad=is_bad[scored[known]],
+            weight=weight[used],
+            weighted=bool((weight != 1).any()),
             score=score.rows(used),
-            left_out={reason: rows for reason, rows in reasons.items() if rows},
-            unscored_defaults=int(is_bad[~scored[known]].sum()),
+            left_out={reason: int(loans) for reason, loans in reasons.items() if loans},
+            unscored_defaults=int(weight[known] @ (is_bad & ~scored[known])),
         )

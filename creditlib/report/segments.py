@@ -1,12 +1,14 @@
-"""The score's power within each segment of the portfolio."""
+"""The score's power, and the level of its PDs, within each segment of the portfolio."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import chi2, norm
+from scipy.special import betainc, chdtrc, ndtri
 
 from .. import _checks as check
+from .._arrays import as_written, is_short_float
+from .._categories import refuse_twins
 from .._checks import Array
 from .._counts import tabulate
 from ..practice.bins import MISSING, quantile_intervals
@@ -18,17 +20,20 @@ from .sample import Sample, label
 MOST = 20
 #: With fewer bad or good loans than this, a normal interval for the Gini cannot be trusted.
 FEWEST = 30
-Z = float(norm.ppf(0.975))
+Z = float(ndtri(0.975))
 
 
-def _groups(column: pd.Series) -> tuple[Array, list[str]]:
+def _groups(column: pd.Series, weight: Array) -> tuple[Array, list[str]]:
     """Each loan's segment, and the segments' names. A numeric column is cut into fifths."""
+    name = f"Column {column.name!r}"
     if column.dtype.kind in "iuf" and column.nunique() > MOST:
-        name = f"Column {column.name!r}"
-        bins = quantile_intervals(check.numbers(column, name, missing_ok=True), 5)
+        bins = quantile_intervals(check.numbers(column, name, missing_ok=True), 5, weight)
         return bins.locate(column, name), [*bins.labels(), MISSING]
+    if is_short_float(column.dtype):
+        column = pd.Series(as_written(column.to_numpy()))
     codes, levels = pd.factorize(column, sort=True)
-    sizes = np.bincount(codes[codes >= 0], minlength=len(levels))
+    refuse_twins(levels, name)
+    sizes = np.bincount(codes[codes >= 0], weight[codes >= 0], len(levels))
     shown = np.arange(len(levels))
     if len(levels) > MOST:
         shown = np.sort(np.argsort(-sizes, kind="stable")[: MOST - 1])
@@ -43,12 +48,12 @@ def _fisher(gini: Any, se: Any) -> tuple[Any, Any]:
     return np.arctanh(gini), se / (1 - gini**2)
 
 
-def _power(is_bad: Array, score: pd.Series, higher: str) -> dict[str, Any]:
-    bads, goods = is_bad.sum(), (~is_bad).sum()
+def _power(is_bad: Array, score: pd.Series, higher: str, weight: Array) -> dict[str, Any]:
+    bads, goods = weight[is_bad].sum(), weight[~is_bad].sum()
     scarce = "bad" if bads <= goods else "good"
     if min(bads, goods) == 0:
         return {"note": f"no {scarce} loans"}
-    counts = tabulate(is_bad, score, higher)
+    counts = tabulate(is_bad, score, higher, weights=weight)
     gini = 2 * indexes.auc(counts) - 1
     row = {"gini": gini, "ks": np.abs(indexes.gap(counts)).max()}
     if min(bads, goods) < FEWEST:
@@ -60,23 +65,46 @@ def _power(is_bad: Array, score: pd.Series, higher: str) -> dict[str, Any]:
     return row | {"se": se, "lower": np.tanh(z - Z * z_se), "upper": np.tanh(z + Z * z_se)}
 
 
+def _level_p_values(loans: Array, defaults: Array, mean_pd: Array) -> Array:
+    """Two-sided binomial tests of each segment's mean PD, adjusted by Holm's method.
+
+    If all PDs are right and defaults independent, the chance that any of these falls below 5%
+    is at most 5%. PDs that vary within a segment only make the test more cautious.
+
+    >>> _level_p_values(np.array([5, 5]), np.array([5, 2]), np.array([0.5, 0.5])).tolist()
+    [0.125, 1.0]
+    """
+    goods = loans - defaults
+    as_many = np.where(defaults > 0, betainc(defaults, goods + 1, mean_pd), 1)
+    as_few = np.where(goods > 0, betainc(goods, defaults + 1, 1 - mean_pd), 1)
+    p = 2 * np.minimum(as_many, as_few)
+    order = np.argsort(p, kind="stable")
+    tests_left = np.arange(len(p), 0, -1)
+    p[order] = np.maximum.accumulate(p[order] * tests_left)
+    return p.clip(max=1)
+
+
 def by_segment(sample: Sample, column: pd.Series, probability: Array | None) -> pd.DataFrame:
     """One row per segment: its size, its bad rate, and the Gini with DeLong's 95% interval."""
-    group, names = _groups(column[sample.used])
+    group, names = _groups(column[sample.used], sample.weight)
     rows, occupied = [], np.unique(group)
     for number in occupied:
         inside = group == number
-        is_bad = sample.is_bad[inside]
+        is_bad, weight = sample.is_bad[inside], sample.weight[inside]
+        loans, defaults = weight.sum(), weight[is_bad].sum()
         rows.append(
-            {"loans": len(is_bad), "defaults": is_bad.sum(), "bad_rate": is_bad.mean()}
-            | {"mean_pd": np.nan if probability is None else probability[inside].mean()}
-            | _power(is_bad, sample.score.values[inside], sample.score.higher)
+            {"loans": loans, "defaults": defaults, "bad_rate": defaults / loans}
+            | {"mean_pd": np.nan if probability is None else weight @ probability[inside] / loans}
+            | _power(is_bad, sample.score.values[inside], sample.score.higher, weight)
         )
     columns = ["loans", "defaults", "bad_rate", "mean_pd", "gini", "se", "lower", "upper", "ks"]
     index = pd.Index([names[number] for number in occupied], name=label(column.name))
     table = pd.DataFrame(rows, index=index, columns=columns)
     table["note"] = [row.get("note", "") for row in rows]
-    return table.drop(columns="mean_pd") if probability is None else table
+    if probability is None:
+        return table.drop(columns="mean_pd")
+    levels = (table[name].to_numpy() for name in ("loans", "defaults", "mean_pd"))
+    return table.assign(calibration_p=_level_p_values(*levels))
 
 
 def homogeneity(gini: Array, se: Array) -> float:
@@ -87,4 +115,4 @@ def homogeneity(gini: Array, se: Array) -> float:
     """
     z, z_se = _fisher(gini, se)
     pooled = np.average(z, weights=z_se**-2.0)
-    return float(chi2.sf(np.sum(((z - pooled) / z_se) ** 2), len(z) - 1))
+    return float(chdtrc(len(z) - 1, np.sum(((z - pooled) / z_se) ** 2)))

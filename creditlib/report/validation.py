@@ -9,52 +9,32 @@ from textwrap import fill
 import pandas as pd
 
 from .. import _checks as check
+from .._checks import Column
 from .._counts import DIRECTIONS
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._results import Result
-from ..censoring.bounds import CensoringBounds, censoring_bounds
-from ..practice.calibration import Calibration, calibration
-from ..quality.comparison import ScoreComparison
-from ..quality.discrimination import Discrimination, discrimination
+from ..censoring.bounds import censoring_bounds
+from ..practice.calibration import calibration
+from ..quality.discrimination import discrimination
 from . import page
-from .challenger import Contest, contest
+from .challenger import contest
+from .contents import Contents
 from .findings import findings
 from .grades import is_text
 from .intervals import intervals
-from .sample import SCALES, Sample, Score, label, pick
+from .sample import SCALES, Sample, Score, counted_rows, label, pick
 from .segments import by_segment
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Validation(Result):
+class Validation(Contents, Result):
     """The result of :func:`validate`. In a notebook it displays as the whole report.
 
     ``discrimination`` holds the indexes, curves and gains table, and ``intervals`` their 95%
     intervals. ``comparison``, ``calibration``, ``bounds`` and ``segments`` are None unless
-    the report has that part.
+    the report has that part. If the score is a PD, ``segments`` has a ``calibration_p``: the
+    two-sided p-value of the segment's mean PD, adjusted for the number of segments.
     """
-
-    title: str
-    discrimination: Discrimination
-    intervals: pd.DataFrame
-    calibration: Calibration | None
-    bounds: CensoringBounds | None
-    segments: pd.DataFrame | None
-    _sample: Sample
-    _contest: Contest | None
-    _scale: str
-    _resamples: int
-    _seed: int | None
-
-    @property
-    def comparison(self) -> ScoreComparison | None:
-        """DeLong's test of the score (A) against the challenger (B)."""
-        return self._contest.test if self._contest else None
-
-    @property
-    def left_out(self) -> dict[str, int]:
-        """How many rows were not used, by reason: ``"no outcome"``, or else ``"no score"``."""
-        return dict(self._sample.left_out)
 
     @property
     def findings(self) -> dict[str, str]:
@@ -100,6 +80,7 @@ def validate(
     title: str | None = None,
     resamples: int = 1000,
     seed: int | None = 0,
+    weights: str | Column | None = None,
 ) -> Validation:
     """Validate a score on loans whose outcome is known, and explain the result.
 
@@ -109,7 +90,7 @@ def validate(
     Parameters
     ----------
     data
-        One row per loan.
+        One row per loan, unless there are ``weights``.
     default, bad
         The column of outcomes, and its value for a bad loan unless that is 1 or True.
     score, higher
@@ -132,6 +113,9 @@ def validate(
         The report's heading.
     resamples, seed
         The bootstrap's draws. The seed is fixed, so the same loans give the same report.
+    weights
+        How many loans each row stands for: whole numbers, or the name of their column. The
+        report is that of the table with each row repeated so often.
 
     Examples
     --------
@@ -140,16 +124,19 @@ def validate(
     >>> report.findings["Sample"]
     'Of 9,857 loans, 517 went bad (5.2%). No row was left out.'
     """
-    check.frame(data)
+    data, weight = counted_rows(check.frame(data), weights)
     check.choice(higher, "higher", DIRECTIONS)
     check.choice(challenger_higher or higher, "challenger_higher", DIRECTIONS)
     check.choice(scale, "scale", SCALES)
     seed = None if seed is None else check.count(seed, "seed", 0)
-    if applicants is not None and (applicants := check.count(applicants, "applicants")) < len(data):
+    everyone = f"{len(data):,} rows" if weights is None else f"{weight.sum():,} loans"
+    if applicants is not None and check.count(applicants, "applicants") < weight.sum():
         raise InputError(
-            f"applicants={applicants} is fewer than the {len(data):,} rows. Count everyone who "
-            "applied, whether accepted or rejected."
+            f"applicants={applicants} is fewer than the {everyone}. Count everyone who applied, "
+            "whether accepted or rejected."
         )
+    if challenger is None and challenger_higher is not None:
+        warn("There is no challenger, so challenger_higher= does nothing. Leave it out.")
     outcome, scores = pick(data, default), pick(data, score)
     rivals = None if challenger is None else pick(data, challenger)
     groups = None if segment is None else pick(data, segment)
@@ -159,17 +146,21 @@ def validate(
         raise InputError("grades= puts text in order, but no score is text. Leave it out.")
 
     rival = None if rivals is None else Score.read(rivals, challenger_higher or higher, grades)
-    sample = Sample.select(outcome, bad, Score.read(scores, higher, grades))
+    sample = Sample.select(outcome, bad, Score.read(scores, higher, grades), weight)
     is_bad, values, probability = sample.is_bad, sample.score.values, sample.score.as_pd(scale)
-    result = discrimination(is_bad, values, higher=higher)
+    counts = sample.weight if sample.weighted else None
+    result = discrimination(is_bad, values, higher=higher, weights=counts)
+    fit = None if probability is None else calibration(is_bad, probability, weights=counts)
     bounds = None
     if applicants is not None:
-        bounds = censoring_bounds(is_bad, values, applicants=applicants, higher=higher)
+        bounds = censoring_bounds(
+            is_bad, values, applicants=applicants, higher=higher, weights=counts
+        )
     return Validation(
         title=f"Validation of “{sample.score.name}”" if title is None else label(title),
         discrimination=result,
         intervals=intervals(result, resamples, seed),
-        calibration=None if probability is None else calibration(is_bad, probability),
+        calibration=fit,
         bounds=bounds,
         segments=None if groups is None else by_segment(sample, groups, probability),
         _sample=sample,

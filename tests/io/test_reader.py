@@ -11,7 +11,7 @@ from pandas.testing import assert_frame_equal
 
 import creditlib as cl
 from creditlib._resources import bundled
-from creditlib.io import limits, records
+from creditlib.io import limits
 from creditlib.io.reader import read_loans
 
 SAMPLE = bundled("data") / "sample_export.csv"
@@ -103,8 +103,7 @@ def resaved(table, rng):
 
 @pytest.mark.filterwarnings("ignore:The file is not UTF-8")
 @pytest.mark.parametrize("seed", range(80))
-def test_any_mix_of_habits_gives_the_same_table(read, seed, monkeypatch):
-    monkeypatch.setattr(records, "BLOCK", 500)
+def test_any_mix_of_habits_gives_the_same_table(read, seed):
     rng = np.random.default_rng(seed)
     table = random_loans(rng, int(rng.choice([4, 40, 400], p=[0.4, 0.5, 0.1])))
     assert_frame_equal(read(resaved(table, rng)), table, check_exact=True)

@@ -204,3 +204,54 @@ def test_an_unfinished_iteration_is_an_error(german, monkeypatch):
 def test_bad_options(german, options, message):
     with pytest.raises(cl.InputError, match=message):
         cl.gplm(LINEAR, german, **options)
+
+
+@pytest.mark.parametrize(
+    ("method", "rows", "bandwidth"),
+    [*((method, 300, 1.5) for method in METHODS), ("speckman", 500, None), ("speckman", 5000, 1)],
+)
+def test_weights_equal_repeated_rows(method, rows, bandwidth):
+    loans = simulated(rows)[["default", "x", "t"]]
+    loans["n"] = np.random.default_rng(1).integers(0, 4, rows)
+    options = {"smooth": "t", "bandwidth": bandwidth, "method": method}
+    ours = cl.gplm("default ~ .", loans, weights="n", **options)
+    theirs = cl.gplm("default ~ x", loans.loc[loans.index.repeat(loans.n)], **options)
+    pd.testing.assert_frame_equal(ours.summary(), theirs.summary(), rtol=1e-6)
+    pd.testing.assert_frame_equal(ours.curve(average=True), theirs.curve(average=True), rtol=1e-6)
+    for name in ("loans", "deviance", "df_resid", "df_resid_variance", "binned"):
+        assert getattr(ours, name) == approx(getattr(theirs, name))
+
+
+def test_the_bootstrap_of_a_weighted_table_draws_loans_and_not_rows():
+    loans = simulated(600).assign(t=lambda table: table.t.round())
+    loans["default"] = np.random.default_rng(1).random(600) < 0.3
+    table = loans.value_counts(["t", "default"]).reset_index()
+    p_values = [
+        cl.likelihood_ratio_test(
+            cl.logit("default ~ t", data, weights=weights),
+            cl.gplm("default ~ 1", data, smooth="t", bandwidth=0.5, weights=weights),
+            bootstrap=199,
+            seed=0,
+        )
+        for data, weights in ((table, "count"), (loans, None))
+    ]
+    assert p_values[0].statistic == approx(p_values[1].statistic)
+    # With a window for each value this is a plain logit, so chi-square holds. 0.11 is 3 s.e.
+    assert p_values[0].bootstrap_p_value == approx(p_values[0].p_value, abs=0.11)
+
+
+@pytest.mark.filterwarnings("ignore:The windows around")
+def test_outliers_do_not_set_the_bandwidth():
+    rng = np.random.default_rng(0)
+    ratio = np.append(rng.random(2940), rng.uniform(1000, 9000, 60))
+    loans = pd.DataFrame(
+        {"t": ratio, "default": rng.random(3000) < expit(4 * ratio.clip(0, 1) - 3)}
+    )
+    with pytest.warns(cl.CreditWarning, match="t has 60 outliers.*Cap the variable"):
+        model = cl.gplm("default ~ 1", loans, smooth="t")
+    grid = np.array([0.2, 0.5, 0.8])
+    bulk = cl.gplm("default ~ 1", loans[loans.t < 1], smooth="t")
+    assert model.curve(grid).m.values == approx(bulk.curve(grid).m.values, abs=0.01)
+    assert np.diff(model.curve(grid).m).min() > 0.5
+    with pytest.warns(cl.CreditWarning, match="60 outliers"):
+        assert cl.plots.densities(loans.default, loans.t).lines[0].get_xdata().max() < 1

@@ -4,6 +4,7 @@ import matplotlib as mpl
 import numpy as np
 import pytest
 from pytest import approx
+from scipy.stats import gaussian_kde
 
 import creditlib as cl
 from creditlib.plots.svg import figure_html
@@ -56,3 +57,10 @@ def test_drawing_leaves_the_users_settings_alone():
     before = dict(mpl.rcParams)
     cl.plots.bells(cl.binormal(1, 0.1))
     assert dict(mpl.rcParams) == before
+
+
+def test_densities_equal_scipys_and_weights_are_repeated_rows(german):
+    n = np.random.default_rng(0).integers(0, 4, len(german))
+    line = cl.plots.densities(german.default, german.age, weights=n).lines[1]
+    expected = gaussian_kde(german.age.repeat(n * german.default))(line.get_xdata())
+    np.testing.assert_allclose(line.get_ydata(), expected)

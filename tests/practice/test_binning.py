@@ -26,10 +26,10 @@ def test_hand_worked_case_with_own_edges_and_a_missing_bin():
     assert list(result.table.index) == ["< 30", "30 to < 40", ">= 40", "(missing)"]
     np.testing.assert_allclose(result.table.woe, woe)
     assert result.information_value == pytest.approx(np.log(2) * (1 + 1 + 6 + 6) / 8)
-    np.testing.assert_allclose(result.transform([29.99, 30, 1e9, np.nan]), woe)
+    np.testing.assert_allclose(result.transform([29.99, 30, 99, np.nan]), woe)
 
 
-@pytest.mark.parametrize("name", ["income", "home", "assets", "seniority"])
+@pytest.mark.parametrize("name", ["income", "records", "assets", "seniority"])
 def test_table_and_transform_agree_with_a_pandas_count(consumer, name):
     result = binning(consumer.default, consumer[name])
     shares = pd.crosstab(result.transform(consumer[name]), consumer.default, normalize="columns")
@@ -104,7 +104,7 @@ def test_one_class_bins_are_corrected_and_flagged():
 def test_one_good_loan_is_not_evidence_of_risk():
     result = binning(*loans((1, 95, 5), (2, 90, 10), (None, 1, 0)))
     assert list(result.table.loc["(missing)", ["woe", "iv", "corrected"]]) == [0, 0, True]
-    assert "under 5% of the loans in '(missing)'" in repr(result)
+    assert "too few loans in '(missing)'" in repr(result)
 
 
 def test_rare_categories_are_pooled_whatever_their_outcomes():
@@ -130,7 +130,8 @@ def test_unseen_values(seen, new, shown):
     with pytest.raises(cl.InputError, match=f"año fiscal holds .*{shown}.*neutral"):
         binning(default, values).transform([seen[0], new])
     neutral = binning(default, values, unseen="neutral")
-    assert list(neutral.transform([seen[0], new])) == [neutral.table.woe.iloc[0], 0]
+    with pytest.warns(cl.CreditWarning, match=f"1 of 2 rows were scored as neutral.*{shown}"):
+        assert list(neutral.transform([seen[0], new])) == [neutral.table.woe.iloc[0], 0]
 
 
 @pytest.mark.parametrize(

@@ -122,9 +122,9 @@ def test_unseen_category(german):
     applicant = german.iloc[[0]].assign(housing="boat")
     with pytest.raises(cl.InputError, match="housing holds 'boat'"):
         build(german, "housing").predict(applicant)
-    assert build(german, "housing", unseen="neutral").predict(applicant).item() == pytest.approx(
-        0.3
-    )
+    card = build(german, "housing", unseen="neutral")
+    with pytest.warns(cl.CreditWarning, match="scored as neutral"):
+        assert card.predict(applicant).item() == pytest.approx(0.3)
 
 
 @pytest.mark.parametrize(

@@ -76,7 +76,8 @@ def test_the_heuristics_equal_their_recipes_in_statsmodels(censored):
     check(
         "reclassification", glm(filled(fit(censored, "reclassification").predict(censored) > 0.5))
     )
-    band = first > first[seen.index].quantile(0.5, interpolation="lower")
+    scores = first[seen.index]
+    band = first > min(scores.unique(), key=lambda cut: abs((scores <= cut).mean() - 0.5))
     rate = censored.default.groupby(band).transform("mean")
     check("parcelling", glm(filled(1.5 * rate)), prudence=1.5, bands=2)
     chance = glm(censored.assign(default=censored.accepted * 1)).predict(seen)

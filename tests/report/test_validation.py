@@ -4,8 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from pandas.testing import assert_frame_equal
-from scipy.stats import ks_2samp
+from scipy.stats import binom, ks_2samp
 from sklearn.metrics import brier_score_loss, roc_auc_score
+from statsmodels.stats.multitest import multipletests
 
 import creditlib as cl
 from creditlib._resources import bundled
@@ -198,3 +199,32 @@ def test_awkward_segments_are_shown_and_flagged():
 def test_mistakes_are_named(columns, options, message):
     with pytest.raises(cl.InputError, match=message):
         quick(simulated(20).assign(**columns), **options)
+
+
+def test_errors_that_cancel_across_segments_are_found():
+    bad = np.concatenate([np.arange(1000) < 100, np.arange(1000) < 300])
+    loans = pd.DataFrame({"bad": bad, "pd": 0.2, "year": np.repeat([2024, 2025], 1000)})
+    report = quick(loans, segment="year")
+    text = report.findings["Calibration by segment"]
+    assert "too high in “2024” (20.0% against a bad rate of 10.0%" in text
+    assert "too low in “2025”" in text and "too low in “2025”" in report._repr_html_()
+    tails = 2 * np.array([binom.cdf(100, 1000, 0.2), binom.sf(299, 1000, 0.2)])
+    holm = multipletests(tails, method="holm")[1]
+    np.testing.assert_allclose(report.segments["calibration_p"], holm)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_weights_give_the_report_of_the_repeated_rows(seed):
+    rng = np.random.default_rng(seed)
+    loans = simulated(700, seed).assign(N=rng.integers(0, 4, 700))
+    loans.loc[rng.random(700) < 0.05, "pd"] = np.nan
+    loans.loc[rng.random(700) < 0.05, "noisy"] = np.nan
+    options = {"challenger": "noisy", "segment": ["group", "noisy"][seed % 2], "applicants": 1500}
+    ours = quick(loans, weights="n" if seed < 2 else loans.N, **options)
+    theirs = quick(loans.loc[loans.index.repeat(loans.N)], **options)
+    pd.testing.assert_frame_equal(ours.intervals, theirs.intervals)
+    pd.testing.assert_frame_equal(ours.segments, theirs.segments)
+    assert ours.left_out == theirs.left_out
+    assert ours.findings == {k: v.replace("Rows", "Loans") for k, v in theirs.findings.items()}
+    with pytest.raises(cl.InputError, match="whole loans"):
+        quick(loans, weights=loans.N / 2)

@@ -1,0 +1,103 @@
+# Every public name, and the module that `__init__.py` loads it from on first use.
+
+from . import plots
+from ._errors import CreditWarning, FitError, InputError
+from .book.explore import explore
+from .book.notebook import use_style
+from .book.workbench import workbench
+from .censoring.bounds import Bounds, CensoringBounds, censoring_bounds
+from .censoring.simulation import simulate_censoring
+from .cohorts.ranking import CohortScores
+from .cohorts.scoring import score_cohorts
+from .cohorts.simulation import score_cohorts_from_summary
+from .cohorts.utility import certainty_equivalent
+from .io import datasets
+from .io.reader import read_loans
+from .models.comparison import (
+    HypothesisTest,
+    compare_models,
+    deviance_table,
+    likelihood_ratio_test,
+    misclassification,
+)
+from .models.exploration import empirical_logits, split
+from .models.glm import GLM, logit, piecewise_logit, probit
+from .models.gplm import gplm
+from .models.gplm_result import GPLM
+from .practice.binning import binning
+from .practice.calibration import Calibration, calibration
+from .practice.evidence import Binning
+from .practice.grades import MasterScale, assign_grades, correct_oversampling, master_scale
+from .practice.points import Scorecard
+from .practice.profit import ProfitCurve, expected_loss, profit_curve
+from .practice.scorecard import scorecard
+from .practice.stability import Stability, stability
+from .quality.binormal import Binormal, binormal
+from .quality.comparison import ScoreComparison, compare_scores
+from .quality.discrimination import Confusion, Discrimination, discrimination
+from .rejects.inference import reject_inference
+from .rejects.result import RejectModel
+from .rejects.simulation import RejectStudy, reject_inference_study, simulate_applicants
+from .report.validation import Validation, validate
+
+__all__ = [
+    "GLM",
+    "GPLM",
+    "Binning",
+    "Binormal",
+    "Bounds",
+    "Calibration",
+    "CensoringBounds",
+    "CohortScores",
+    "Confusion",
+    "CreditWarning",
+    "Discrimination",
+    "FitError",
+    "HypothesisTest",
+    "InputError",
+    "MasterScale",
+    "ProfitCurve",
+    "RejectModel",
+    "RejectStudy",
+    "ScoreComparison",
+    "Scorecard",
+    "Stability",
+    "Validation",
+    "assign_grades",
+    "binning",
+    "binormal",
+    "calibration",
+    "censoring_bounds",
+    "certainty_equivalent",
+    "compare_models",
+    "compare_scores",
+    "correct_oversampling",
+    "datasets",
+    "deviance_table",
+    "discrimination",
+    "empirical_logits",
+    "expected_loss",
+    "explore",
+    "gplm",
+    "likelihood_ratio_test",
+    "logit",
+    "master_scale",
+    "misclassification",
+    "piecewise_logit",
+    "plots",
+    "probit",
+    "profit_curve",
+    "read_loans",
+    "reject_inference",
+    "reject_inference_study",
+    "score_cohorts",
+    "score_cohorts_from_summary",
+    "scorecard",
+    "simulate_applicants",
+    "simulate_censoring",
+    "split",
+    "stability",
+    "use_style",
+    "validate",
+    "workbench",
+]

@@ -1,0 +1,39 @@
+"""The one way to cut loans into bins of about equal size. Tied loans always stay together."""
+
+import numpy as np
+
+from ._arrays import Array
+
+
+def equal_cuts(below: Array, bins: int) -> Array:
+    """Where to cut a row of distinct values into at most ``bins`` bins, none of them empty.
+
+    Cut k lies before value k, and has ``below[k]`` loans below it. Each ideal cut moves to the
+    nearest possible one, so a heap of ties gets a bin of its own at either end alike. The first
+    and the last cut, which enclose all values, are included. With at most ``bins`` values, each
+    has its own bin.
+
+    >>> equal_cuts(np.array([0, 2, 4, 6, 8, 100]), 4).tolist()
+    [0, 4, 5]
+    """
+    cuts = np.arange(len(below))
+    if len(cuts) - 1 <= bins:
+        return cuts
+    ideal = np.interp(np.linspace(0, below[-1], bins + 1), below, cuts)
+    return np.unique(ideal.round(6).round().astype(int))  # first remove the error of summing
+
+
+def equal_bins(x: Array, bins: int, weight: Array | None = None) -> tuple[Array, Array]:
+    """The lowest and the highest value in each bin. Missing values are in none.
+
+    >>> equal_bins(np.array([1, 2, 3, 4, 4, 4, 7, 8, 9]), 3)
+    (array([1, 4, 7]), array([3, 4, 9]))
+    """
+    if weight is None:
+        distinct, loans = np.unique(x[~np.isnan(x)], return_counts=True)
+    else:
+        used = ~np.isnan(x) & (weight > 0)
+        distinct, position = np.unique(x[used], return_inverse=True)
+        loans = np.bincount(position, weight[used])
+    cuts = equal_cuts(np.append(0, np.cumsum(loans)), bins)
+    return distinct[cuts[:-1]], distinct[cuts[1:] - 1]

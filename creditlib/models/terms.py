@@ -1,0 +1,155 @@
+"""Evaluate a formula's terms with formulaic, and turn whatever goes wrong into a clear error."""
+
+import ast
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from formulaic import ModelSpec, SimpleFormula, model_matrix
+from formulaic.errors import DataMismatchWarning
+from formulaic.formula import Formula
+from formulaic.parser.types import Factor, Term
+
+from .._errors import InputError
+
+
+def hinge(values: Any, knot: float) -> Any:
+    """Zero up to the knot, then rising with slope 1."""
+    return np.maximum(values - knot, 0)
+
+
+def _truth(values: Any) -> Any:
+    """An operand of ~, & or |. A yes-or-no column is held as 0 and 1, however it was stored."""
+    if np.asarray(values).dtype.kind != "f":
+        return values
+    if not np.isin(values, (0, 1)).all():
+        raise TypeError("~, & and | need yes-or-no values, as in (age > 30) & owner")
+    return values == 1
+
+
+def _factor(values: Any) -> Any:
+    """A factor's result. Formulaic sees categories in a Series of text, but not in an array."""
+    is_text = type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "UO"
+    return pd.Series(values).infer_objects() if is_text else values
+
+
+CONTEXT = {"hinge": hinge, "sqrt": np.sqrt, "pd": pd, "_truth": _truth, "_factor": _factor}
+
+
+class _Logic(ast.NodeTransformer):
+    """Wrap each operand of ~, & and | in ``_truth``."""
+
+    def _wrapped(self, node: ast.expr) -> ast.expr:
+        return ast.Call(ast.Name("_truth"), [self.visit(node)], [])
+
+    def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
+        if isinstance(node.op, ast.Invert):
+            return ast.UnaryOp(node.op, self._wrapped(node.operand))
+        return self.generic_visit(node)
+
+    def visit_BinOp(self, node: ast.BinOp) -> ast.AST:
+        if isinstance(node.op, ast.BitAnd | ast.BitOr):
+            return ast.BinOp(self._wrapped(node.left), node.op, self._wrapped(node.right))
+        return self.generic_visit(node)
+
+
+def is_computed(factor: Factor) -> bool:
+    """Whether a factor is a Python expression, and not just a column."""
+    return factor.eval_method is Factor.EvalMethod.PYTHON
+
+
+@dataclass(frozen=True, eq=False)
+class Spelling:
+    """The way back from what formulaic evaluates to what the user wrote."""
+
+    #: Each column's name inside the formula, and each rewritten factor's original.
+    aliases: dict[str, str]
+    factors: dict[str, str]
+
+    def restored(self, text: object) -> str:
+        text = str(text)
+        for ours in sorted(self.factors, key=len, reverse=True):
+            text = text.replace(ours, self.factors[ours])
+        names = {alias: name for name, alias in self.aliases.items()}
+        return re.sub(r"_column\d+_", lambda match: names.get(match[0], match[0]), text)
+
+
+def _refusal(what: str, error: Exception, spelling: Spelling) -> InputError:
+    reason = spelling.restored(error.__cause__ or error).partition("\n")[0].rstrip(".")
+    cure = "Check its brackets, and wrap arithmetic and comparisons in I()."
+    if "bound" in reason:
+        cure = 'A spline ends where its training data do; write bs(..., extrapolation="clip").'
+    elif re.search("level|categor|in list", reason):
+        cure = "Check that each category is spelled as in the training data."
+    return InputError(f"{spelling.restored(what)} cannot be evaluated: {reason}. {cure}")
+
+
+def parsed(text: str, aliases: dict[str, str]) -> tuple[SimpleFormula, Spelling]:
+    """The terms, with their Python expressions made to work on our columns."""
+    spelling = Spelling(aliases, {})
+
+    def adapted(factor: Factor) -> Factor:
+        if not is_computed(factor):
+            return factor
+        code = ast.unparse(_Logic().visit(ast.parse(factor.expr, mode="eval")))
+        code = code if code.startswith("C(") else f"_factor({code})"
+        spelling.factors[code] = factor.expr
+        return Factor(code, eval_method="python")
+
+    try:
+        formula = Formula(text)
+        if isinstance(formula, SimpleFormula):
+            return SimpleFormula([Term(map(adapted, t.factors)) for t in formula]), spelling
+    except Exception as error:
+        raise _refusal(f"The formula {text!r}", error, spelling) from error
+    raise InputError(
+        f"In {spelling.restored(text)!r} a | or ~ would start a second formula. Join terms with "
+        "+, and wrap logic in I(), as in I(owner | (age > 30))."
+    )
+
+
+@contextmanager
+def _strictly() -> Iterator[None]:
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("error", DataMismatchWarning)
+        yield
+
+
+def _matrix(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
+    with _strictly():
+        result = model_matrix(terms, table, context=CONTEXT, na_action="ignore")
+    return pd.DataFrame(result, dtype=float), result.model_spec
+
+
+def _culprit(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> str:
+    """The first term that fails by itself."""
+    for term in terms.formula if isinstance(terms, ModelSpec) else terms:
+        alone = SimpleFormula([term])
+        try:
+            _matrix(terms.subset(alone) if isinstance(terms, ModelSpec) else alone, table)
+        except Exception:
+            return "The term " + ":".join(factor.expr for factor in term.factors)
+    return "The formula"
+
+
+def evaluate(
+    terms: SimpleFormula | ModelSpec, table: pd.DataFrame, spelling: Spelling
+) -> tuple[pd.DataFrame, ModelSpec]:
+    """The matrix of finite numbers, and what the terms learnt from the table."""
+    try:
+        matrix, spec = _matrix(terms, table)
+    except Exception as error:  # a term is the user's own code, and may raise anything
+        raise _refusal(_culprit(terms, table), error, spelling) from error
+    matrix = matrix.rename(columns=spelling.restored)
+    for term, values in matrix.items():
+        if faults := np.count_nonzero(~np.isfinite(values.to_numpy())):
+            raise InputError(
+                f"The term {term} is undefined or infinite in {faults:,} rows, as a logarithm is "
+                "at zero. Change the term, or drop those rows yourself."
+            )
+    return matrix, spec

@@ -1,0 +1,39 @@
+"""The figures in a validation report, before they are put into words, pictures or a page."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..censoring.bounds import CensoringBounds
+from ..practice.calibration import Calibration
+from ..quality.comparison import ScoreComparison
+from ..quality.discrimination import Discrimination
+from .challenger import Contest
+from .sample import Sample
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Contents:
+    """The fields of :class:`Validation`."""
+
+    title: str
+    discrimination: Discrimination
+    intervals: pd.DataFrame
+    calibration: Calibration | None
+    bounds: CensoringBounds | None
+    segments: pd.DataFrame | None
+    _sample: Sample
+    _contest: Contest | None
+    _scale: str
+    _resamples: int
+    _seed: int | None
+
+    @property
+    def comparison(self) -> ScoreComparison | None:
+        """DeLong's test of the score (A) against the challenger (B)."""
+        return self._contest.test if self._contest else None
+
+    @property
+    def left_out(self) -> dict[str, int]:
+        """How many loans were not used, by reason: ``"no outcome"``, or else ``"no score"``."""
+        return dict(self._sample.left_out)

@@ -1,0 +1,99 @@
+"""What was released keeps working: its names, arguments and flags, and its pickled scorecards."""
+
+import json
+import pickle
+import runpy
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import creditlib as cl
+
+HERE = Path(__file__).parent
+record = runpy.run_path(str(HERE / "record.py"))
+RELEASED = json.loads((HERE / "interface.json").read_text())
+CHAPTERS = [
+    "00-primer.ipynb",
+    "01-quality.ipynb",
+    "02-semiparametric.ipynb",
+    "03-censoring.ipynb",
+    "04-reject-inference.ipynb",
+    "05-cohorts.ipynb",
+    "06-scorecards.ipynb",
+    "07-your-data.ipynb",
+    "api.md",
+    "bibliography.md",
+    "datasets.md",
+    "glossary.md",
+    "notation.md",
+    "source-notes.md",
+    "welcome.md",
+]
+
+
+def serves(new, old):
+    """Whether every call that suited the old parameters means the same with the new."""
+    if not (isinstance(old, list) and isinstance(new, list)):
+        return new == old
+    in_order = [parameter for parameter in old if parameter[1] != "KEYWORD_ONLY"]
+    added = [parameter for parameter in new if parameter not in old]
+    return (
+        new[: len(in_order)] == in_order
+        and all(parameter in new for parameter in old)
+        and all(len(parameter) == 3 for parameter in added)  # each has a default
+    )
+
+
+def test_every_released_name_argument_and_flag_is_still_served():
+    today = record["interface"]()
+    assert [name for name in RELEASED if name not in today] == []
+    assert [name for name, old in RELEASED.items() if not serves(today[name], old)] == []
+    required = [name for name, flag in today.items() if str(flag).endswith(", True)")]
+    assert set(required) <= set(RELEASED)
+
+
+@pytest.mark.parametrize(
+    ("new", "fine"),
+    [
+        (lambda a, b=1, *, d=0, c=2: 0, True),
+        (lambda a, d=0, b=1, *, c=2: 0, False),
+        (lambda a, b=1, *, c=3: 0, False),
+        (lambda a, b=1, *, c=2, d: 0, False),
+        (lambda a, *, b=1, c=2: 0, False),
+        (lambda x, b=1, *, c=2: 0, False),
+    ],
+)
+def test_the_check_tells_an_addition_from_a_break(new, fine):
+    parameters = record["parameters"]
+    assert serves(parameters(new), parameters(lambda a, b=1, *, c=2: 0)) == fine
+
+
+def test_the_chapters_keep_their_file_names():
+    assert set(CHAPTERS) <= {file.name for file in (HERE.parents[1] / "chapters").iterdir()}
+
+
+@pytest.fixture
+def card():
+    return pickle.loads((HERE / "scorecard.pickle").read_bytes())
+
+
+def test_a_pickled_scorecard_opens_whole_and_scores_as_it_did(card):
+    then = pd.read_csv(HERE / "scores.csv", index_col=0, converters={"score": float, "pd": float})
+    loans = record["loans"]().loc[then.index]
+    with pytest.warns(cl.CreditWarning, match="share is in single precision"):
+        score, probability, reasons = card.score(loans), card.predict(loans), card.reasons(loans)
+    assert score.tolist() == then.score.tolist()
+    np.testing.assert_allclose(probability, then.pd, rtol=1e-14)
+    assert reasons.reason_1.fillna("").tolist() == then.reason_1.fillna("").tolist()
+    assert f"{card!r}\n" == (HERE / "scorecard.txt").read_text()
+
+
+def test_a_pickled_scorecard_keeps_the_contract_and_a_wrong_coding_is_noticed(card):
+    loans = record["loans"]().astype({"share": float})
+    assert (card.higher, card.variables, card.outcome) == ("safer", card.features, None)
+    rates = cl.score_cohorts(card, loans, by="records", draws=100, seed=0).table.default_rate
+    assert rates.to_dict() == pytest.approx(loans.groupby("records").default.mean().to_dict())
+    with pytest.warns(cl.CreditWarning, match="coded as it was"):
+        cl.misclassification({"card": card}, loans.assign(default=1 - loans.default))
