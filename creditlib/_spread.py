@@ -7,6 +7,8 @@ import numpy as np
 from ._arrays import Array
 from ._errors import warn
 
+CHECK_UNIT = "Check that the column has the same unit and the same codes for missing values."
+
 
 def quantiles(x: Array, shares: list[float], weight: Array | None = None) -> Array:
     """The smallest values with these shares of the loans at or below them."""
@@ -71,7 +73,7 @@ class Range:
         return far
 
     def _rescaled(self, x: Array) -> float | None:
-        """The typical size of a batch, if it is five times off and was rare in training.
+        """The typical size of a batch, if it is ten times off and was rare in training.
 
         This sees what ``_far`` cannot: a new unit inside a range that outliers have stretched.
         """
@@ -79,17 +81,16 @@ class Range:
         if len(sizes) < 20 or not self.sizes:
             return None
         (small, usual, large), now = self.sizes, float(np.median(sizes))
-        return now if now < min(small, usual / 5) or now > max(large, usual * 5) else None
+        return now if now < min(small, usual / 10) or now > max(large, usual * 10) else None
 
     def warn_if_unlike(self, x: Array, name: str) -> None:
-        cure = "Check that the column has the same unit and the same codes for missing values."
         if (far := self._far(x)).any():
             warn(
                 f"{name} lies far outside its range in training ({self.low:g} to {self.high:g}) "
-                f"in {far.sum():,} of {len(x):,} rows, such as {x[far][0]:g}. {cure}"
+                f"in {far.sum():,} of {len(x):,} rows, such as {x[far][0]:g}. {CHECK_UNIT}"
             )
         elif now := self._rescaled(x):
             warn(
                 f"{name} is typically of size {now:g} here, far outside what was usual in "
-                f"training ({self.sizes[0]:g} to {self.sizes[2]:g}). {cure}"
+                f"training ({self.sizes[0]:g} to {self.sizes[2]:g}). {CHECK_UNIT}"
             )

@@ -260,6 +260,14 @@ def test_loans_like_those_of_training_raise_no_alarm(seed, recwarn):
     assert not recwarn
 
 
+def test_an_unusual_group_and_log_normal_draws_raise_no_alarm(consumer, recwarn):
+    loans = consumer.dropna()
+    model = cl.logit("default ~ seniority + income", loans)
+    model.predict(loans[loans.seniority > 30])
+    cl.score_cohorts(model, loans[loans.income < 400], by="job", lognormal="income", seed=0)
+    assert not recwarn
+
+
 def test_the_outcome_can_be_named_anew_and_is_never_guessed_in_silence():
     model, options = fitted("logit"), {"by": "code", "draws": 50, "seed": 0}
     expected = cl.score_cohorts(model, REVERSED, **options).scores

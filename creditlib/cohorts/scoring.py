@@ -9,6 +9,7 @@ import pandas as pd
 from .. import _checks as check
 from .._checks import Array, Column
 from .._errors import InputError, held_warnings, listing, warn
+from .._spread import CHECK_UNIT
 from ..models import contract
 from .members import characteristics_of, cohorts_of, deterministic_scores, predict
 from .ranking import CohortScores
@@ -130,6 +131,8 @@ def score_cohorts(
     with held_warnings() as about_draws:  # each cohort would repeat the model's warnings
         table["deterministic"] = deterministic_scores(model, people, cohort)
         result = simulate(table.set_axis(labels), draw_pds, draws, seed, shrink)
+    # A draw in the far tail of a log-normal is no change of unit.
+    about_draws = [message for message in about_draws if CHECK_UNIT not in message]
     for message in about_members or [f"Among the drawn members: {m}" for m in about_draws[:1]]:
         warn(message)
     _warn_of_drift(result)

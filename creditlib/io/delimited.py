@@ -20,7 +20,6 @@ def _columns(body: bytes, separator: str, width: int) -> list[pd.Series]:
         BytesIO(body),
         sep=separator,
         names=range(width),
-        skipinitialspace=separator != " ",
         dtype=object,
         na_filter=False,
         engine="c",

@@ -58,7 +58,8 @@ def find_separator(text: bytes, options: Options) -> str:
     def below_title(mark: str) -> bool:
         """Whether this mark cuts every line that spaces do, apart from a title above them."""
         top = min(cuts[mark])
-        titled = mark == "\t" or top - 1 not in filled
+        has_names = len(cuts[mark]) > 1 and not cuts[mark][top] and not cuts[" "].get(top)
+        titled = has_names and (mark == "\t" or top - 1 not in filled)
         return cuts[mark].keys() >= {line for line in cuts[" "] if line >= top or not titled}
 
     def merit(mark: str) -> tuple[bool, int, int]:

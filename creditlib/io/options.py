@@ -82,7 +82,7 @@ def as_list(given: Any, option: str) -> list[Any]:
         return []
     several = isinstance(given, Iterable) and not isinstance(given, str)
     values = list(given) if several else [given]
-    if isinstance(given, Mapping) or any(map(pd.api.types.is_list_like, values)):
+    if any(map(pd.api.types.is_list_like, values)):
         raise InputError(f"{option}={given!r} cannot be used. Give one value, or a list of them.")
     return values
 

@@ -63,7 +63,7 @@ def test_missing_codes_by_column(read):
 
 
 @pytest.mark.parametrize(
-    "options", [{"text": {"a": str}}, {"missing": [{"a": -9}]}, {"missing": [[1]]}]
+    "options", [{"text": [["a"]]}, {"missing": [{"a": -9}]}, {"missing": [[1]]}]
 )
 def test_an_option_of_the_wrong_shape_is_refused(read, options):
     with pytest.raises(cl.InputError, match="cannot be used"):
