@@ -93,16 +93,24 @@ class Cells:
             return {m for m in ".," if m in spelling.decimal_marks(self._written(m))}
         return marks
 
-    def numbers(self, name: str, decimal: str | None) -> pd.Series:
-        """The column as numbers. ``decimal`` decides where the column itself does not."""
+    def _reads_under(self, decimal: str) -> bool:
+        """Whether this is a column of numbers under this mark, however its codes are written."""
+        if decimal in self.marks:
+            return True
+        return bool(self.marks) and decimal in spelling.decimal_marks(self._written(decimal))
+
+    def _own_mark(self, name: str, of_file: str | None) -> str:
+        """The decimal mark that the column shows or, if it shows none, that of the file."""
         if len(self.marks) == 1:
-            (decimal,) = self.marks
-        elif decimal is None and (doubt := next(filter(_has_mark, self._written(*".,")), None)):
+            return next(iter(self.marks))
+        if of_file is None and (doubt := next(filter(_has_mark, self._written(".", ",")), None)):
             raise InputError(
                 f"Column {name!r} holds {doubt!r}, and the file does not show whether that mark "
                 'separates decimals or thousands. Pass decimal="." or decimal=",".'
             )
-        decimal = decimal or "."
+        return of_file or "."
+
+    def _numbers(self, decimal: str) -> pd.Series:
         present = self._present & ~self._coded(decimal)
         written = spelling.to_numbers(self._texts[self._is_text & present].tolist(), decimal)
         values = np.zeros(len(present), np.result_type(written, self._stored))
@@ -124,8 +132,10 @@ class Cells:
 
     def converted(self, name: str, decimal: str | None, *, strict: bool = False) -> pd.Series:
         """The column as what it holds. With ``strict``, no other decimal mark is accepted."""
-        if self.marks and (decimal in self.marks or not strict):
-            return self.numbers(name, decimal)
+        if strict and decimal and self._reads_under(decimal):
+            return self._numbers(decimal)
+        if self.marks and not strict:
+            return self._numbers(self._own_mark(name, decimal))
         spellings = set(spelling.MISSING)
         if self._all("[A-Z]{2}"):
             spellings.remove("NA")  # Namibia, North America

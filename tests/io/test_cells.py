@@ -47,6 +47,11 @@ def test_a_missing_code_matches_by_value(read, missing, other, value):
     assert read(column([other, "-999,00", "-999"]), missing=missing)["a"] == [value, None, None]
 
 
+@pytest.mark.parametrize(("other", "value"), [("7", 7), ("3,5", 3.5), ("1.234", 1234)])
+def test_a_missing_code_does_not_overrule_a_stated_decimal_mark(read, other, value):
+    assert read(column([other, "-999.0"]), missing=-999, decimal=",")["a"] == [value, None]
+
+
 def test_a_missing_code_is_missing_among_words_too(read):
     assert read(column(["u", "-999,00", "v", "w"]), missing=-999)["a"] == ["u", None, "v", "w"]
 
