@@ -16,7 +16,8 @@ def _library(thing: object) -> str:
 
 def _from_polars(values: Any) -> pd.Series:
     """By way of NumPy, because polars' own conversion needs pyarrow."""
-    column = pd.Series(values.to_numpy(), name=values.name or None)
+    cells = values.to_list() if values.dtype.is_nested() else values.to_numpy()
+    column = pd.Series(cells, name=values.name or None)
     kind = type(values.dtype).__name__
     if kind == "Enum":
         return column.astype(pd.CategoricalDtype(values.dtype.categories.to_list(), ordered=True))
@@ -59,6 +60,13 @@ def is_short_float(dtype: Any) -> bool:
     return dtype in (np.float16, np.float32)
 
 
+def _significant(x: Array, digits: int) -> Array:
+    """Numbers other than zero, rounded to so many significant digits."""
+    places = digits - 1 - np.floor(np.log10(np.abs(x)))
+    power = 10.0 ** np.abs(places)
+    return np.where(places >= 0, np.round(x * power) / power, np.round(x / power) * power)
+
+
 def as_written(values: Array) -> Array:
     """Single-precision numbers as the decimals that they print as.
 
@@ -71,12 +79,29 @@ def as_written(values: Array) -> Array:
     result = values.astype(float)
     left = np.flatnonzero(np.isfinite(result) & (result != 0))
     for digits in range(np.finfo(values.dtype).precision, 10):
-        x = result[left]
-        places = digits - 1 - np.floor(np.log10(np.abs(x)))
-        power = 10.0 ** np.abs(places)
-        rounded = np.where(places >= 0, np.round(x * power) / power, np.round(x / power) * power)
+        rounded = _significant(result[left], digits)
         with np.errstate(over="ignore"):
             enough = rounded.astype(values.dtype) == values[left]
         result[left[enough]] = rounded[enough]
         left = left[~enough]
     return result
+
+
+def restored(x: Array) -> Array:
+    """Floats of any precision as the decimals that they stand for.
+
+    pandas widens a float32 whenever it meets a double, and 0.7 becomes 0.699999988079071. Such a
+    number gives itself away: single precision holds it exactly, and twelve digits do not.
+
+    >>> restored(np.array([0.699999988079071, 0.699999988, 1234567.25])).tolist()
+    [0.7, 0.699999988, 1234567.25]
+    """
+    if is_short_float(x.dtype):
+        return as_written(x)
+    with np.errstate(over="ignore"):
+        suspects = np.flatnonzero((x.astype(np.float32) == x) & (x != np.floor(x)))
+    widened = suspects[_significant(x[suspects], 12) != x[suspects]]
+    if len(widened):
+        x = x.copy()
+        x[widened] = as_written(x[widened].astype(np.float32))
+    return x

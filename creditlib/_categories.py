@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arrays import Array, as_written, is_short_float
+from ._arrays import Array, restored
 from ._errors import InputError, listing
 
 #: The positions of a value that is no known category, and of a missing one.
@@ -41,7 +41,9 @@ def _number(value: Any) -> Decimal | None:
         return Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else _TRUTH.get(text)
     if isinstance(value, Integral | np.bool_):
         return Decimal(int(value))
-    return Decimal(str(value)) if isinstance(value, float | np.floating | Decimal) else None
+    if isinstance(value, float | np.floating):
+        return Decimal(str(restored(np.array([value]))[0]))
+    return value if isinstance(value, Decimal) else None
 
 
 def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
@@ -63,8 +65,6 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
     def position(value: Any) -> int:
         if value in exact:
             return exact[value]
-        if isinstance(value, float) and value % 1 > 0 and float(np.float32(value)) in exact:
-            return exact[float(np.float32(value))]  # a level that was once in single precision
         alike = by_number.get(_number(value), [])
         if isinstance(value, str):
             alike = [level for level in alike if isinstance(level, Real | np.bool_ | Decimal)]
@@ -80,7 +80,5 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
 
 def positions(column: pd.Series, levels: Sequence[Any], name: str) -> Array:
     """Each row's position among the levels, or ``UNSEEN`` or ``ABSENT``."""
-    if is_short_float(column.dtype):
-        column = pd.Series(as_written(column.to_numpy()))
     codes, distinct = pd.factorize(column)  # a missing value's code is -1
     return np.array([*match(distinct.tolist(), levels, name), ABSENT])[codes]

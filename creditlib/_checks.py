@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arrays import Array, as_frame, as_series, as_written, is_short_float
+from ._arrays import Array, as_frame, as_series, is_short_float, restored
 from ._categories import UNSEEN, is_ordered, match
 from ._errors import InputError, listing, warn
 from ._names import find_name, folded
@@ -55,23 +55,24 @@ def _numeric(column: pd.Series, name: str) -> pd.Series:
             f"{name} must hold numbers, but holds {shown}. Convert it to numbers "
             "or, if these are grades, to an ordered pandas Categorical."
         )
-    single = len(distinct) and all(isinstance(value, np.float32) for value in distinct)
-    return column.where(column.notna(), np.nan).astype(np.float32 if single else float)
+    return column.where(column.notna(), np.nan).astype(float)
 
 
 def numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
-    """Return a column as finite floats."""
+    """Return a column as finite floats, with single precision read as it prints."""
+    return restored(stored_numbers(values, name, missing_ok=missing_ok))
+
+
+def stored_numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
+    """Return a column as finite floats, bit for bit and in its own precision."""
     column = series(values, name)
     if not missing_ok:
         complete(column, name)
     if not pd.api.types.is_numeric_dtype(column):
         column = _numeric(column, name)
-    if is_short_float(column.dtype):
-        return _finite(as_written(column.to_numpy()), name)
-    return _finite(column.to_numpy(dtype=float, na_value=np.nan), name)
-
-
-def _finite(array: Array, name: str) -> Array:
+    array = column.to_numpy(
+        column.dtype if is_short_float(column.dtype) else float, na_value=np.nan
+    )
     if infinite := np.count_nonzero(np.isinf(array)):
         raise InputError(
             f"{name} is infinite in {infinite:,} of {len(array):,} rows. "
@@ -103,9 +104,7 @@ def scores(values: Column, name: str) -> tuple[Array, list[Any] | None]:
         levels = column.cat.categories
         if not (pd.api.types.is_numeric_dtype(levels) and levels.is_monotonic_increasing):
             return column.cat.codes.to_numpy(dtype=float), list(levels)
-    if is_short_float(column.dtype):
-        return _finite(column.to_numpy(), name), None
-    return numbers(column, name, missing_ok=True), None
+    return stored_numbers(column, name, missing_ok=True), None
 
 
 def outcome(values: Column, bad: object = None, name: str = "default", both: bool = True) -> Array:
@@ -188,7 +187,7 @@ def row_weights(data: pd.DataFrame, given: Column | None, is_bad: Array | None =
 
 def whole_loans(weight: Array, reason: str) -> Array:
     """Refuse weights that are not whole numbers, where only whole loans will do."""
-    if (weight % 1).any():
+    if (weight % 1).any() or weight.sum() > 2**53:
         raise InputError(f"{reason} Give weights that are counts.")
     return weight.astype(np.int64)
 
@@ -213,10 +212,9 @@ def frame(data: object, name: str = "data") -> pd.DataFrame:
     """Return a table with rows as a pandas DataFrame."""
     table = as_frame(data)
     if not isinstance(table, pd.DataFrame):
-        raise InputError(
-            f"{name} must be a DataFrame, but is a {type(data).__name__}. "
-            "For one applicant, use data.iloc[[0]] or pd.DataFrame([{...}])."
-        )
+        cure = "For one applicant, use data.iloc[[0]] or pd.DataFrame([{...}])."
+        cure = "Call its .collect()." if type(data).__name__ == "LazyFrame" else cure
+        raise InputError(f"{name} must be a DataFrame, but is a {type(data).__name__}. {cure}")
     if len(table) == 0:
         raise InputError(f"{name} has no rows. Check the filter that produced it.")
     return table

@@ -23,8 +23,21 @@ def equal_cuts(below: Array, bins: int) -> Array:
     return np.unique(ideal.round(6).round().astype(int))  # first remove the error of summing
 
 
-def equal_bins(x: Array, bins: int, weight: Array | None = None) -> tuple[Array, Array]:
+def _without_slivers(cuts: Array, below: Array, smallest: float) -> Array:
+    """Join each inner bin that is too small to the smaller of its neighbours."""
+    while len(sizes := np.diff(below[cuts])) > 2 and sizes[1:-1].min() < smallest:
+        at = 1 + sizes[1:-1].argmin()
+        cuts = np.delete(cuts, at if sizes[at - 1] < sizes[at + 1] else at + 1)
+    return cuts
+
+
+def equal_bins(
+    x: Array, bins: int, weight: Array | None = None, *, slivers: bool = True
+) -> tuple[Array, Array]:
     """The lowest and the highest value in each bin. Missing values are in none.
+
+    A few loans can be left between two heaps of ties. Where each bin must give a bad rate,
+    ``slivers=False`` joins such a bin, of under a quarter of the ideal size, to a neighbour.
 
     >>> equal_bins(np.array([1, 2, 3, 4, 4, 4, 7, 8, 9]), 3)
     (array([1, 4, 7]), array([3, 4, 9]))
@@ -35,5 +48,8 @@ def equal_bins(x: Array, bins: int, weight: Array | None = None) -> tuple[Array,
         used = ~np.isnan(x) & (weight > 0)
         distinct, position = np.unique(x[used], return_inverse=True)
         loans = np.bincount(position, weight[used])
-    cuts = equal_cuts(np.append(0, np.cumsum(loans)), bins)
+    below = np.append(0, np.cumsum(loans))
+    cuts = equal_cuts(below, bins)
+    if not slivers and len(distinct) > bins:
+        cuts = _without_slivers(cuts, below, below[-1] / bins / 4)
     return distinct[cuts[:-1]], distinct[cuts[1:] - 1]

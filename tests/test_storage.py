@@ -89,6 +89,11 @@ def test_single_precision_is_read_as_it_prints(seed):
     assert as_written(typed.astype(np.float32)).tolist() == typed.tolist()
 
 
+def test_a_nested_column_that_is_not_used_does_no_harm():
+    loans = pl.DataFrame({"y": DEFAULT, "p": SCORE, "address": [{"town": 1, "street": 2}] * 4})
+    assert cl.validate(loans, default="y", score="p", resamples=2).discrimination.auc == 1
+
+
 def test_a_reported_cut_off_is_one_of_the_users_own_scores():
     score = np.array(SCORE, np.float32)
     assert (score > cl.discrimination(DEFAULT, score).ks_cutoff).tolist() == DEFAULT

@@ -20,19 +20,23 @@ from . import spelling
 
 
 class Missing:
-    """The caller's further missing values. A number matches by value, and a text as written too."""
+    """The caller's further missing values: ``texts`` to match as written, and ``numbers``."""
 
     def __init__(self, given: Collection[Any]) -> None:
-        self.texts, self._numbers = {""}, []
+        self.texts, self.numbers, self._words = {""}, [], []
         for value in given:
             if isinstance(value, Real | Decimal) and not isinstance(value, bool):
-                self._numbers.append(float(str(value)))
+                self.numbers.append(float(str(value) if isinstance(value, np.floating) else value))
+                if self.numbers[-1].is_integer():  # 9.999 would be another number in some files
+                    self.texts.add(str(value).removesuffix(".0"))
             else:
-                self.texts.add(normalize("NFC", str(value).strip()))
+                self._words.append(normalize("NFC", str(value).strip()))
+        self.texts.update(self._words)
 
-    def numbers(self, decimal: str) -> Array:
-        values = np.append(self._numbers, spelling.meanings(self.texts, decimal))
-        return values[~np.isnan(values)]
+    def among_numbers(self, decimal: str) -> list[float]:
+        """There a text counts by value too, as Python or as the file would read it."""
+        values = np.append(*(spelling.meanings(self._words, mark) for mark in (".", decimal)))
+        return self.numbers + values[~np.isnan(values)].tolist()
 
 
 class Cells:
@@ -59,7 +63,7 @@ class Cells:
         self._texts = np.array(texts, dtype=object)
         self._stored = np.array(cells[~self._is_text].tolist() or np.empty(0, dtype=int))
 
-    def _spelled(self, spellings: Collection[str]) -> Array:
+    def _spelled(self, spellings: Iterable[str]) -> Array:
         """Which cells are written in one of these ways, or in one that the caller gave."""
         absent = self._missing.texts.union(spellings)
         if absent.isdisjoint(self._texts):
@@ -67,8 +71,11 @@ class Cells:
         return np.fromiter(map(absent.__contains__, self._texts), bool, len(self._texts))
 
     def _coded(self, decimal: str) -> Array:
-        """Which cells hold a number that the caller gave as missing."""
-        if not len(codes := self._missing.numbers(decimal)):
+        """Which cells of a column of numbers hold one that the caller gave as missing."""
+        return self._holds(self._missing.among_numbers(decimal), decimal)
+
+    def _holds(self, codes: list[float], decimal: str) -> Array:
+        if not codes:
             return np.zeros(len(self._texts), dtype=bool)
         values = spelling.meanings(self._texts.tolist(), decimal)
         values[~self._is_text] = self._stored
@@ -89,7 +96,7 @@ class Cells:
         if not self._present.any():
             return set()
         marks = spelling.decimal_marks(self._written())
-        if not marks and len(self._missing.numbers(".")):  # a code may be written unlike the rest
+        if not marks and self._missing.among_numbers("."):  # a code may be written unlike the rest
             return {m for m in ".," if m in spelling.decimal_marks(self._written(m))}
         return marks
 
@@ -119,15 +126,18 @@ class Cells:
             values = np.where(present, values, np.nan)
         return pd.Series(values[self._rows], copy=False)
 
-    def text(self, decimal: str | None, spellings: Collection[str] = ()) -> pd.Series:
-        """The column as text."""
-        absent = self._spelled(spellings) | self._coded(decimal or ".")
+    def as_written(self) -> pd.Series:
+        """The column as text, in which nothing is read as a number."""
+        return self._text(self._spelled(map(str, self._missing.numbers)))
+
+    def _text(self, absent: Array) -> pd.Series:
         texts = pd.Series(np.where(absent, np.nan, self._texts).tolist())
         return pd.Series(texts.array[self._rows], copy=False)
 
     def _all(self, pattern: str) -> bool:
         """Whether some cells are not missing, and all those match."""
-        present = self._texts[~self._spelled(spelling.MISSING) & ~self._coded(".")]
+        coded = self._holds(self._missing.numbers, ".")
+        present = self._texts[~self._spelled(spelling.MISSING) & ~coded]
         return len(present) > 0 and all(map(re.compile(pattern).fullmatch, present))
 
     def converted(self, name: str, decimal: str | None, *, strict: bool = False) -> pd.Series:
@@ -141,7 +151,8 @@ class Cells:
             spellings.remove("NA")  # Namibia, North America
         if self._all("[+0]"):
             spellings.remove("-")
-        column = self.text(decimal, spellings)
+        coded = self._holds(self._missing.numbers, decimal or ".")
+        column = self._text(self._spelled(spellings) | coded)
         if self._all("(?i)true|false"):
             truth = (column.str.lower() == "true").astype(bool)
             return truth.astype("boolean").mask(column.isna()) if column.hasnans else truth

@@ -59,7 +59,7 @@ def find_separator(text: bytes, options: Options) -> str:
         """Whether this mark cuts every line that spaces do, apart from a title above them."""
         top = min(cuts[mark])
         has_names = len(cuts[mark]) > 1 and not cuts[mark][top] and not cuts[" "].get(top)
-        titled = has_names and (mark == "\t" or top - 1 not in filled)
+        titled = has_names and (mark == "\t" or top - 1 not in filled or top not in cuts[" "])
         return cuts[mark].keys() >= {line for line in cuts[" "] if line >= top or not titled}
 
     def merit(mark: str) -> tuple[bool, int, int]:

@@ -43,6 +43,11 @@ def _kinds(row: Row) -> dict[int, bool]:
     return {i: is_number(c) for i, c in enumerate(row.cells) if c not in MISSING_NUMBER}
 
 
+def _is_title(first: dict[int, bool], second: dict[int, bool], numeric: list[int]) -> bool:
+    """Whether the first row has a number, and the second only words, in every column of numbers."""
+    return any(first.values()) and not any(second.values()) and second.keys() >= set(numeric)
+
+
 def _guess_header(rows: list[Row]) -> Row:
     """The fullest row of words above the first row of numbers."""
     kinds, later = {row.line: _kinds(row) for row in rows}, rows[len(rows) // 2 :]
@@ -57,9 +62,12 @@ def _guess_header(rows: list[Row]) -> Row:
     # The first column, an index, often has no name.
     wide = [row for row in fitting if 1 + sum(map(bool, row.cells[1:])) > most / 2]
     data = [row for row in wide if numbers[row.line] > words[row.line] and len(row.cells) == width]
-    # A title such as "Loans, 2026" looks like a loan, but names follow it after a blank line.
-    names = [row for row in wide[1:3] if row.line - 1 not in kinds and not numbers[row.line]]
-    if data and data[0] == wide[0] and names and words[names[0].line] == len(numeric):
+    # Names and units differ from a mistyped loan in sharing no cell with any other row.
+    seen = Counter(cell for row in rows for cell in enumerate(row.cells))
+    novel = {row.line: all(seen[i, row.cells[i]] == 1 for i in kinds[row.line]) for row in rows}
+    # A title such as "Loans, 2026" holds a number, and names follow it after a blank line.
+    names = [row for row in wide[:-1][1:3] if row.line - 1 not in kinds and novel[row.line]]
+    if names and _is_title(kinds[wide[0].line], kinds[names[0].line], numeric):
         wide, data = ([row for row in some if row.line >= names[0].line] for some in (wide, data))
     above = [row for row in wide if row.line < data[0].line] if data else wide[:1]
     if not above:
@@ -67,9 +75,6 @@ def _guess_header(rows: list[Row]) -> Row:
             f"Line {(wide or rows)[0]} does not look like column names. Give the line of the "
             "names with header_line=, or header_line=0 if the file has none."
         )
-    # Names and units differ from a mistyped loan in sharing no cell with any other row.
-    seen = Counter(cell for row in rows for cell in enumerate(row.cells))
-    novel = {row.line: all(seen[i, row.cells[i]] == 1 for i in kinds[row.line]) for row in rows}
 
     def merit(row: Row) -> tuple[int, int, bool]:
         after_blank = row.line > 1 and row.line - 1 not in kinds

@@ -63,7 +63,7 @@ def _table(grid: Grid, options: Options) -> pd.DataFrame:
     table = {}
     for i, (name, cells) in enumerate(zip(names, columns, strict=True)):
         if i in as_text:
-            column = cells.text(decimal)
+            column = cells.as_written()
         else:
             column = cells.converted(name, decimal, strict=options.decimal is not None)
         if grid.header[i] or column.notna().any():

@@ -26,13 +26,12 @@ SPACES = " \u00a0\u202f\u2009"
 OTHER_MARK = {".": ",", ",": "."}
 
 
-#: Digits that name something: 007, sixteen digits or more, and 13E001. Programs write an
-#: exponent with a sign, or after one digit or a decimal mark.
-_CODE = r"0\d+|\d{16,}|\d\d+E\d+|\d+[eE](?:0\d+|\d{3,})"
+#: A code such as 13E001. Programs write an exponent with a sign, or after one digit or a mark.
+_LIKE_A_POWER = re.compile(r"\d\d+E\d+|\d+[eE](?:0\d+|\d{3,})", re.ASCII)
 
 
 def _grammar(decimal: str) -> re.Pattern[str]:
-    """A number with this decimal mark."""
+    """A number with this decimal mark. Leading zeros and 16 digits or more make an identifier."""
     point, group = re.escape(decimal), f"[{OTHER_MARK[decimal]}{SPACES}'’]"
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
     if decimal == ".":
@@ -42,11 +41,11 @@ def _grammar(decimal: str) -> re.Pattern[str]:
     after = rf"[eE][-+]?\d{{1,4}}|[{SPACES}]?[%{CURRENCIES}]"
     padded = rf"[-+]0\d{{1,14}}(?:{point}\d*)?"  # the sign shows that +0012.50 is a quantity
     number = rf"(?:{before})(?:{digits})(?:{after})?|{padded}|[-+]?(?i:inf|infinity)"
-    return re.compile(rf"(?!(?:{_CODE})$)(?:{number})", re.ASCII)
+    return re.compile(number, re.ASCII)
 
 
 NUMBER = {mark: _grammar(mark) for mark in OTHER_MARK}
-IDENTIFIER = re.compile(_CODE, re.ASCII)
+IDENTIFIER = re.compile(rf"0\d+|\d{{16,}}|{_LIKE_A_POWER.pattern}", re.ASCII)
 _ONE_FOR_ANY_DIGIT = str.maketrans("23456789", "11111111")
 
 
@@ -85,6 +84,8 @@ def decimal_marks(texts: Collection[str]) -> set[str]:
     ({','}, [',', '.'])
     """
     shapes = _shapes(texts)
+    if any(map(_LIKE_A_POWER.fullmatch, shapes)) and not re.search("[.,]", "".join(shapes)):
+        return set()  # among decimals, 25E3 would be a number
     marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, shapes))}
     return set() if marks and unit_clash(shapes) else marks
 

@@ -14,9 +14,10 @@ import pandas as pd
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from .._errors import InputError, listing, warn
+from .._errors import InputError, listing
 from .._names import find_name
 from .._results import progress
+from . import formulas
 from .layout import SAMPLE, Row, find_header, is_total
 from .limits import within
 from .options import Grid, Options
@@ -65,62 +66,20 @@ def _choose_sheet(book: Any, wanted: str | int | None) -> Any:
     return (tables or visible)[0]
 
 
-def _awaits_calculation(archive: zipfile.ZipFile) -> bool:
-    """Whether it has formulas, and the program that wrote it asks for all to be calculated."""
-
-    def found(pattern: bytes, where: str) -> bool:
-        parts = (name for name in archive.namelist() if where in name)
-        return any(re.search(pattern, archive.read(name)) for name in parts)
-
-    asks = found(rb"fullCalcOnLoad=.(1|true)", "workbook.xml")
-    return asks and found(rb"</(\w+:)?f>", "worksheets/")
-
-
-def _refuse_uncalculated(
-    raw: bytes, title: str, doubtful: dict[tuple[int, int], int | None], options: Options
-) -> None:
-    """A formula that no spreadsheet has calculated is stored as an empty cell, or as 0.
-
-    A program may also store true results, some of them 0. So zeros are refused in a column whose
-    formulas have no other result, and elsewhere get a warning.
-    """
-    zeros, calculated, empty = {}, set(), []
-    for line, row in _cells(load_workbook(BytesIO(raw), read_only=True)[title]):
-        for cell in (cell for cell in row if cell.data_type == "f" and options.wanted(line)):
-            if (line, cell.column) not in doubtful:
-                calculated.add(cell.column)
-            elif doubtful[line, cell.column] is None:
-                empty.append(cell.coordinate)
-            else:
-                zeros[cell.coordinate] = cell.column
-    cure = "Open the workbook in Excel, or recalculate it in LibreOffice, and save it again."
-    if never := empty or [cell for cell, column in zeros.items() if column not in calculated]:
-        raise InputError(f"Cell {never[0]} holds a formula that was never calculated. {cure}")
-    if zeros:
-        warn(
-            f"The formulas in {listing(zeros, 3)} hold 0, and may never have been calculated. "
-            f"{cure}"
-        )
-
-
-def _values(raw: bytes, options: Options) -> dict[int, list[Any]]:
-    """The rows that are not blank, by row number, without their empty cells at the end."""
+def _values(raw: bytes, options: Options) -> tuple[dict[int, list[Any]], formulas.Placeholders]:
+    """The rows that are not blank, by row number, and what may only stand in for a value."""
     with zipfile.ZipFile(BytesIO(raw)) as archive:
         within(sum(part.file_size for part in archive.infolist()), "bytes when unpacked")
-        placeholders = _awaits_calculation(archive)
+        uncalculated = formulas.awaits_calculation(archive)
     book = load_workbook(BytesIO(raw), read_only=True, data_only=True, keep_links=False)
     sheet = _choose_sheet(book, options.sheet)
-    rows, width, line = {}, 0, 0
-    doubtful: dict[tuple[int, int], int | None] = {}
+    rows, blanks, zeros, width, line = {}, set(), set(), 0, 0
     for line, row in progress(_cells(sheet), "Reading rows"):
         if not options.wanted(line):
             continue
         stored = [cell for cell in row if cell is not EMPTY_CELL]
-        doubtful |= {
-            (line, cell.column): cell.value
-            for cell in stored
-            if cell.data_type == "n" and (cell.value is None or (placeholders and cell.value == 0))
-        }
+        blanks |= {(line, c.column) for c in stored if c.value is None and c.data_type == "n"}
+        zeros |= {(line, c.column) for c in stored if uncalculated and formulas.is_zero(c.value)}
         values = [_value(cell) for cell in row]
         while values and values[-1] == "":
             values.pop()
@@ -129,9 +88,12 @@ def _values(raw: bytes, options: Options) -> dict[int, list[Any]]:
             within(width, "columns")
             within(width * len(rows), "cells")
     options.warn_of_lines_beyond(line)
-    if doubtful:
-        _refuse_uncalculated(raw, sheet.title, doubtful, options)
-    return {line: values + [""] * (width - len(values)) for line, values in rows.items()}
+    places = set()
+    if blanks or zeros:  # only a second reading shows the formulas
+        places = formulas.places(load_workbook(BytesIO(raw), read_only=True)[sheet.title])
+    formulas.refuse(places & blanks)
+    padded = {line: values + [""] * (width - len(values)) for line, values in rows.items()}
+    return padded, formulas.Placeholders(places, zeros)
 
 
 def read_workbook(raw: bytes, options: Options) -> Grid:
@@ -139,7 +101,7 @@ def read_workbook(raw: bytes, options: Options) -> Grid:
     try:
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            rows = _values(raw, options)
+            rows, placeholders = _values(raw, options)
     except InputError:
         raise
     except DAMAGE as error:
@@ -155,5 +117,6 @@ def read_workbook(raw: bytes, options: Options) -> Grid:
     lines = [line for line in rows if line > header.line]
     if lines and not options.keep_last and is_total(as_text(lines[-1])):
         lines.pop()
+    placeholders.check({header.line, *lines})
     columns = zip(*(rows[line] for line in lines), strict=True)
     return Grid(header.cells, [pd.Series(c, dtype=object) for c in columns], max(lines, default=0))

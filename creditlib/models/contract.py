@@ -71,6 +71,10 @@ def _outcome_column(model: Any, data: pd.DataFrame) -> Any:
     if own is not None and own not in data.columns and "default" in data.columns:
         warn(f"There is no column {own!r}, the model's outcome, so 'default' stands in for it.")
         return "default"
+    if own is None and "default" not in data.columns:
+        raise InputError(
+            "The model does not record its outcome. Add a column 'default', 1 for a bad loan."
+        )
     return "default" if own is None else own
 
 

@@ -123,13 +123,17 @@ class Design:
 
 
 def _refuse_batch_dependence(design: Design, table: pd.DataFrame, matrix: pd.DataFrame) -> None:
-    """Score some rows alone, the extreme ones among them: each must get what it got in training."""
+    """Score some rows alone: each must get what it got in training.
+
+    Among them are those where the term, or a column that it uses, is smallest and largest.
+    """
     for term, columns in design.spec.term_indices.items():
         if not (columns and any(map(is_computed, term.factors))):
             continue
         used = [design.spelling.aliases[name] for name in design.ranges if design.uses(term, name)]
-        rows = {0, len(table) // 2, len(table) - 1, *table[used].idxmin(), *table[used].idxmax()}
         spec, together = design.spec.subset(SimpleFormula([term])), matrix.iloc[:, columns]
+        watched = pd.concat([table[used], together.iloc[:, :10]], axis=1)
+        rows = {0, len(table) // 2, len(table) - 1, *watched.idxmin(), *watched.idxmax()}
         size = together.abs().median().to_numpy()
         for row in rows:
             try:

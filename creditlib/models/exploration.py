@@ -49,7 +49,7 @@ def empirical_logits(
     is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
     given = check.weights(weights, is_bad)
     weight = np.ones(len(x)) if given is None else given
-    _, highest = equal_bins(x, check.count(bins, "bins"), given)
+    _, highest = equal_bins(x, check.count(bins, "bins"), given, slivers=False)
     position = np.searchsorted(highest[:-1], x)
     loans, defaults, total = (np.bincount(position, weight * each) for each in (1, is_bad, x))
     half = 0.5 * one_loan(weight)
@@ -60,7 +60,7 @@ def empirical_logits(
             "loans": whole(loans),
             "defaults": whole(defaults),
             "logit": np.log(bads / goods),
-            "se": np.sqrt(one_loan(weight) * (1 / bads + 1 / goods)),
+            "se": np.sqrt(1 / bads + 1 / goods),
         },
         index=pd.RangeIndex(1, len(loans) + 1, name="bin"),
     )

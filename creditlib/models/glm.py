@@ -167,5 +167,6 @@ def piecewise_logit(
         terms += f" + {quoted(name)}"
         for knot in sorted(np.atleast_1d(places).tolist()):
             check.number(knot, f"A knot of {name}", values.min(), values.max(), ends=False)
+            knot = knot if isinstance(knot, int) else check.numbers([knot], name).item()
             terms += f" + hinge({quoted(name)}, {knot!r})"
     return _fit(f"{quoted(outcome)} ~ {terms}", data, weights, bad, "logit")

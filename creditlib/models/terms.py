@@ -28,24 +28,40 @@ def _truth(values: Any) -> Any:
     if np.asarray(values).dtype.kind != "f":
         return values
     if not np.isin(values, (0, 1)).all():
-        raise TypeError("~, & and | need yes-or-no values, as in (age > 30) & owner")
+        raise InputError("~, & and | need yes-or-no values. Write (age > 30) & owner, or the like.")
     return values == 1
+
+
+def _complete(categories: Any) -> Any:
+    """Refuse a missing category, which formulaic would give the base level's coefficient."""
+    if gaps := np.count_nonzero(pd.isna(categories)):
+        raise InputError(f"{gaps:,} rows fall in no category. Let the term cover every value.")
+    return categories
 
 
 def _factor(values: Any) -> Any:
     """A factor's result. Formulaic sees categories in a Series of text, but not in an array."""
     is_text = type(values) is np.ndarray and values.ndim == 1 and values.dtype.kind in "UO"
-    return pd.Series(values).infer_objects() if is_text else values
+    values = pd.Series(values).infer_objects() if is_text else values
+    has_categories = type(values) in (pd.Series, pd.Categorical) and values.dtype.kind == "O"
+    return _complete(values) if has_categories else values
 
 
-CONTEXT = {"hinge": hinge, "sqrt": np.sqrt, "pd": pd, "_truth": _truth, "_factor": _factor}
+CONTEXT: dict[str, Any] = {"hinge": hinge, "sqrt": np.sqrt, "pd": pd}
+CONTEXT |= {guard.__name__: guard for guard in (_truth, _complete, _factor)}
 
 
-class _Logic(ast.NodeTransformer):
-    """Wrap each operand of ~, & and | in ``_truth``."""
+class _Guards(ast.NodeTransformer):
+    """Wrap each operand of ~, & and | in ``_truth``, and what C() computes in ``_complete``."""
 
-    def _wrapped(self, node: ast.expr) -> ast.expr:
-        return ast.Call(ast.Name("_truth"), [self.visit(node)], [])
+    def _wrapped(self, node: ast.expr, guard: str = "_truth") -> ast.expr:
+        return ast.Call(ast.Name(guard), [self.visit(node)], [])
+
+    def visit_Call(self, node: ast.Call) -> ast.AST:
+        if ast.unparse(node.func) == "C" and node.args and not isinstance(node.args[0], ast.Name):
+            first, *others = node.args
+            return ast.Call(node.func, [self._wrapped(first, "_complete"), *others], node.keywords)
+        return self.generic_visit(node)
 
     def visit_UnaryOp(self, node: ast.UnaryOp) -> ast.AST:
         if isinstance(node.op, ast.Invert):
@@ -80,6 +96,8 @@ class Spelling:
 
 
 def _refusal(what: str, error: Exception, spelling: Spelling) -> InputError:
+    if isinstance(error.__cause__, InputError):
+        return InputError(f"{spelling.restored(what)} cannot be used: {error.__cause__}")
     reason = spelling.restored(error.__cause__ or error).partition("\n")[0].rstrip(".")
     cure = "Check its brackets, and wrap arithmetic and comparisons in I()."
     if "bound" in reason:
@@ -96,7 +114,7 @@ def parsed(text: str, aliases: dict[str, str]) -> tuple[SimpleFormula, Spelling]
     def adapted(factor: Factor) -> Factor:
         if not is_computed(factor):
             return factor
-        code = ast.unparse(_Logic().visit(ast.parse(factor.expr, mode="eval")))
+        code = ast.unparse(_Guards().visit(ast.parse(factor.expr, mode="eval")))
         code = code if code.startswith("C(") else f"_factor({code})"
         spelling.factors[code] = factor.expr
         return Factor(code, eval_method="python")

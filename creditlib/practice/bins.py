@@ -35,7 +35,9 @@ class Intervals:
 
     def locate(self, values: Column, name: str) -> Array:
         """Each value's bin; missing values get the position after the last bin."""
-        x = check.numbers(values, name, missing_ok=True)
+        return self.locate_exactly(check.numbers(values, name, missing_ok=True))
+
+    def locate_exactly(self, x: Array) -> Array:
         return np.where(np.isnan(x), len(self.edges) + 1, np.searchsorted(self.edges, x, "right"))
 
 

@@ -11,12 +11,21 @@ from .search import Search
 
 
 def _by_value(search: Search, bins: Intervals | Groups) -> pd.DataFrame:
-    """For each distinct value, its ``bin``, its ``good`` and ``bad`` loans and its ``share``."""
+    """Each distinct value's ``bin``, ``share``, and effective numbers of ``good`` and ``bad``."""
     rows = {"bin": bins.locate(search.column, search.name), "good": search.good, "bad": search.bad}
     codes, _ = pd.factorize(search.column)
     present = pd.DataFrame(rows)[codes >= 0].groupby(codes[codes >= 0])
     table = present.agg({"bin": "first", "good": "sum", "bad": "sum"})
-    return table.assign(share=(table.good + table.bad) / (search.good + search.bad).sum())
+    share = (table.good + table.bad) / (search.good + search.bad).sum()
+    inflation = _inflation(search)
+    return table.assign(share=share, good=table.good / inflation, bad=table.bad / inflation)
+
+
+def _inflation(search: Search) -> float:
+    """By how much the weights would inflate a chi-square, were each row only one observed loan."""
+    rate = search.bad.sum() / (search.good + search.bad).sum()
+    residual, weight = search.bad * (1 - rate) - search.good * rate, search.good + search.bad
+    return float((residual**2).sum() / (residual**2 / weight).sum())
 
 
 def _hides_a_signal(values: pd.DataFrame) -> bool:

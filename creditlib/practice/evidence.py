@@ -8,7 +8,6 @@ import pandas as pd
 from scipy.special import betainc
 
 from .. import _checks as check
-from .._arrays import is_short_float
 from .._categories import UNSEEN
 from .._checks import Array, Column
 from .._counts import whole
@@ -113,16 +112,18 @@ class Binning(Result):
         if isinstance(self._bins, Groups):
             return self._bins.locate(column, self.name)
         x = check.numbers(column, self.name, missing_ok=True)
-        at = self._bins.locate(x, self.name)
+        at = self._bins.locate_exactly(x)
         if self._range is not None:
             self._range.warn_if_unlike(x, self.name)
-        elif is_short_float(column.dtype):
+        else:
             # Bins from the first release may have been cut between the stored binary values.
-            at, as_printed = self._bins.locate(column.astype(float), self.name), at
+            stored = check.stored_numbers(column, self.name, missing_ok=True).astype(float)
+            at, as_printed = self._bins.locate_exactly(stored), at
             if moved := np.count_nonzero(at != as_printed):
                 warn(
-                    f"{self.name} is in single precision, and {moved:,} values that print as an "
-                    "edge fall on its other side. Fit the card again to bin them as they print."
+                    f"{self.name} is or was in single precision, and {moved:,} values that "
+                    "print as an edge fall on its other side. Fit the card again to bin them as "
+                    "they print."
                 )
         return at
 
@@ -145,7 +146,9 @@ class Binning(Result):
         return self.table.copy()
 
     def _is_flat(self) -> bool:
-        return bool(self.table["woe"].drop(list(self._neutral)).nunique() <= 1)
+        """Whether the bins differ not at all, or by less than the neutral loans have moved them."""
+        woe = self.table["woe"].drop(list(self._neutral))
+        return bool(woe.nunique() <= 1 or (self._neutral and not woe.min() < 0 < woe.max()))
 
     def _title(self) -> str:
         return f"Bins of {self.name}: information value {self.information_value:.4f}"

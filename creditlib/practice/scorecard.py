@@ -160,6 +160,8 @@ def scorecard(
     params, bse = _logit(woe, is_bad, weight)
     while drop := _next_to_drop(params, bse * np.sqrt(one_loan(weight)), wrong_sign):
         name, why = drop
+        if woe.shape[1] == 1:
+            raise InputError(f"No feature is left, not even {name!r}: {why}. Add others.")
         dropped[name] = why
         if params[name] < 0 or wrong_sign != "drop":
             warn(f"Left out {name!r}: {why}.")

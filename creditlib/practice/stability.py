@@ -7,7 +7,6 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import _checks as check
-from .._arrays import as_written, is_short_float
 from .._categories import UNSEEN, is_ordered, match
 from .._checks import Array, Column
 from .._counts import one_loan, whole
@@ -68,8 +67,6 @@ def _counted(values: Column, weights: Column | None, name: str) -> tuple[pd.Seri
 
 def _categories(expected: pd.Series, actual: pd.Series) -> Groups:
     """A bin for each category of either sample."""
-    if is_short_float(actual.dtype):
-        actual = pd.Series(as_written(actual.to_numpy()))
     known, seen = levels_of(expected), levels_of(actual)
     order = expected.cat.categories.tolist() if is_ordered(expected) else known
     found = match(seen, order, "actual")
@@ -175,5 +172,5 @@ def stability(
         index=pd.Index(labels, name="bin"),
     )
     psi, df = float(parts.sum()), occupied.sum() - 1
-    p_value = chdtrc(df, psi / (1 / n.sum() + 1 / m.sum())) if df else 1.0
+    p_value = chdtrc(df, psi / (1 / old.sum() + 1 / new.sum())) if df else 1.0
     return Stability(psi, float(p_value), table)

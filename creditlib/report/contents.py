@@ -24,6 +24,7 @@ class Contents:
     segments: pd.DataFrame | None
     _sample: Sample
     _contest: Contest | None
+    _level_tests: pd.DataFrame | None
     _scale: str
     _resamples: int
     _seed: int | None

@@ -13,6 +13,18 @@ def percent(share: float) -> str:
     return f"{100 * share:#.2g}%" if 0 < share < 0.00995 else f"{share:.1%}"
 
 
+def _against(mean_pd: float, bad_rate: float) -> str:
+    """A PD and a bad rate, with enough digits to differ.
+
+    >>> _against(0.0196, 0.0204)
+    '1.96% against a bad rate of 2.04%'
+    """
+    shown, places = [percent(mean_pd), percent(bad_rate)], 2
+    while shown[0] == shown[1] and places < 7:
+        shown, places = [f"{share:.{places}%}" for share in (mean_pd, bad_rate)], places + 1
+    return " against a bad rate of ".join(shown)
+
+
 def p_value(p: float) -> str:
     return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
@@ -99,7 +111,7 @@ def _calibration(report: Contents) -> str | None:
     worst = table.iloc[(table["bad_rate"] - table["mean_pd"]).abs().argmax()]
     return text + (
         f"Band by band, the gaps are larger than chance would explain ({test}). The widest is a "
-        f"PD of {percent(worst['mean_pd'])} against a bad rate of {percent(worst['bad_rate'])}."
+        f"PD of {_against(worst['mean_pd'], worst['bad_rate'])}."
     )
 
 
@@ -133,21 +145,18 @@ def _segments(report: Contents) -> str | None:
 
 def _segment_calibration(report: Contents) -> str | None:
     """Errors in opposite directions cancel in the whole, so each segment has its own test."""
-    if report.segments is None or "calibration_p" not in report.segments:
+    if (tests := report._level_tests) is None:
         return None
-    wrong = report.segments[report.segments["calibration_p"] < 0.05]
+    wrong = tests[tests.p < 0.05]
     if wrong.empty:
         return "In no segment is the bad rate further from the mean PD than chance would explain."
     cases = [
-        f"too {'low' if part.mean_pd < part.bad_rate else 'high'} in “{part.Index}” "
-        f"({percent(part.mean_pd)} against a bad rate of {percent(part.bad_rate)}, "
-        f"{p_value(part.calibration_p)})"
-        for part in wrong.itertuples()
+        f"too {'low' if case.mean_pd < case.bad_rate else 'high'} in “{case.name}” "
+        f"({_against(case.mean_pd, case.bad_rate)}, {p_value(case.p)})"
+        for case in wrong.nsmallest(10, "p").sort_index().itertuples()
     ]
-    return (
-        f"The PDs are miscalibrated in {len(wrong)} of {counted(len(report.segments), 'segment')}. "
-        f"On average they are {'; '.join(cases)}."
-    )
+    more = f"; and off in {len(wrong) - len(cases):,} more" if len(wrong) > len(cases) else ""
+    return f"The PDs are miscalibrated. On average they are {'; '.join(cases)}{more}."
 
 
 def findings(report: Contents) -> dict[str, str]:

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .._arrays import is_short_float
 from .._categories import is_ordered
 from .._checks import Array, Column
 from .._errors import InputError
@@ -71,10 +70,10 @@ class Score:
             raise InputError(f"{name} is empty. Choose a column that holds a score.")
         if is_text(column):
             column = from_text(column, grades)
-        elif is_short_float(column.dtype):
-            check.numbers(column, name, missing_ok=True)  # and keep the user's own precision
         elif not is_ordered(column):
-            column = pd.Series(check.numbers(column, name, missing_ok=True), name=column.name)
+            column = pd.Series(
+                check.stored_numbers(column, name, missing_ok=True), name=column.name
+            )
         return cls(label(column.name), column, higher)
 
     @property

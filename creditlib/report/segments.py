@@ -1,19 +1,20 @@
-"""The score's power, and the level of its PDs, within each segment of the portfolio."""
+"""The score's power within each segment of the portfolio."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc, chdtrc, ndtri
+from scipy.special import chdtrc, ndtri
 
 from .. import _checks as check
-from .._arrays import as_written, is_short_float
+from .._arrays import restored
 from .._categories import refuse_twins
 from .._checks import Array
 from .._counts import tabulate
 from ..practice.bins import MISSING, quantile_intervals
 from ..quality import indexes
 from ..quality.delong import auc_variance
+from .levels import level_tests
 from .sample import Sample, label
 
 #: Past this many segments, the smallest are pooled.
@@ -23,24 +24,30 @@ FEWEST = 30
 Z = float(ndtri(0.975))
 
 
-def _groups(column: pd.Series, weight: Array) -> tuple[Array, list[str]]:
-    """Each loan's segment, and the segments' names. A numeric column is cut into fifths."""
+def _values(column: pd.Series, weight: Array) -> tuple[Array, list[str]]:
+    """Each loan's value by number, and their names. Many numbers are cut into fifths."""
     name = f"Column {column.name!r}"
-    if column.dtype.kind in "iuf" and column.nunique() > MOST:
-        bins = quantile_intervals(check.numbers(column, name, missing_ok=True), 5, weight)
-        return bins.locate(column, name), [*bins.labels(), MISSING]
-    if is_short_float(column.dtype):
-        column = pd.Series(as_written(column.to_numpy()))
+    if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float"):
+        if column.nunique() > MOST:
+            bins = quantile_intervals(check.numbers(column, name, missing_ok=True), 5, weight)
+            return bins.locate(column, name), [*bins.labels(), MISSING]
+        if column.dtype.kind == "f":
+            column = pd.Series(restored(column.to_numpy()))
     codes, levels = pd.factorize(column, sort=True)
     refuse_twins(levels, name)
-    sizes = np.bincount(codes[codes >= 0], weight[codes >= 0], len(levels))
-    shown = np.arange(len(levels))
-    if len(levels) > MOST:
-        shown = np.sort(np.argsort(-sizes, kind="stable")[: MOST - 1])
-    position = np.full(len(levels) + 1, len(shown))
-    position[shown], position[-1] = np.arange(len(shown)), len(shown) + 1  # code -1 is missing
-    names = [*map(label, levels[shown]), f"({len(levels) - len(shown):,} others)", MISSING]
-    return position[codes], names
+    return np.where(codes < 0, len(levels), codes), [*map(label, levels), MISSING]
+
+
+def _pooled(value: Array, names: list[str], weight: Array) -> tuple[Array, list[str]]:
+    """Each loan's segment, and the names. If there are too many, the smallest become one."""
+    if len(names) - 1 <= MOST:
+        return value, names
+    sizes = np.bincount(value, weight, len(names))[:-1]
+    shown = np.sort(np.argsort(-sizes, kind="stable")[: MOST - 1])
+    position = np.full(len(names), len(shown))
+    position[shown], position[-1] = np.arange(len(shown)), len(shown) + 1
+    others = f"({len(sizes) - len(shown):,} others)"
+    return position[value], [*(names[number] for number in shown), others, MISSING]
 
 
 def _fisher(gini: Any, se: Any) -> tuple[Any, Any]:
@@ -65,28 +72,15 @@ def _power(is_bad: Array, score: pd.Series, higher: str, weight: Array) -> dict[
     return row | {"se": se, "lower": np.tanh(z - Z * z_se), "upper": np.tanh(z + Z * z_se)}
 
 
-def _level_p_values(loans: Array, defaults: Array, mean_pd: Array) -> Array:
-    """Two-sided binomial tests of each segment's mean PD, adjusted by Holm's method.
+def by_segment(
+    sample: Sample, column: pd.Series, probability: Array | None
+) -> tuple[pd.DataFrame, pd.DataFrame | None]:
+    """One row per segment: its size, its bad rate, and the Gini with DeLong's 95% interval.
 
-    If all PDs are right and defaults independent, the chance that any of these falls below 5%
-    is at most 5%. PDs that vary within a segment only make the test more cautious.
-
-    >>> _level_p_values(np.array([5, 5]), np.array([5, 2]), np.array([0.5, 0.5])).tolist()
-    [0.125, 1.0]
+    For PDs, the tests of their level come with it.
     """
-    goods = loans - defaults
-    as_many = np.where(defaults > 0, betainc(defaults, goods + 1, mean_pd), 1)
-    as_few = np.where(goods > 0, betainc(goods, defaults + 1, 1 - mean_pd), 1)
-    p = 2 * np.minimum(as_many, as_few)
-    order = np.argsort(p, kind="stable")
-    tests_left = np.arange(len(p), 0, -1)
-    p[order] = np.maximum.accumulate(p[order] * tests_left)
-    return p.clip(max=1)
-
-
-def by_segment(sample: Sample, column: pd.Series, probability: Array | None) -> pd.DataFrame:
-    """One row per segment: its size, its bad rate, and the Gini with DeLong's 95% interval."""
-    group, names = _groups(column[sample.used], sample.weight)
+    values = _values(column[sample.used], sample.weight)
+    group, names = _pooled(*values, sample.weight)
     rows, occupied = [], np.unique(group)
     for number in occupied:
         inside = group == number
@@ -102,9 +96,9 @@ def by_segment(sample: Sample, column: pd.Series, probability: Array | None) -> 
     table = pd.DataFrame(rows, index=index, columns=columns)
     table["note"] = [row.get("note", "") for row in rows]
     if probability is None:
-        return table.drop(columns="mean_pd")
-    levels = (table[name].to_numpy() for name in ("loans", "defaults", "mean_pd"))
-    return table.assign(calibration_p=_level_p_values(*levels))
+        return table.drop(columns="mean_pd"), None
+    tests = level_tests(sample, probability, (group, names), values)
+    return table.assign(calibration_p=tests.groupby("segment").p.min().to_numpy()), tests
 
 
 def homogeneity(gini: Array, se: Array) -> float:

@@ -156,13 +156,17 @@ def validate(
         bounds = censoring_bounds(
             is_bad, values, applicants=applicants, higher=higher, weights=counts
         )
+    segments, level_tests = None, None
+    if groups is not None:
+        segments, level_tests = by_segment(sample, groups, probability)
     return Validation(
         title=f"Validation of “{sample.score.name}”" if title is None else label(title),
         discrimination=result,
         intervals=intervals(result, resamples, seed),
         calibration=fit,
         bounds=bounds,
-        segments=None if groups is None else by_segment(sample, groups, probability),
+        segments=segments,
+        _level_tests=level_tests,
         _sample=sample,
         _contest=None if rival is None else contest(sample, rival),
         _scale=scale,

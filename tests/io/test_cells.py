@@ -152,3 +152,52 @@ def test_a_workbook_takes_the_same_options_or_says_that_it_does_not(workbook):
     assert cl.read_loans(path, missing="-999").fillna(7).values.tolist() == [[7, -998], [0, 1]]
     with pytest.warns(cl.CreditWarning, match="workbook, so separator= does nothing"):
         cl.read_loans(path, separator=";")
+
+
+@pytest.mark.parametrize("kind", ["manual", "date", "array"])
+def test_other_placeholders(tmp_path, kind):
+    with xlsxwriter.Workbook(tmp_path / "loans.xlsx") as book:
+        book.set_calc_mode("manual" if kind == "manual" else "auto")
+        sheet, date = book.add_worksheet(), book.add_format({"num_format": "yyyy-mm-dd"})
+        sheet.write_column("A1", ["a", 1, 2, 3])
+        sheet.write_column("B1", ["b", *["=A2+1"] * 3], date if kind == "date" else None)
+        if kind == "array":
+            sheet.write_array_formula("B2:B4", "{=A2:A4*2}")
+    with pytest.raises(cl.InputError, match="B3 holds a formula that was never calculated"):
+        cl.read_loans(tmp_path / "loans.xlsx", skip_lines=2)
+
+
+def test_a_placeholder_in_the_title_or_the_total_does_no_harm(tmp_path):
+    with xlsxwriter.Workbook(tmp_path / "loans.xlsx") as book:
+        sheet = book.add_worksheet()
+        rows = [["=TODAY()"], [], ["id", "bad", "sum"], ["u", 0, 5], ["v", 1, 6]]
+        for line, row in enumerate([*rows, ["Total", None, "=SUM(C4:C5)"]]):
+            sheet.write_row(line, 0, row)
+    with pytest.warns(cl.CreditWarning, match="left out as a total"):
+        assert cl.read_loans(tmp_path / "loans.xlsx").values.tolist() == rows[3:]
+
+
+@pytest.mark.parametrize(
+    ("cells", "options", "expected"),
+    [
+        (["0,5", "99,999"], {"missing": "99.999"}, [0.5, None]),
+        (["1.10", "1.1"], {"missing": 1.1, "text": "a"}, ["1.10", None]),
+        (["1E3", "1000", "7B2"], {"missing": "1000"}, ["1E3", None, "7B2"]),
+        (["12", "9999999999999999"], {"missing": 9999999999999999}, [12, None]),
+        (["12", "1e308"], {"missing": 1e308}, [12, None]),
+        (["12.5", "25E3", "1e05"], {}, [12.5, 25000, 100000]),
+    ],
+)
+def test_what_counts_as_a_number(read, cells, options, expected):
+    assert read(column(cells), **options)["a"] == expected
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Loans, 2026\n\nbad,term\nno,36 months\nyes,36 months\n",
+        "Loans 2026\nbad;term\nno;36 months\nyes;36 months\n",
+    ],
+)
+def test_a_title_above_a_table_of_words(read, content):
+    assert read(content) == {"bad": ["no", "yes"], "term": ["36 months"] * 2}

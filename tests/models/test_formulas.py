@@ -64,6 +64,9 @@ def test_yes_or_no_columns_add_up(loans):
         ("I(owner & age > 30)", "yes-or-no"),
         ("age + np.log(housing)", r"term np.log\(housing\)"),
         ("age + np.lg(amount)", r"term np.lg\(amount\)"),
+        ("pd.cut(age, [0, 30, 70])", "term pd.cut.*6 rows fall in no category"),
+        ("C(pd.cut(age, [0, 30, 70]))", "6 rows fall in no category"),
+        ("I(housing.map({'free': 'a', 'owned': 'b'}))", "rows fall in no category"),
         ("poly(age, 'two')", "term poly"),
     ],
 )
@@ -85,6 +88,10 @@ def test_a_faulty_term_is_named(loans, terms, message):
         "I(age.groupby(housing).transform('mean'))",
         "duration:I(age / len(age))",
         "pd.qcut(age, 3)",
+        "I(amount / age > (amount / age).quantile(0.95))",
+        "I(pd.factorize(housing)[0])",
+        "I(housing == housing.mode()[0])",
+        "I(amount.diff().fillna(0) > 50)",
     ],
 )
 @pytest.mark.parametrize("order", ["age", "amount"])

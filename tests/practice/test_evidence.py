@@ -57,7 +57,10 @@ def test_a_change_of_unit_is_noticed(trained, scored):
 def test_precision_moves_no_value_across_an_edge(trained, scored):
     data = table((0.6, 100, 5), (0.7, 100, 20), (0.8, 100, 30), (0.9, 100, 50))
     values = np.array([0.6, 0.7, 0.8, 0.9], scored)
-    assert pds(card_of(data.astype({"x": trained})), values) == approx([0.05, 0.2, 0.3, 0.5])
+    data = data.astype({"x": trained})
+    for model in (card_of(data), cl.logit("default ~ C(x)", data)):
+        for stored in (values, values.astype(float), [values[0], values[1], 0.8, 0.9]):
+            assert pds(model, stored) == approx([0.05, 0.2, 0.3, 0.5])
 
 
 @pytest.mark.parametrize(
@@ -93,6 +96,38 @@ def test_a_tiny_bin_is_neutral(tiny, options, label):
     bins = card.table.loc["x"]
     assert bins.woe[label] == 0 and bins.points.min() < bins.points[label] < bins.points.max()
     assert f"too few loans in {label!r}" in repr(card)
+
+
+@pytest.mark.parametrize("tiny", [(4, 3), (3, 1), (4, 0)])
+def test_the_logit_cannot_turn_a_neutral_bin_into_points(tiny):
+    with pytest.raises(cl.InputError, match="No bins of 'x' differ"):
+        card_of(table(("a", 100, 10), ("b", 99, 10), (None, *tiny)))
+
+
+@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.filterwarnings("ignore::creditlib.CreditWarning")
+def test_a_neutral_bin_is_neither_best_nor_worst(seed):
+    rng = np.random.default_rng(seed)
+    sizes = rng.integers(15, 200, 3)
+    cells = [
+        (name, size, rng.binomial(size, 0.15)) for name, size in zip("abc", sizes, strict=True)
+    ]
+    data = table(*cells, (None, 4, rng.integers(5)))
+    try:
+        *known, neutral = pds(card_of(data), ["a", "b", "c", None])
+    except cl.InputError as refusal:
+        assert "No bins of 'x' differ" in str(refusal)
+    else:
+        assert min(known) < neutral < max(known)
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_sampling_weights_do_not_make_noise_a_hidden_signal(seed, recwarn):
+    rng = np.random.default_rng(seed)
+    x, default = rng.integers(20, 70, 2000), rng.random(2000) < 0.3
+    for weights in (rng.integers(1, 20, 2000), np.where(default, 1, 100)):
+        cl.binning(default, x, weights=weights)
+    assert not recwarn
 
 
 def test_a_small_bin_with_clear_evidence_keeps_it():

@@ -82,7 +82,7 @@ def card():
 def test_a_pickled_scorecard_opens_whole_and_scores_as_it_did(card):
     then = pd.read_csv(HERE / "scores.csv", index_col=0, converters={"score": float, "pd": float})
     loans = record["loans"]().loc[then.index]
-    with pytest.warns(cl.CreditWarning, match="share is in single precision"):
+    with pytest.warns(cl.CreditWarning, match="share is or was in single precision"):
         score, probability, reasons = card.score(loans), card.predict(loans), card.reasons(loans)
     assert score.tolist() == then.score.tolist()
     np.testing.assert_allclose(probability, then.pd, rtol=1e-14)
@@ -91,7 +91,7 @@ def test_a_pickled_scorecard_opens_whole_and_scores_as_it_did(card):
 
 
 def test_a_pickled_scorecard_keeps_the_contract_and_a_wrong_coding_is_noticed(card):
-    loans = record["loans"]().astype({"share": float})
+    loans = record["loans"]().assign(share=lambda data: data.share.astype(float).round(2))
     assert (card.higher, card.variables, card.outcome) == ("safer", card.features, None)
     rates = cl.score_cohorts(card, loans, by="records", draws=100, seed=0).table.default_rate
     assert rates.to_dict() == pytest.approx(loans.groupby("records").default.mean().to_dict())

@@ -1,5 +1,7 @@
 """The report's numbers, against other programs and against the data's known truth."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -209,8 +211,31 @@ def test_errors_that_cancel_across_segments_are_found():
     assert "too high in “2024” (20.0% against a bad rate of 10.0%" in text
     assert "too low in “2025”" in text and "too low in “2025”" in report._repr_html_()
     tails = 2 * np.array([binom.cdf(100, 1000, 0.2), binom.sf(299, 1000, 0.2)])
-    holm = multipletests(tails, method="holm")[1]
-    np.testing.assert_allclose(report.segments["calibration_p"], holm)
+    adjusted = multipletests(tails, method="bonferroni")[1]
+    np.testing.assert_allclose(report.segments["calibration_p"], adjusted)
+
+
+def test_errors_that_cancel_inside_the_pooled_segment_are_found():
+    counts = [(168, 42)] * 22 + [(180, 20), (140, 60)]
+    rows = [(f"m{month:02}", bad, n[bad]) for month, n in enumerate(counts) for bad in (0, 1)]
+    loans = pd.DataFrame(rows, columns=["month", "bad", "n"]).assign(pd=0.2)
+    report = quick(loans, segment="month", weights="n")
+    assert "too high in “m22”" in report.findings["Calibration by segment"]
+    assert report.segments.calibration_p.idxmin() == "(5 others)"
+
+
+@pytest.mark.parametrize("values", [3, 40])
+def test_right_pds_seldom_fail_in_any_segment(values):
+    rng, runs = np.random.default_rng(0), 150
+    loans = pd.DataFrame({"part": rng.integers(values, size=4000).astype(str)})
+    loans["pd"] = rng.uniform(0.15, 0.25, len(loans))
+    reports = (
+        quick(loans.assign(bad=rng.random(len(loans)) < loans.pd), segment="part", resamples=2)
+        for _ in range(runs)
+    )
+    with warnings.catch_warnings(action="ignore"):  # so weak a score may rank worse than chance
+        alarms = sum(report.segments.calibration_p.min() < 0.05 for report in reports)
+    assert alarms <= binom.ppf(0.999, runs, 0.05)
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -1,0 +1,61 @@
+"""Whether the PDs are right on average in each segment. In the whole, errors can cancel."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import betainc
+
+from .._checks import Array
+from .sample import Sample
+
+
+def binomial_p(loans: Array, defaults: Array, mean_pd: Array) -> Array:
+    """Twice the smaller tail of the binomial. PDs that vary only make this test more cautious.
+
+    >>> binomial_p(np.array([5, 5]), np.array([5, 1]), np.array([0.5, 0.5])).tolist()
+    [0.0625, 0.375]
+    """
+    goods = loans - defaults
+    as_many = np.where(defaults > 0, betainc(defaults, goods + 1, mean_pd), 1)
+    as_few = np.where(goods > 0, betainc(goods, defaults + 1, 1 - mean_pd), 1)
+    return 2 * np.minimum(as_many, as_few)
+
+
+def _tests(loans: pd.DataFrame, by: str, names: list[str]) -> pd.DataFrame:
+    """One test for each value of a column."""
+    sums = loans.groupby(by).agg(
+        segment=("in_segment", "first"),
+        loans=("loans", "sum"),
+        defaults=("defaults", "sum"),
+        expected=("expected", "sum"),
+    )
+    mean_pd = (sums.expected / sums.loans).clip(upper=1)
+    return sums.assign(
+        name=[names[number] for number in sums.index],
+        mean_pd=mean_pd,
+        bad_rate=sums.defaults / sums.loans,
+        p=binomial_p(sums.loans.to_numpy(), sums.defaults.to_numpy(), mean_pd.to_numpy()),
+    )
+
+
+def level_tests(
+    sample: Sample,
+    probability: Array,
+    segments: tuple[Array, list[str]],
+    values: tuple[Array, list[str]],
+) -> pd.DataFrame:
+    """A test of each segment, and of each value within a segment that pools several.
+
+    ``segments`` and ``values`` give each row's number, and the names. By Bonferroni's method the
+    segments share the 5% equally, and a pooled one passes half of its share on to its values. So
+    if all PDs are right and defaults independent, the chance that any ``p`` is below 5% is at
+    most 5%.
+    """
+    weight, columns = sample.weight, {"in_segment": segments[0], "value": values[0]}
+    loans = pd.DataFrame(columns).assign(
+        loans=weight, defaults=weight * sample.is_bad, expected=weight * probability
+    )
+    whole, parts = _tests(loans, "in_segment", segments[1]), _tests(loans, "value", values[1])
+    pooled = parts[parts.segment.duplicated(keep=False)]
+    whole["p"] *= np.where(whole.segment.isin(pooled.segment), 2, 1)
+    tests = pd.concat([whole, pooled.assign(p=pooled.p * 2 * len(pooled))], ignore_index=True)
+    return tests.assign(p=(tests.p * len(whole)).clip(upper=1))
