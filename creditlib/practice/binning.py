@@ -152,6 +152,8 @@ def binning(
     if hidden:
         warn(f"The values of {name} differ in risk far more than its bins show. {advice}")
     table, neutral = _evidence(search, bins, unit)
+    if neutral.any():
+        advice = f"Too few loans are in {listing(table.index[neutral])} to count. {advice}"
     numeric = isinstance(bins, Intervals)
     return Binning(
         name,

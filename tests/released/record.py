@@ -1,4 +1,4 @@
-"""Record what a release promises: its public interface, and a scorecard pickled by it.
+"""Record what a release promises: its public interface, and models pickled by it.
 
 The files beside this one come from commit 4db1859. With that commit checked out in OLD, and
 without pyarrow, which the pickle would otherwise need:
@@ -75,6 +75,9 @@ if __name__ == "__main__":
     features = ["income", "assets", "job", "term", "share"]
     card = cl.scorecard(loans(), default="default", features=features, max_bins=4)
     (folder / "scorecard.pickle").write_bytes(pickle.dumps(card))
+    few = loans().iloc[:60]
+    model = cl.logit("default ~ np.log(amount) + records", few)
+    (folder / "logit.pickle").write_bytes(pickle.dumps((model, model.predict(few).tolist())))
     sample = loans().iloc[::45]
     results = card.reasons(sample, top=1).assign(score=card.score(sample), pd=card.predict(sample))
     results.to_csv(folder / "scores.csv")

@@ -74,9 +74,20 @@ def test_the_chapters_keep_their_file_names():
     assert set(CHAPTERS) <= {file.name for file in (HERE.parents[1] / "chapters").iterdir()}
 
 
+def unpickled(name):
+    pytest.importorskip("pandas", "3", reason="pandas 2 cannot open what pandas 3 has pickled")
+    return pickle.loads((HERE / f"{name}.pickle").read_bytes())
+
+
 @pytest.fixture
 def card():
-    return pickle.loads((HERE / "scorecard.pickle").read_bytes())
+    return unpickled("scorecard")
+
+
+def test_a_pickled_logit_predicts_as_it_did():
+    model, then = unpickled("logit")
+    np.testing.assert_allclose(model.predict(record["loans"]().iloc[:60]), then, rtol=1e-14)
+    assert (model.outcome, model.categorical) == ("default", ["records"])
 
 
 def test_a_pickled_scorecard_opens_whole_and_scores_as_it_did(card):
