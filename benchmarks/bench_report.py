@@ -1,6 +1,7 @@
 """The reader against pandas, and the growth of the whole report with the number of loans."""
 
 import tempfile
+from io import BytesIO
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +56,12 @@ def run():
             lambda: read_loans(large),
             lambda: pd.read_csv(large),
             most=8,
+            repeats=7,
+        )
+        ratio(
+            "read_loans / pandas.read_csv on one thread",
+            lambda: read_loans(large),
+            lambda: pd.read_csv(BytesIO(large.read_bytes())),  # pandas splits only a named file
             repeats=7,
         )
         ratio(

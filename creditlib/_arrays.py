@@ -90,8 +90,9 @@ def as_written(values: Array) -> Array:
 def restored(x: Array) -> Array:
     """Floats of any precision as the decimals that they stand for.
 
-    pandas widens a float32 whenever it meets a double, and 0.7 becomes 0.699999988079071. Such a
-    number gives itself away: single precision holds it exactly, and twelve digits do not.
+    pandas widens a float32 whenever it meets a double, and 0.7 becomes 0.699999988079071. We take
+    a number for such a one if single precision holds it exactly, and nine digits do not. Above
+    100,000 some escape: 700000.125 may have been 700000.1, or may be meant.
 
     >>> restored(np.array([0.699999988079071, 0.699999988, 1234567.25])).tolist()
     [0.7, 0.699999988, 1234567.25]
@@ -100,7 +101,7 @@ def restored(x: Array) -> Array:
         return as_written(x)
     with np.errstate(over="ignore"):
         suspects = np.flatnonzero((x.astype(np.float32) == x) & (x != np.floor(x)))
-    widened = suspects[_significant(x[suspects], 12) != x[suspects]]
+    widened = suspects[_significant(x[suspects], 9) != x[suspects]]
     if len(widened):
         x = x.copy()
         x[widened] = as_written(x[widened].astype(np.float32))

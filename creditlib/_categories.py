@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._arrays import Array, restored
+from ._arrays import Array, is_short_float, restored
 from ._errors import InputError, listing
 
 #: The positions of a value that is no known category, and of a missing one.
@@ -46,6 +46,21 @@ def _number(value: Any) -> Decimal | None:
     return value if isinstance(value, Decimal) else None
 
 
+def _as_stored(value: Any) -> float | None:
+    """The single-precision number that prints as this float, if there is one."""
+    if not isinstance(value, float) or abs(value) > np.finfo(np.float32).max.item():
+        return None
+    return float(np.float32(value)) if float(str(np.float32(value))) == value else None
+
+
+def distinct_values(column: pd.Series) -> tuple[Array, list[Any]]:
+    """Each row's position among the column's values, or -1 if it is missing; and those values."""
+    if is_short_float(column.dtype):
+        column = pd.Series(restored(column.to_numpy()))
+    codes, distinct = pd.factorize(column)
+    return codes, distinct.tolist()
+
+
 def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
     """The position of each value among the levels, or ``UNSEEN``.
 
@@ -57,6 +72,7 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
     [0, 2, 1, -1, -1]
     """
     exact = {level: at for at, level in enumerate(levels)}
+    floats = {level for level in levels if isinstance(level, float)}
     by_number: dict[Decimal | None, list[Any]] = {}
     for level in levels:
         by_number.setdefault(_number(level), []).append(level)
@@ -65,6 +81,8 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
     def position(value: Any) -> int:
         if value in exact:
             return exact[value]
+        if (stored := _as_stored(value)) in floats:  # a level that was in single precision
+            return exact[stored]
         alike = by_number.get(_number(value), [])
         if isinstance(value, str):
             alike = [level for level in alike if isinstance(level, Real | np.bool_ | Decimal)]
@@ -80,5 +98,5 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
 
 def positions(column: pd.Series, levels: Sequence[Any], name: str) -> Array:
     """Each row's position among the levels, or ``UNSEEN`` or ``ABSENT``."""
-    codes, distinct = pd.factorize(column)  # a missing value's code is -1
-    return np.array([*match(distinct.tolist(), levels, name), ABSENT])[codes]
+    codes, distinct = distinct_values(column)
+    return np.array([*match(distinct, levels, name), ABSENT])[codes]

@@ -20,7 +20,7 @@ def equal_cuts(below: Array, bins: int) -> Array:
     if len(cuts) - 1 <= bins:
         return cuts
     ideal = np.interp(np.linspace(0, below[-1], bins + 1), below, cuts)
-    return np.unique(ideal.round(6).round().astype(int))  # first remove the error of summing
+    return np.unique(ideal.round().astype(int))
 
 
 def _without_slivers(cuts: Array, below: Array, smallest: float) -> Array:

@@ -23,6 +23,8 @@ class Missing:
     """The caller's further missing values: ``texts`` to match as written, and ``numbers``."""
 
     def __init__(self, given: Collection[Any]) -> None:
+        #: Every value as the caller wrote it, for columns that are kept as written.
+        self.written = {normalize("NFC", str(value).strip()) for value in given}
         self.texts, self.numbers, self._words = {""}, [], []
         for value in given:
             if isinstance(value, Real | Decimal) and not isinstance(value, bool):
@@ -34,8 +36,13 @@ class Missing:
         self.texts.update(self._words)
 
     def among_numbers(self, decimal: str) -> list[float]:
-        """There a text counts by value too, as Python or as the file would read it."""
-        values = np.append(*(spelling.meanings(self._words, mark) for mark in (".", decimal)))
+        """There a text counts by value too: as the file would mean it, or as Python prints it.
+
+        The second is for the terminal, where the number 99.999 can only be given as text.
+        """
+        in_python = spelling.meanings(self._words, ".").tolist()
+        printed = [number for number in in_python if str(number) in self._words]
+        values = np.append(spelling.meanings(self._words, decimal), printed)
         return self.numbers + values[~np.isnan(values)].tolist()
 
 
@@ -128,7 +135,7 @@ class Cells:
 
     def as_written(self) -> pd.Series:
         """The column as text, in which nothing is read as a number."""
-        return self._text(self._spelled(map(str, self._missing.numbers)))
+        return self._text(self._spelled(self._missing.written))
 
     def _text(self, absent: Array) -> pd.Series:
         texts = pd.Series(np.where(absent, np.nan, self._texts).tolist())

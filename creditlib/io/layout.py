@@ -68,6 +68,8 @@ def _guess_header(rows: list[Row]) -> Row:
     # A title such as "Loans, 2026" holds a number, and names follow it after a blank line.
     names = [row for row in wide[:-1][1:3] if row.line - 1 not in kinds and novel[row.line]]
     if names and _is_title(kinds[wide[0].line], kinds[names[0].line], numeric):
+        if not numeric:  # with no numbers below it, it could also be a row of names
+            warn(f"Line {wide[0]} was taken for a title. If it holds the names, pass header_line=.")
         wide, data = ([row for row in some if row.line >= names[0].line] for some in (wide, data))
     above = [row for row in wide if row.line < data[0].line] if data else wide[:1]
     if not above:

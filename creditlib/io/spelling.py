@@ -26,7 +26,9 @@ SPACES = " \u00a0\u202f\u2009"
 OTHER_MARK = {".": ",", ",": "."}
 
 
-#: A code such as 13E001. Programs write an exponent with a sign, or after one digit or a mark.
+#: Programs write an exponent with a sign, or after one digit or a mark. So 13E001 is a code, and
+#: 25E3 or 1e05 is one unless it stands among decimals.
+_CODE = re.compile(r"\d\d+[eE](?:0\d+|\d{3,})", re.ASCII)
 _LIKE_A_POWER = re.compile(r"\d\d+E\d+|\d+[eE](?:0\d+|\d{3,})", re.ASCII)
 
 
@@ -84,8 +86,9 @@ def decimal_marks(texts: Collection[str]) -> set[str]:
     ({','}, [',', '.'])
     """
     shapes = _shapes(texts)
-    if any(map(_LIKE_A_POWER.fullmatch, shapes)) and not re.search("[.,]", "".join(shapes)):
-        return set()  # among decimals, 25E3 would be a number
+    codes = _CODE if re.search("[.,]", "".join(shapes)) else _LIKE_A_POWER
+    if any(map(codes.fullmatch, shapes)):
+        return set()
     marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, shapes))}
     return set() if marks and unit_clash(shapes) else marks
 

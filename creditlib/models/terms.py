@@ -15,6 +15,7 @@ from formulaic.errors import DataMismatchWarning
 from formulaic.formula import Formula
 from formulaic.parser.types import Factor, Term
 
+from .._arrays import restored
 from .._errors import InputError
 
 
@@ -56,6 +57,12 @@ class _Guards(ast.NodeTransformer):
 
     def _wrapped(self, node: ast.expr, guard: str = "_truth") -> ast.expr:
         return ast.Call(ast.Name(guard), [self.visit(node)], [])
+
+    def visit_Constant(self, node: ast.Constant) -> ast.AST:
+        """A number copied from a single-precision column is read as that column is."""
+        if isinstance(node.value, float):
+            return ast.Constant(restored(np.array([node.value])).item())
+        return node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:
         if ast.unparse(node.func) == "C" and node.args and not isinstance(node.args[0], ast.Name):

@@ -45,7 +45,9 @@ def _evidence(search: Search, bins: Intervals | Groups, unit: float) -> tuple[pd
     # Lowering min_share asks for smaller bins, but nobody asks for the bin of missing values.
     limits = np.append(np.full(len(labels) - 1, search.min_share), max(search.min_share, 0.05))
     small = good + bad < np.round(limits * (good + bad).sum(), 9)
-    neutral = (small & too_few(good, bad))[used]
+    neutral, loans = (small & too_few(good, bad))[used], (good + bad)[used]
+    if loans[neutral].sum() > limits[-1] * loans.sum():  # together they may well be evidence
+        neutral &= loans < 5
     return evidence_table(good[used], bad[used], labels[used].tolist(), neutral, unit), neutral
 
 
@@ -72,8 +74,8 @@ def binning(
     So a positive WoE marks a bin that is safer than average. Numbers and ordered categories get
     bins whose WoE is monotone; other categories are grouped by their bad rates. Missing values
     always get a bin of their own, outside ``max_bins`` and ``min_share``. A bin that falls
-    short of ``min_share`` gets the neutral WoE of 0 if it has under 5 loans, or under 30 whose
-    bad rate chance would explain.
+    short of ``min_share`` gets the neutral WoE of 0 if it has under 5 loans. So it does with under
+    30 whose bad rate chance would explain, unless such bins together make up a large share.
 
     Parameters
     ----------

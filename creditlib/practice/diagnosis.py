@@ -6,7 +6,7 @@ from scipy.special import chdtrc
 
 from .._categories import is_ordered
 from .bins import Groups, Intervals, holds_categories, roundest
-from .merging import log_likelihood
+from .merging import gain
 from .search import Search
 
 
@@ -34,7 +34,7 @@ def _hides_a_signal(values: pd.DataFrame) -> bool:
     Both are measured on the scale of chi-square, and only values with enough loans count.
     """
     by_bin = values.groupby("bin")[["good", "bad"]].sum()
-    between = 2 * (log_likelihood(by_bin.good, by_bin.bad).sum() - log_likelihood(*by_bin.sum()))
+    between = gain(by_bin.good.to_numpy(), by_bin.bad.to_numpy())
     rate = values["bin"].map(by_bin.bad / by_bin.sum(axis=1))
     loans = values.good + values.bad
     variance = loans * rate * (1 - rate)

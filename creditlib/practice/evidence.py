@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc
+from scipy.special import betainc, chdtrc
 
 from .. import _checks as check
 from .._categories import UNSEEN
@@ -15,7 +15,7 @@ from .._errors import InputError, listing, warn
 from .._results import Result
 from .._spread import Range
 from .bins import MISSING, Groups, Intervals
-from .merging import half_counted
+from .merging import gain, half_counted
 from .per_loan import like
 
 
@@ -146,9 +146,17 @@ class Binning(Result):
         return self.table.copy()
 
     def _is_flat(self) -> bool:
-        """Whether the bins differ not at all, or by less than the neutral loans have moved them."""
-        woe = self.table["woe"].drop(list(self._neutral))
-        return bool(woe.nunique() <= 1 or (self._neutral and not woe.min() < 0 < woe.max()))
+        """Whether the bins do not differ, or differ by chance and less than from a neutral one.
+
+        In the second case a logit would use the feature only to fit the few neutral loans.
+        """
+        others = self.table.drop(list(self._neutral))
+        if others.woe.nunique() <= 1:
+            return True
+        if not self._neutral or others.woe.min() < 0 < others.woe.max():
+            return False
+        good, bad = others.loans - others.defaults, others.defaults
+        return bool(chdtrc(len(others) - 1, gain(good.to_numpy(), bad.to_numpy())) > 0.01)
 
     def _title(self) -> str:
         return f"Bins of {self.name}: information value {self.information_value:.4f}"

@@ -13,6 +13,12 @@ def log_likelihood(good: Array, bad: Array) -> Array:
     return xlogy(good, good / loans) + xlogy(bad, bad / loans)
 
 
+def gain(good: Array, bad: Array) -> float:
+    """The likelihood-ratio statistic of a bad rate for each bin against one for all."""
+    apart, together = log_likelihood(good, bad).sum(), log_likelihood(good.sum(), bad.sum())
+    return max(0.0, float(2 * (apart - together)))
+
+
 def half_counted(good: Array, bad: Array) -> tuple[Array, Array]:
     """Add half a loan to both counts of any bin that has only one class."""
     half = 0.5 * ((good == 0) | (bad == 0))

@@ -7,7 +7,8 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import _checks as check
-from .._categories import UNSEEN, is_ordered, match
+from .._arrays import is_short_float
+from .._categories import UNSEEN, distinct_values, is_ordered, match
 from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
@@ -68,6 +69,8 @@ def _counted(values: Column, weights: Column | None, name: str) -> tuple[pd.Seri
 def _categories(expected: pd.Series, actual: pd.Series) -> Groups:
     """A bin for each category of either sample."""
     known, seen = levels_of(expected), levels_of(actual)
+    if is_short_float(actual.dtype):
+        seen = sorted(distinct_values(actual)[1])
     order = expected.cat.categories.tolist() if is_ordered(expected) else known
     found = match(seen, order, "actual")
     used = {*known, *(order[at] for at in found if at != UNSEEN)}

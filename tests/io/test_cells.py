@@ -181,6 +181,9 @@ def test_a_placeholder_in_the_title_or_the_total_does_no_harm(tmp_path):
     ("cells", "options", "expected"),
     [
         (["0,5", "99,999"], {"missing": "99.999"}, [0.5, None]),
+        (["1", "1.000", "0,5"], {"missing": "1.000"}, [1, None, 0.5]),
+        (["-9", "-9.0"], {"missing": -9, "text": "a"}, [None, "-9.0"]),
+        (["13E001", "12E345", "-9.0"], {"missing": -9}, ["13E001", "12E345", None]),
         (["1.10", "1.1"], {"missing": 1.1, "text": "a"}, ["1.10", None]),
         (["1E3", "1000", "7B2"], {"missing": "1000"}, ["1E3", None, "7B2"]),
         (["12", "9999999999999999"], {"missing": 9999999999999999}, [12, None]),
@@ -199,5 +202,13 @@ def test_what_counts_as_a_number(read, cells, options, expected):
         "Loans 2026\nbad;term\nno;36 months\nyes;36 months\n",
     ],
 )
+@pytest.mark.filterwarnings("ignore:Line 1 .* was taken for a title")
 def test_a_title_above_a_table_of_words(read, content):
     assert read(content) == {"bad": ["no", "yes"], "term": ["36 months"] * 2}
+
+
+def test_a_title_that_could_be_names_is_not_dropped_in_silence(read):
+    content = "name,2024\n\nAl,fair\nBo,bad\nCy,bad\n"
+    with pytest.warns(cl.CreditWarning, match="taken for a title.*header_line="):
+        read(content)
+    assert read(content, header_line=1)["name"] == ["Al", "Bo", "Cy"]

@@ -198,3 +198,19 @@ def test_a_table_of_shares_is_refused_where_the_counts_would_matter():
     shares = np.array([800, 200, 540, 60, 400]) / 2000
     with pytest.raises(cl.InputError, match="they are shares.*Give counts"):
         cl.binning([0, 1, 0, 1, 0], [1, 1, 2, 2, 3], weights=shares)
+
+
+def test_many_small_bins_together_are_evidence():
+    data = table((1, 400, 4), (2, 200, 12), *((x, 25, 5) for x in range(3, 11)))
+    assert pds(card_of(data, edges={"x": range(2, 11)}), [1, 2, 3]) == approx([0.01, 0.06, 0.2])
+
+
+def test_large_numbers_in_single_precision():
+    data = table((70000.1, 100, 5), (70000.3, 100, 20), (70000.7, 100, 50)).astype({"x": "float32"})
+    as_categories, values = data.astype({"x": "category"}), data.x.unique()
+    for model in (card_of(data), card_of(as_categories), cl.logit("default ~ C(x)", data)):
+        for stored in (values, values.astype(float), pd.Categorical(values)):
+            assert pds(model, stored) == approx([0.05, 0.2, 0.5])
+    assert cl.stability(as_categories.x, data.x).psi == 0
+    above = cl.logit(f"default ~ I(x > {float(values[1])})", data.astype({"x": float}))
+    assert pds(above, values) == approx([0.125, 0.125, 0.5])

@@ -75,7 +75,7 @@ if __name__ == "__main__":
     features = ["income", "assets", "job", "term", "share"]
     card = cl.scorecard(loans(), default="default", features=features, max_bins=4)
     (folder / "scorecard.pickle").write_bytes(pickle.dumps(card))
-    few = loans().iloc[:60]
+    few = loans().iloc[:200]
     model = cl.logit("default ~ np.log(amount) + records", few)
     (folder / "logit.pickle").write_bytes(pickle.dumps((model, model.predict(few).tolist())))
     sample = loans().iloc[::45]

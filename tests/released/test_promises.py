@@ -86,7 +86,7 @@ def card():
 
 def test_a_pickled_logit_predicts_as_it_did():
     model, then = unpickled("logit")
-    np.testing.assert_allclose(model.predict(record["loans"]().iloc[:60]), then, rtol=1e-14)
+    np.testing.assert_allclose(model.predict(record["loans"]().iloc[:200]), then, rtol=1e-14)
     assert (model.outcome, model.categorical) == ("default", ["records"])
 
 
