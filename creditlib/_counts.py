@@ -147,7 +147,8 @@ def one_loan(weight: Array) -> float:
     It is 1, unless the weights average less. Then they are shares and not counts, and their
     scale must not matter, so the average row is taken for one loan.
     """
-    return min(1.0, float(weight[weight > 0].mean()))
+    mean = float(weight[weight > 0].mean())
+    return mean if mean < 1 - 1e-9 else 1.0  # weights scaled to average 1 may miss it by a digit
 
 
 def whole(counts: Any) -> Any:

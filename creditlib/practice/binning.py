@@ -24,8 +24,9 @@ def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Ar
         return weight
     if np.ptp(weight) == 0:
         return np.ones(len(weight))
-    one_class = pd.Series(is_bad).groupby(pd.factorize(column)[0]).nunique() == 1
-    if len(weight) < 100 and one_class.any():
+    # In a short table by value and outcome, a value with one class needs a true half-count.
+    classes = pd.Series(is_bad).groupby(pd.factorize(column)[0]).nunique()
+    if len(weight) < 100 and one_loan(weight) < 0.5 and set(classes) == {1, 2}:
         raise InputError(
             f"The weights of these {len(weight)} rows add up to {weight.sum():g}, so they are "
             f"shares, but the bins of {name} depend on how many loans there are. Give counts."

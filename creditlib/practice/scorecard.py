@@ -59,10 +59,7 @@ def _next_to_drop(params: pd.Series, bse: pd.Series, wrong_sign: str) -> tuple[s
         return z.idxmax(), "its coefficient had the wrong sign"
     if len(magnified := b[(b.abs() > 4) & (z.abs() < 2.58)]):
         name = magnified.abs().idxmax()
-        return (
-            name,
-            f"its coefficient of {b[name]:.3g} would magnify noise into points",
-        )
+        return name, f"its coefficient of {b[name]:.3g} would magnify noise into points"
     return None
 
 
@@ -95,7 +92,7 @@ def scorecard(
         points_j = (offset - factor a) / k - factor b_j WoE_j
 
     so the points add up to offset + factor ln((1 - PD) / PD). A feature is left out, with a
-    warning, if its bins all have the same WoE, or if its b_j is beyond ±4 and yet not significant
+    warning, if no bins of it differ in risk, or if its b_j is beyond ±4 and yet not significant
     at 1%: its points would be magnified noise. Features with collinear WoE are an error.
 
     Parameters

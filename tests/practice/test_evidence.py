@@ -198,6 +198,7 @@ def test_a_table_of_shares_is_refused_where_the_counts_would_matter():
     shares = np.array([800, 200, 540, 60, 400]) / 2000
     with pytest.raises(cl.InputError, match="they are shares.*Give counts"):
         cl.binning([0, 1, 0, 1, 0], [1, 1, 2, 2, 3], weights=shares)
+    assert cl.binning([0, 0, 1, 1], [1, 2, 3, 4], weights=[0.1, 0.2, 0.3, 0.4]).edges == [3]
 
 
 def test_many_small_bins_together_are_evidence():
