@@ -177,12 +177,17 @@ def weights(values: Column | None, is_bad: Array | None = None) -> Array | None:
     return array
 
 
+def weights_or_ones(values: Column | None, rows: int, is_bad: Array | None = None) -> Array:
+    """Like :func:`weights`, but without any, each row stands for one loan."""
+    weight = weights(values, is_bad)
+    return np.ones(rows) if weight is None else weight
+
+
 def row_weights(data: pd.DataFrame, given: Column | None, is_bad: Array | None = None) -> Array:
     """Return the weight of each row of a table, from values, a column's name or None."""
     values = column(data, given) if isinstance(given, str) else given
     aligned(data=data.index.to_series(), weights=values)
-    weight = weights(values, is_bad)
-    return np.ones(len(data)) if weight is None else weight
+    return weights_or_ones(values, len(data), is_bad)
 
 
 def whole_loans(weight: Array, reason: str) -> Array:

@@ -69,6 +69,8 @@ class Cells:
         #: Every cell as text, with accents in one Unicode form; and a workbook's own numbers.
         self._texts = np.array(texts, dtype=object)
         self._stored = np.array(cells[~self._is_text].tolist() or np.empty(0, dtype=int))
+        #: Each cell's number under a decimal mark, worked out once if there are codes to find.
+        self._values: dict[str, Array] = {}
 
     def _spelled(self, spellings: Iterable[str]) -> Array:
         """Which cells are written in one of these ways, or in one that the caller gave."""
@@ -84,9 +86,10 @@ class Cells:
     def _holds(self, codes: list[float], decimal: str) -> Array:
         if not codes:
             return np.zeros(len(self._texts), dtype=bool)
-        values = spelling.meanings(self._texts.tolist(), decimal)
-        values[~self._is_text] = self._stored
-        return np.isin(values, codes)
+        if decimal not in self._values:
+            self._values[decimal] = spelling.meanings(self._texts.tolist(), decimal)
+            self._values[decimal][~self._is_text] = self._stored
+        return np.isin(self._values[decimal], codes)
 
     @cached_property
     def _present(self) -> Array:

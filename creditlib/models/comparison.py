@@ -3,15 +3,14 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import chdtrc
 
 from .. import _checks as check
 from .._checks import Column
 from .._counts import whole
+from .._distributions import chi_square_tail
 from .._errors import FitError, InputError, listing, warn
 from .._results import Result, progress
 from . import contract
@@ -51,11 +50,6 @@ class HypothesisTest(Result):
         p = self.p_value if self.bootstrap_p_value is None else self.bootstrap_p_value
         verdict = "reject" if p < 0.05 else "do not reject"
         return [f"At the 5% level the data {verdict} the hypothesis that {self.hypothesis}."]
-
-
-def chi_square_tail(statistic: Any, df: Any) -> Any:
-    """P(χ² > statistic); NaN without degrees of freedom."""
-    return np.where(np.greater(df, 0), chdtrc(df, np.maximum(statistic, 0)), np.nan)
 
 
 def _refuse_different_loans(models: Sequence[Model]) -> None:

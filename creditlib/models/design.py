@@ -15,7 +15,7 @@ from .._checks import Array
 from .._errors import InputError, listing, warn
 from .._spread import Range
 from .formula import rewritten
-from .terms import Spelling, evaluate, is_computed, parsed
+from .terms import Spelling, code_of, evaluate, is_computed, parsed
 
 #: The most loans that weighted rows are repeated to, for terms such as center() to learn from.
 MOST_REPEATED = 5_000_000
@@ -95,7 +95,7 @@ class Design:
         return None if kind is None else list(kind.categories)
 
     def uses(self, term: Term, name: str) -> bool:
-        code = re.sub(r"""'[^']*'|"[^"]*\"""", "", ":".join(f.expr for f in term.factors))
+        code = re.sub(r"""'[^']*'|"[^"]*\"""", "", code_of(term))
         return bool(re.search(rf"(?<![\w.]){self.spelling.aliases[name]}\b(?!\(|=[^=])", code))
 
     def positions(self, name: str) -> list[int]:
@@ -142,7 +142,7 @@ def _refuse_batch_dependence(design: Design, table: pd.DataFrame, matrix: pd.Dat
             except InputError:
                 same = False
             if not same:
-                name = design.spelling.restored(":".join(f.expr for f in term.factors))
+                name = design.spelling.restored(code_of(term))
                 raise InputError(
                     f"The term {name!r} depends on the other rows, so a PD would change with the "
                     "batch. Use center() or scale(), or write the number in."

@@ -47,10 +47,9 @@ def empirical_logits(
     """
     check.aligned(default=default, values=values, weights=weights)
     is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
-    given = check.weights(weights, is_bad)
-    weight = np.ones(len(x)) if given is None else given
-    given = None if np.ptp(weight) == 0 else weight  # so that the scale cannot break a tie
-    _, highest = equal_bins(x, check.count(bins, "bins"), given, slivers=False)
+    weight = check.weights_or_ones(weights, len(x), is_bad)
+    unequal = None if np.ptp(weight) == 0 else weight  # so that the scale cannot break a tie
+    _, highest = equal_bins(x, check.count(bins, "bins"), unequal, slivers=False)
     position = np.searchsorted(highest[:-1], x)
     loans, defaults, total = (np.bincount(position, weight * each) for each in (1, is_bad, x))
     half = 0.5 * one_loan(weight)

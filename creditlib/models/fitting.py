@@ -9,6 +9,7 @@ import pandas as pd
 from scipy.special import expit, log_expit, log_ndtr, ndtr
 
 from .._checks import Array
+from .._distributions import normal_density
 from .._errors import FitError, InputError, listing
 
 INTERCEPT = "Intercept"
@@ -21,7 +22,7 @@ LOG_DENSITY = {
 }
 DENSITY = {
     "logit": lambda x: expit(x) * expit(-x),
-    "probit": lambda x: np.exp(LOG_DENSITY["probit"](x)),
+    "probit": normal_density,
 }
 
 

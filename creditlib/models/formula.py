@@ -1,7 +1,7 @@
 """Which columns a formula uses, whatever those columns are called."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Hashable
 from keyword import iskeyword
 
 import pandas as pd
@@ -70,13 +70,17 @@ def variables(terms: str, data: pd.DataFrame) -> list[str]:
 def split_formula(
     formula: str, data: pd.DataFrame, special: Collection[object] = ()
 ) -> tuple[str, str]:
-    """The outcome's column and the terms. A ``.`` stands for all other columns but ``special``."""
+    """The outcome's column and the terms. A ``.`` stands for all other columns but ``special``.
+
+    That may hold an option which is a column's name or its values; values are passed over.
+    """
     left, tilde, right = (part.strip() for part in str(formula).partition("~"))
     if not (left and tilde and right):
         raise InputError(f"formula={formula!r} is incomplete. Write it as 'default ~ age + time'.")
     outcome = _with_backticks(left, data).strip("`")
     check.column(data, outcome)
-    others = " + ".join(quoted(name) for name in data.columns if name not in (outcome, *special))
+    left_out = [outcome, *(name for name in special if isinstance(name, Hashable))]
+    others = " + ".join(quoted(name) for name in data.columns if name not in left_out)
     dot = rf"{_QUOTED}|(?<![\w.)\]`])(\.)(?![\w.])"
     right = re.sub(
         dot, lambda m: f"({others or 1})" if m[1] else m[0], _with_backticks(right, data)

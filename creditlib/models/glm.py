@@ -90,7 +90,7 @@ class GLM(Likelihood, IndexModel):
 
 def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str) -> GLM:
     data = check.frame(data)
-    outcome, terms = split_formula(formula, data, [weights] if isinstance(weights, str) else [])
+    outcome, terms = split_formula(formula, data, [weights])
     data, is_bad, weight = check.loans(data, outcome, bad, weights)
     design, x = build_design(terms, data, weight)
     fit = fit_glm(x, is_bad, weight, link)
@@ -159,7 +159,7 @@ def piecewise_logit(
     knot. The other arguments are those of :func:`logit`.
     """
     data = check.frame(data)
-    outcome, terms = split_formula(formula, data, [weights] if isinstance(weights, str) else [])
+    outcome, terms = split_formula(formula, data, [weights])
     if not isinstance(knots, Mapping):
         raise InputError(f"knots is {knots!r}. Give them by column, as in {{'age': [25, 40]}}.")
     for name, places in knots.items():

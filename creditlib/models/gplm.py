@@ -179,8 +179,8 @@ def gplm(
     check.choice(method, "method", METHODS)
     check.choice(kernel, "kernel", KERNELS)
     smooth = check.names(smooth, "smooth")
-    data, of_weights = check.frame(data), [weights] if isinstance(weights, str) else []
-    outcome, terms = split_formula(formula, data, [*smooth, *of_weights])
+    data = check.frame(data)
+    outcome, terms = split_formula(formula, data, [*smooth, weights])
     if len(smooth) > 3 or outcome in smooth:
         raise InputError(f"smooth is {smooth}. Give one to three columns, and not the outcome.")
     data, is_bad, loans = check.loans(data, outcome, bad, weights)

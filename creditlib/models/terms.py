@@ -3,8 +3,6 @@
 import ast
 import re
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,6 +79,11 @@ class _Guards(ast.NodeTransformer):
         return self.generic_visit(node)
 
 
+def code_of(term: Term) -> str:
+    """A term as formulaic evaluates it."""
+    return ":".join(factor.expr for factor in term.factors)
+
+
 def is_computed(factor: Factor) -> bool:
     """Whether a factor is a Python expression, and not just a column."""
     return factor.eval_method is Factor.EvalMethod.PYTHON
@@ -138,15 +141,9 @@ def parsed(text: str, aliases: dict[str, str]) -> tuple[SimpleFormula, Spelling]
     )
 
 
-@contextmanager
-def _strictly() -> Iterator[None]:
+def _matrix(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("error", DataMismatchWarning)
-        yield
-
-
-def _matrix(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> tuple[pd.DataFrame, Any]:
-    with _strictly():
         result = model_matrix(terms, table, context=CONTEXT, na_action="ignore")
     return pd.DataFrame(result, dtype=float), result.model_spec
 
@@ -158,7 +155,7 @@ def _culprit(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> str:
         try:
             _matrix(terms.subset(alone) if isinstance(terms, ModelSpec) else alone, table)
         except Exception:
-            return "The term " + ":".join(factor.expr for factor in term.factors)
+            return f"The term {code_of(term)}"
     return "The formula"
 
 

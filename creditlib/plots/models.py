@@ -50,8 +50,7 @@ def densities(
     """Kernel estimates of one variable's density among good loans and among bad."""
     check.aligned(default=default, values=values, weights=weights)
     is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
-    given = check.weights(weights, is_bad)
-    loans = np.ones(len(x)) if given is None else given
+    loans = check.weights_or_ones(weights, len(x), is_bad)
     is_bad, x, loans = is_bad[loans > 0], x[loans > 0], loans[loans > 0]
     if (far := outliers(x, loans)).any():
         warn(

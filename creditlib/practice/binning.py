@@ -20,18 +20,19 @@ from .search import Search
 
 def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Array:
     """Weights that are shares, rescaled so that the average row is one loan."""
-    if one_loan(weight) == 1:
+    unit = one_loan(weight)
+    if unit == 1:
         return weight
     if np.ptp(weight) == 0:
         return np.ones(len(weight))
     # In a short table by value and outcome, a value with one class needs a true half-count.
     classes = pd.Series(is_bad).groupby(pd.factorize(column)[0]).nunique()
-    if len(weight) < 100 and one_loan(weight) < 0.5 and set(classes) == {1, 2}:
+    if len(weight) < 100 and unit < 0.5 and set(classes) == {1, 2}:
         raise InputError(
             f"The weights of these {len(weight)} rows add up to {weight.sum():g}, so they are "
             f"shares, but the bins of {name} depend on how many loans there are. Give counts."
         )
-    return weight / one_loan(weight)
+    return weight / unit
 
 
 def _evidence(search: Search, bins: Intervals | Groups, unit: float) -> tuple[pd.DataFrame, Array]:
@@ -117,8 +118,7 @@ def binning(
     check.choice(unseen, "unseen", ("error", "neutral"))
     rare_share = check.number(rare_share, "rare_share", 0, 1)
     is_bad = check.outcome(default, bad)
-    given = check.weights(weights, is_bad)
-    weight = np.ones(len(is_bad)) if given is None else given
+    weight = check.weights_or_ones(weights, len(is_bad), is_bad)
     counted = weight > 0
     column, is_bad, weight = column[counted], is_bad[counted], weight[counted]
     if column.isna().all():

@@ -11,7 +11,15 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
-from .._categories import ABSENT, UNSEEN, is_ordered, match, positions, refuse_twins
+from .._categories import (
+    ABSENT,
+    UNSEEN,
+    distinct_values,
+    is_ordered,
+    match,
+    positions,
+    refuse_twins,
+)
 from .._checks import Array, Column
 from .._equal_bins import equal_bins
 from .._errors import InputError, listing
@@ -88,9 +96,12 @@ def holds_categories(column: pd.Series) -> bool:
 
 def levels_of(column: pd.Series) -> list[Any]:
     """The categories that occur, in their own order if they have one, else alphabetically."""
-    seen = column.dropna().drop_duplicates()
+    if is_ordered(column):
+        seen = column.cat.remove_unused_categories().cat.categories.tolist()
+    else:
+        seen = sorted(distinct_values(column)[1], key=str)
     refuse_twins(seen, str(column.name or "The column"))
-    return seen.sort_values().tolist() if is_ordered(column) else sorted(seen.tolist(), key=str)
+    return seen
 
 
 def single_levels(levels: Iterable[Any]) -> Groups:

@@ -4,12 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc, chdtrc
+from scipy.special import betainc
 
 from .. import _checks as check
 from .._categories import is_ordered, refuse_twins
 from .._checks import Array, Column
 from .._counts import whole
+from .._distributions import binomial_tail, chi_square_tail
 from .._errors import warn
 from .._results import Result
 from .bins import quantile_intervals
@@ -96,7 +97,7 @@ def _hosmer_lemeshow(n: Array, d: Array, p: Array, fitted: bool) -> tuple[float,
         return np.inf, df, 0.0
     with np.errstate(over="ignore"):
         statistic = float(np.sum((d - n * p) ** 2 / (n * p * (1 - p))))
-    return statistic, df, float(chdtrc(df, statistic)) if df else np.nan
+    return statistic, df, float(chi_square_tail(statistic, df))
 
 
 def calibration(
@@ -171,8 +172,7 @@ def calibration(
     p, r, overall = expected / occupied, d / occupied, d.sum() / n.sum()
     table = pd.DataFrame({"loans": whole(n), "defaults": whole(d)}, index=rows)
     table["mean_pd"], table["bad_rate"] = p, r
-    # The binomial tail is an incomplete beta function, which also takes fractional weights.
-    table["binomial_p"] = np.where((d == 0) & (n > 0), 1, betainc(d, n - d + 1, p))
+    table["binomial_p"] = np.where(n > 0, binomial_tail(d, n - d, p), np.nan)
     table["jeffreys_p"] = betainc(d + 0.5, n - d + 0.5, p)
 
     def mean(values: Array) -> float:

@@ -5,12 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc, chdtrc
+from scipy.special import chdtrc
 
 from .. import _checks as check
 from .._categories import UNSEEN
 from .._checks import Array, Column
 from .._counts import whole
+from .._distributions import binomial_p
 from .._errors import InputError, listing, warn
 from .._results import Result
 from .._spread import Range
@@ -26,9 +27,7 @@ def too_few(good: Array, bad: Array) -> Array:
     explain (a two-sided binomial test at 1%).
     """
     loans, rate = good + bad, bad.sum() / (good + bad).sum()
-    as_many = np.where(bad > 0, betainc(bad, good + 1, rate), 1)
-    as_few = np.where(good > 0, betainc(good, bad + 1, 1 - rate), 1)
-    return (loans < 5) | ((loans < 30) & (np.minimum(as_many, as_few) > 0.005))
+    return (loans < 5) | ((loans < 30) & (binomial_p(bad, good, rate) > 0.01))
 
 
 def evidence_table(

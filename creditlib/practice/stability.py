@@ -7,8 +7,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import _checks as check
-from .._arrays import is_short_float
-from .._categories import UNSEEN, distinct_values, is_ordered, match
+from .._categories import UNSEEN, is_ordered, match
 from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
@@ -60,17 +59,14 @@ class Stability(Result):
 def _counted(values: Column, weights: Column | None, name: str) -> tuple[pd.Series, Array]:
     """The rows that stand for some loans, and for how many."""
     check.aligned(**{name: values, f"weights of {name}": weights})
-    column, weight = check.series(values, name), check.weights(weights)
-    if weight is None:
-        return column, np.ones(len(column))
+    column = check.series(values, name)
+    weight = check.weights_or_ones(weights, len(column))
     return column[weight > 0], weight[weight > 0]
 
 
 def _categories(expected: pd.Series, actual: pd.Series) -> Groups:
     """A bin for each category of either sample."""
     known, seen = levels_of(expected), levels_of(actual)
-    if is_short_float(actual.dtype):
-        seen = sorted(distinct_values(actual)[1])
     order = expected.cat.categories.tolist() if is_ordered(expected) else known
     found = match(seen, order, "actual")
     used = {*known, *(order[at] for at in found if at != UNSEEN)}

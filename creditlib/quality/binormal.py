@@ -10,12 +10,8 @@ from scipy.special import log_ndtr, ndtr, ndtri
 
 from .. import _checks as check
 from .._checks import Array
+from .._distributions import normal_density
 from .curves import Power
-
-
-def _bell(z: float) -> float:
-    """The standard normal density."""
-    return np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
 
 
 def _log_rejected(cutoff: Any, distance: float, bad_rate: float) -> Any:
@@ -91,7 +87,7 @@ def binormal(distance: float, bad_rate: float) -> Binormal:
     d = check.number(distance, "distance")
     p = check.number(bad_rate, "bad_rate", 0, 1, ends=False)
     # By parts, the area under QLift is the mean of -ln(share rejected) over the bad loans.
-    area, _ = quad(lambda z: -_log_rejected(d + z, d, p) * _bell(z), -12, 12, points=[0])
+    area, _ = quad(lambda z: -_log_rejected(d + z, d, p) * normal_density(z), -12, 12, points=[0])
     grid = _cutoffs(d, 401, 10)
     best = int(np.clip(_chi_square(grid, d, p).argmax(), 1, len(grid) - 2))
     peak = minimize_scalar(lambda c: -_chi_square(c, d, p), bounds=grid[[best + 1, best - 1]])

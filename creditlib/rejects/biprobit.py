@@ -11,16 +11,13 @@ from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr, ndtri, owens_t
 
 from .._checks import Array
+from .._distributions import normal_density
 from .._errors import FitError
 from ..models.fitting import column_sizes, fit_glm
 from .sample import Estimate, Sample
 
 #: ρ = LIMIT tanh τ keeps the search inside the valid range.
 LIMIT = 0.9999
-
-
-def _density(x: Array) -> Array:
-    return np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi)
 
 
 def bivariate_cdf(h: Array, k: Array, r: Array) -> Array:
@@ -43,8 +40,8 @@ def _likelihood(
     beta, theta, rho = params[: x.shape[1]], params[x.shape[1] : -1], params[-1]
     h, k, r, s2 = z @ theta, q * (x @ beta), q * rho, 1 - rho**2
     p, form = bivariate_cdf(h, k, r), (h**2 - 2 * r * h * k + k**2) / s2
-    by_h = _density(h) * ndtr((k - r * h) / np.sqrt(s2)) / p
-    by_k = _density(k) * ndtr((h - r * k) / np.sqrt(s2)) / p
+    by_h = normal_density(h) * ndtr((k - r * h) / np.sqrt(s2)) / p
+    by_k = normal_density(k) * ndtr((h - r * k) / np.sqrt(s2)) / p
     by_r = np.exp(-form / 2) / (2 * np.pi * np.sqrt(s2)) / p
     kk, hh, hk = -k * by_k - r * by_r, -h * by_h - r * by_r, by_r
     kr, hr, rr = (

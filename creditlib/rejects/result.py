@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .._distributions import chi_square_tail
 from .._errors import FitError, InputError, warn
 from .._results import progress
 from ..models.base import IndexModel, coefficient_table
-from ..models.comparison import HypothesisTest, chi_square_tail
+from ..models.comparison import HypothesisTest
 from .sample import Estimate, Sample
 
 #: Methods whose covariance treats invented outcomes as observed.

@@ -2,26 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc
 
 from .._checks import Array
+from .._distributions import binomial_p
 from .sample import Sample
 
 
-def binomial_p(loans: Array, defaults: Array, mean_pd: Array) -> Array:
-    """Twice the smaller tail of the binomial. PDs that vary only make this test more cautious.
-
-    >>> binomial_p(np.array([5, 5]), np.array([5, 1]), np.array([0.5, 0.5])).tolist()
-    [0.0625, 0.375]
-    """
-    goods = loans - defaults
-    as_many = np.where(defaults > 0, betainc(defaults, goods + 1, mean_pd), 1)
-    as_few = np.where(goods > 0, betainc(goods, defaults + 1, 1 - mean_pd), 1)
-    return 2 * np.minimum(as_many, as_few)
-
-
 def _tests(loans: pd.DataFrame, by: str, names: list[str]) -> pd.DataFrame:
-    """One test for each value of a column."""
+    """One test for each value of a column. PDs that vary only make it more cautious."""
     sums = loans.groupby(by).agg(
         segment=("in_segment", "first"),
         loans=("loans", "sum"),
@@ -33,7 +21,7 @@ def _tests(loans: pd.DataFrame, by: str, names: list[str]) -> pd.DataFrame:
         name=[names[number] for number in sums.index],
         mean_pd=mean_pd,
         bad_rate=sums.defaults / sums.loans,
-        p=binomial_p(sums.loans.to_numpy(), sums.defaults.to_numpy(), mean_pd.to_numpy()),
+        p=binomial_p(sums.defaults, sums.loans - sums.defaults, mean_pd),
     )
 
 
