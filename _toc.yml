@@ -20,6 +20,7 @@ parts:
     chapters:
       - file: chapters/09-other-methods
       - file: chapters/10-over-time
+      - file: chapters/11-capital
   - caption: Reference
     chapters:
       - file: chapters/notation
@@ -39,6 +40,7 @@ parts:
           - file: chapters/api/production
           - file: chapters/api/learners
           - file: chapters/api/lifetime
+          - file: chapters/api/capital
           - file: chapters/api/notebooks
           - file: chapters/api/figures
           - file: chapters/api/errors

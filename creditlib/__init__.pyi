@@ -6,6 +6,12 @@ from .book.controls import slider
 from .book.explore import explore
 from .book.notebook import use_style
 from .book.workbench import workbench
+from .capital.correlation import AssetCorrelation, asset_correlation
+from .capital.irb import risk_weight
+from .capital.losses import Losses, simulate_losses
+from .capital.merton import Merton, merton
+from .capital.prudent import prudent_pd
+from .capital.vasicek import Vasicek, vasicek
 from .censoring.bounds import Bounds, CensoringBounds, censoring_bounds
 from .censoring.simulation import simulate_censoring
 from .cohorts.ranking import CohortScores
@@ -64,6 +70,7 @@ from .report.validation import Validation, validate
 __all__ = [
     "GLM",
     "GPLM",
+    "AssetCorrelation",
     "Binning",
     "Binormal",
     "Bounds",
@@ -82,7 +89,9 @@ __all__ = [
     "HypothesisTest",
     "InputError",
     "Learner",
+    "Losses",
     "MasterScale",
+    "Merton",
     "Monitoring",
     "ProfitCurve",
     "RejectModel",
@@ -95,8 +104,10 @@ __all__ = [
     "Stability",
     "Transitions",
     "Validation",
+    "Vasicek",
     "Vintages",
     "Window",
+    "asset_correlation",
     "assign_grades",
     "binning",
     "binormal",
@@ -126,6 +137,7 @@ __all__ = [
     "logit",
     "markov_test",
     "master_scale",
+    "merton",
     "misclassification",
     "monitor",
     "moves",
@@ -134,17 +146,20 @@ __all__ = [
     "plots",
     "probit",
     "profit_curve",
+    "prudent_pd",
     "read_loans",
     "reject_inference",
     "reject_inference_study",
     "reject_sensitivity",
     "repayment_schedule",
+    "risk_weight",
     "score_cohorts",
     "score_cohorts_from_summary",
     "scorecard",
     "screen",
     "simulate_applicants",
     "simulate_censoring",
+    "simulate_losses",
     "simulate_portfolio",
     "slider",
     "split",
@@ -153,6 +168,7 @@ __all__ = [
     "transitions",
     "use_style",
     "validate",
+    "vasicek",
     "vintages",
     "workbench",
 ]

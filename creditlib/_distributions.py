@@ -23,14 +23,3 @@ def binomial_tail(hits: Array, misses: Array, chance: Any) -> Array:
     It is an incomplete beta function, which also takes fractional counts.
     """
     return np.where(hits > 0, betainc(hits, misses + 1, chance), 1)
-
-
-def binomial_p(bad: Array, good: Array, probability: Any) -> Array:
-    """The two-sided test that these loans have this PD: twice the smaller tail, not capped at 1.
-
-    >>> binomial_p(np.array([5, 1]), np.array([0, 4]), 0.5).tolist()
-    [0.0625, 0.375]
-    """
-    as_many = binomial_tail(bad, good, probability)
-    as_few = binomial_tail(good, bad, 1 - probability)
-    return 2 * np.minimum(as_many, as_few)

@@ -44,3 +44,14 @@ def like(values: Any, answer: Any) -> Any:
     if isinstance(values, pd.Series):
         return pd.Series(answer, index=values.index)
     return answer if np.ndim(answer) else float(answer)
+
+
+def labelled(answer: Any, *arguments: Any) -> Any:
+    """:func:`like`, for the first of several arguments that has row labels."""
+    return like(next((each for each in arguments if isinstance(each, pd.Series)), None), answer)
+
+
+def table(**values: Any) -> pd.DataFrame:
+    """Numbers and columns side by side, paired by position."""
+    rows = np.column_stack(np.broadcast_arrays(*values.values()))
+    return pd.DataFrame(rows, labels(*values.values()), list(values))

@@ -20,6 +20,7 @@ STATISTICS = {
     "production",
     "learners",
     "lifetime",
+    "capital",
 }
 #: What the parts of each layer may not import. The modules named with a _ lie below all.
 ABOVE_REPORT = {"book", "cli", "ipywidgets"}

@@ -44,6 +44,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     held_out.add_argument("--holdout", metavar="SHARE", type=float, help="default: 0.3")
     held_out.add_argument("--seed", metavar="N", type=int, help="of a random split (default: 0)")
     common.add_time(held_out, "to hold out the latest loans")
+    common.add_correlation(held_out)
     held_out.add_argument("--at", metavar="DATE", help="the first date to hold out")
 
     add = parser.add_argument_group("bins and points").add_argument
@@ -176,7 +177,7 @@ def run(given: Given) -> str:
             warn(message)
 
     given.setdefault("title", f"Scorecard from {Path(given['file']).name}")
-    about = options(given, ["time", "definition", "title", "weights"])
+    about = options(given, ["time", "definition", "title", "weights", "correlation"])
     about |= options(given, ["dates"]) if "time" in about else {}
     paper = document(card, development, held_out, **about)
     contents = {"output": as_json(card), "document": paper._html(standalone=True).encode()}

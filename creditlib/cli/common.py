@@ -46,11 +46,17 @@ def add_time(group: Any, purpose: str) -> None:
     group.add_argument("--dates", choices=READINGS, help="how to read them, if they do not show it")
 
 
+def add_correlation(group: Any) -> None:
+    purpose = "an asset correlation, such as 0.04, for the tests of the PDs to allow for"
+    group.add_argument("--correlation", metavar="RHO", type=float, help=purpose)
+
+
 def add_breakdowns(group: Any) -> None:
     add_time(group, "for results by period")
     add = group.add_argument
     add("--period", choices=PERIODS, help="default: the shortest that gives at most 24")
     add("--master-scale", metavar="PD", type=float, **SEVERAL, help="the PDs between the grades")
+    add_correlation(group)
     add("--title", metavar="TEXT", help="the report's heading")
 
 

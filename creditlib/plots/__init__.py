@@ -1,5 +1,6 @@
 """Every figure of the book. Each function draws on ``ax``, or on a new figure, and returns it."""
 
+from .capital import losses
 from .censoring import cap_band, overlap, reject_positions, simulated_bounds
 from .cohorts import rank_probabilities, score_distribution, serf
 from .labels import label_curves
@@ -29,6 +30,7 @@ __all__ = [
     "ks",
     "label_curves",
     "lorenz",
+    "losses",
     "officer",
     "overlap",
     "panels",

@@ -77,7 +77,8 @@ def name_rows(ax: Axes, labels: list[str], low: float, high: float, spare: float
 def reliability(result: Calibration, ax: Axes | None = None) -> Axes:
     """Each group's bad rate against its mean PD. Above the diagonal, the PD is too low.
 
-    The bars are 95% Jeffreys intervals, which assume independent defaults.
+    The bars are 95% Jeffreys intervals, for the PD in the period observed. Under an asset
+    correlation, a bad year lifts them all above the diagonal, although the PDs may be right.
 
     Examples
     --------

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.special import betainc
 
 from .. import _checks as check
 from .._categories import is_ordered, refuse_twins
 from .._checks import Array, Column
 from .._counts import whole
-from .._distributions import binomial_tail, chi_square_tail
+from .._distributions import chi_square_tail
 from .._errors import warn
+from .._factor import correlated_tail, one_correlation
 from .._results import Result
 from .bins import quantile_intervals
 
@@ -23,7 +23,8 @@ class Calibration(Result):
     ``brier = reliability - resolution + uncertainty + remainder``. ``table`` has a row for each
     grade or bin: ``loans``, ``defaults``, ``mean_pd``, ``bad_rate``, and two one-sided p-values,
     ``binomial_p`` and ``jeffreys_p``, that are small when the PD is too low. ``p_value`` belongs
-    to the statistic ``hosmer_lemeshow``, on ``df`` degrees of freedom.
+    to the statistic ``hosmer_lemeshow``, on ``df`` degrees of freedom. ``correlation`` is the asset
+    correlation that the tests allow for.
     """
 
     brier: float
@@ -37,6 +38,7 @@ class Calibration(Result):
     table: pd.DataFrame
     _certain: float
     _refuted: float
+    correlation: float = 0.0
 
     def summary(self) -> pd.DataFrame:
         """The table by grade or bin."""
@@ -46,20 +48,33 @@ class Calibration(Result):
         loans, defaults = self.table["loans"].sum(), self.table["defaults"].sum()
         return f"Calibration on {loans:,} loans, {defaults:,} of them bad"
 
+    def _notes_on_tests(self) -> list[str]:
+        reading = "A small p-value in a row says that its PD is too low."
+        if self.correlation:
+            return [
+                f"{reading} The tests allow for one economy, with an asset correlation of "
+                f"{100 * self.correlation:g}%, so the rows tend to pass or fail together.",
+                "The Hosmer-Lemeshow test needs independent defaults, and is not made.",
+            ]
+        return [
+            f"Hosmer-Lemeshow {self.hosmer_lemeshow:.2f} on {self.df} degrees of freedom, "
+            f"p-value {self.p_value:.3g}."
+            if self.df
+            else "Too few groups are left for the Hosmer-Lemeshow test to have a p-value.",
+            f"{reading} All the tests assume independent defaults; when defaults move together, "
+            "they reject too often.",
+        ]
+
     def _notes(self) -> list[str]:
         loans, mean_pd = self.table["loans"], self.table["mean_pd"]
         notes = [
             f"Brier score {self.brier:.4f} = reliability {self.reliability:.4f} - resolution "
             f"{self.resolution:.4f} + uncertainty {self.uncertainty:.4f} "
             f"{'-' if self.remainder < 0 else '+'} remainder {abs(self.remainder):.4f}.",
-            f"Hosmer-Lemeshow {self.hosmer_lemeshow:.2f} on {self.df} degrees of freedom, "
-            f"p-value {self.p_value:.3g}."
-            if self.df
-            else "Too few groups are left for the Hosmer-Lemeshow test to have a p-value.",
-            "A small p-value in a row says that its PD is too low. All the tests assume "
-            "independent defaults; when defaults move together, they reject too often.",
+            *self._notes_on_tests(),
         ]
-        if thin := (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum():
+        thin = (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum()
+        if thin and not self.correlation:
             notes.append(
                 f"Fewer than 5 bad or 5 good loans are expected in {thin} of the rows, so the "
                 "Hosmer-Lemeshow p-value is rough."
@@ -109,6 +124,7 @@ def calibration(
     fitted: bool = False,
     bad: object = None,
     weights: Column | None = None,
+    correlation: float = 0,
 ) -> Calibration:
     """Compare PDs with the defaults that followed, overall and by grade or bin.
 
@@ -145,6 +161,10 @@ def calibration(
         The value of ``default`` that marks a bad loan.
     weights
         How many loans each row stands for.
+    correlation
+        The asset correlation, if the loans share one year's economy as in :func:`vasicek`. The PDs
+        are then averages over good and bad years, and both p-values of a group are averaged over
+        the economy. The Hosmer-Lemeshow test is not made: ``df`` is 0, and ``p_value`` NaN.
 
     Examples
     --------
@@ -161,7 +181,7 @@ def calibration(
     check.aligned(default=default, probability=probability, grades=grades, weights=weights)
     y = check.outcome(default, bad, both=False)
     forecast = check.probabilities(probability, "probability")
-    given = check.weights(weights)
+    given, rho = check.weights(weights), one_correlation(correlation)
     weight = np.ones(len(y)) if given is None else given
     if grades is None:
         intervals = quantile_intervals(forecast, check.count(bins, "bins"), given)
@@ -176,8 +196,8 @@ def calibration(
     p, r, overall = expected / occupied, d / occupied, d.sum() / n.sum()
     table = pd.DataFrame({"loans": whole(n), "defaults": whole(d)}, index=rows)
     table["mean_pd"], table["bad_rate"] = p, r
-    table["binomial_p"] = np.where(n > 0, binomial_tail(d, n - d, p), np.nan)
-    table["jeffreys_p"] = betainc(d + 0.5, n - d + 0.5, p)
+    table["binomial_p"] = np.where(n > 0, correlated_tail(d, n - d, p, rho), np.nan)
+    table["jeffreys_p"] = correlated_tail(d + 0.5, n - d - 0.5, p, rho)  # that beta function
 
     def mean(values: Array) -> float:
         return float(np.sum(weight * values, where=weight > 0) / n.sum())
@@ -191,9 +211,10 @@ def calibration(
         uncertainty=float(overall * (1 - overall)),
         remainder=mean(spread**2 - 2 * spread * (y - r[group])),
         hosmer_lemeshow=statistic,
-        df=df,
-        p_value=p_value,
+        df=0 if rho else df,
+        p_value=np.nan if rho else p_value,
         table=table,
         _certain=whole(weight[(forecast == 0) | (forecast == 1)].sum()),
         _refuted=whole(weight[forecast == ~y].sum()),
+        correlation=rho,
     )

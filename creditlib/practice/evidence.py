@@ -11,8 +11,8 @@ from .. import _checks as check
 from .._categories import ABSENT, UNSEEN, positions
 from .._checks import Array, Column
 from .._counts import whole
-from .._distributions import binomial_p
 from .._errors import InputError, listing, warn
+from .._factor import binomial_p
 from .._per_loan import like
 from .._results import Result
 from .._spread import Range

@@ -41,8 +41,7 @@ def expected_loss(probability: Any, *, exposure: Any, lgd: Any) -> Any:
         * per_loan.amounts(exposure, "exposure")
         * per_loan.shares(lgd, "lgd")
     )
-    labelled = next((c for c in columns.values() if isinstance(c, pd.Series)), None)
-    return per_loan.like(labelled, loss)
+    return per_loan.labelled(loss, *columns.values())
 
 
 @dataclass(frozen=True, repr=False, eq=False)

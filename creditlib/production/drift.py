@@ -35,6 +35,7 @@ class Drift:
     _doubts: list[str]
     _with_unseen: int
     _lights: int
+    _correlation: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +47,7 @@ class Comparison:
     placed: Placed
     weight: Array
     statuses: Statuses | None
+    correlation: float
 
     def _counts_then(self, name: str) -> Array:
         """A feature's development loans by bin, with none that had an unseen value."""
@@ -104,7 +106,13 @@ class Comparison:
         grades, by_half, judged = None, None, everyone
         if self.statuses is not None:
             checks = OutcomeChecks(
-                self.card, self.reference, self.placed, self.weight, self.statuses, alpha
+                self.card,
+                self.reference,
+                self.placed,
+                self.weight,
+                self.statuses,
+                alpha,
+                self.correlation,
             )
             for row, rows in zip(by_period, members, strict=True):
                 row |= checks.of_rows(rows)
@@ -131,4 +139,5 @@ class Comparison:
             _doubts=self.placed.doubts,
             _with_unseen=int(self.weight[self.placed.has_unseen].sum()),
             _lights=count,
+            _correlation=self.correlation,
         )

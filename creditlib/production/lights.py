@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import logit, ndtr
 
 from .._checks import Array
-from .._distributions import binomial_p
+from .._factor import binomial_p
 from ..practice.reference import Performance, Z
 from ..practice.stability import psi_by_bin
 
@@ -74,14 +74,20 @@ def odds_factor(loans: float, defaults: float, mean_pd: float) -> float:
 
 
 def of_calibration(
-    loans: float, defaults: float, mean_pd: float, level: float, fitted_on: float = np.inf
+    loans: float,
+    defaults: float,
+    mean_pd: float,
+    level: float,
+    fitted_on: float = np.inf,
+    correlation: float = 0,
 ) -> str:
     """The light for a group's bad rate against its mean PD, by the two-sided binomial test.
 
     PDs that were ``fitted_on`` so many like loans have an error of their own, which multiplies the
-    variance of the gap by 1 + loans / fitted_on. The test divides the counts by that factor.
+    variance of the gap by 1 + loans / fitted_on. The test divides the counts by that factor. With
+    an asset ``correlation``, chance includes a good or a bad year.
     """
     counts = np.array([defaults, loans - defaults]) / (1 + loans / fitted_on)
-    p = binomial_p(counts[0], counts[1], mean_pd)
+    p = binomial_p(counts[0], counts[1], mean_pd, correlation)
     light = _light(odds_factor(loans, defaults, mean_pd), ODDS_FACTOR, bool(p < level))
     return "grey" if light == "green" and loans * min(mean_pd, 1 - mean_pd) < 5 else light

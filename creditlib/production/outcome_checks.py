@@ -36,6 +36,7 @@ class OutcomeChecks:
     weight: Array
     statuses: Statuses
     alpha: float
+    correlation: float
 
     @property
     def in_doubt(self) -> bool:
@@ -69,20 +70,25 @@ class OutcomeChecks:
             mark, fitted_on = self.reference.mark, self.reference.fitted.loans
             row["gini_light"] = lights.of_gini(mark, row["gini"], row["upper"], self.alpha)
             row["pd_light"] = lights.of_calibration(
-                row["loans"], row["defaults"], row["mean_pd"], self.alpha, fitted_on
+                row["loans"],
+                row["defaults"],
+                row["mean_pd"],
+                self.alpha,
+                fitted_on,
+                self.correlation,
             )
         return {name: row[name] for name in COLUMNS}
 
     def halves(self, rows: Array) -> pd.DataFrame | None:
         if self.obstacle(rows):
             return None
-        return halves(*self._loans(rows), self.alpha, self.reference.fitted.loans)
+        return halves(*self._loans(rows), self.alpha, self.reference.fitted.loans, self.correlation)
 
     def grades(self, rows: Array, scale: MasterScale) -> pd.DataFrame:
-        table, judged = by_grade(*self._loans(rows), scale), not self.obstacle(rows)
-        fitted_on = self.reference.fitted.loans
+        table = by_grade(*self._loans(rows), scale, self.correlation)
+        judged, fitted_on = not self.obstacle(rows), self.reference.fitted.loans
         table["light"] = [
-            lights.of_calibration(n, d, p, self.alpha, share * fitted_on)
+            lights.of_calibration(n, d, p, self.alpha, share * fitted_on, self.correlation)
             if judged and n
             else "grey"
             for n, d, p, share in table[["loans", "defaults", "mean_pd", "share"]].to_numpy()

@@ -52,7 +52,12 @@ def level(is_bad: Array, probability: Array | None, weight: Array) -> dict[str, 
 
 
 def halves(
-    is_bad: Array, probability: Array, weight: Array, alpha: float, fitted_on: float
+    is_bad: Array,
+    probability: Array,
+    weight: Array,
+    alpha: float,
+    fitted_on: float,
+    correlation: float,
 ) -> pd.DataFrame:
     """The level and its light for the loans below the mean PD, and for the rest.
 
@@ -64,15 +69,18 @@ def halves(
     for row in rows.values():
         like_loans = fitted_on * row["loans"] / weight.sum()
         row["light"] = of_calibration(
-            row["loans"], row["defaults"], row["mean_pd"], alpha, like_loans
+            row["loans"], row["defaults"], row["mean_pd"], alpha, like_loans, correlation
         )
     return pd.DataFrame(rows.values(), list(rows))
 
 
-def by_grade(is_bad: Array, probability: Array, weight: Array, scale: MasterScale) -> pd.DataFrame:
+def by_grade(
+    is_bad: Array, probability: Array, weight: Array, scale: MasterScale, correlation: float
+) -> pd.DataFrame:
     """Each grade's range of PD, its ``share`` of the loans, and the table of ``calibration``."""
     grades = assign_grades(probability, scale)
-    table = calibration(is_bad, probability, grades=grades, weights=weight).table
+    fit = calibration(is_bad, probability, grades=grades, weights=weight, correlation=correlation)
+    table = fit.table
     return scale.table.join(table.assign(share=table.loans / table.loans.sum()))
 
 

@@ -67,6 +67,7 @@ class Review:
     _codes: dict[str, str]
     _is_own_sample: bool
     _shared_rows: int
+    _correlation: float
 
 
 def _cutoffs(card: Scorecard, development: Part, held_out: Part) -> pd.DataFrame:
@@ -150,7 +151,7 @@ def _shared_rows(first: Loans, second: Loans) -> int:
     return twins if beyond > max(5 * np.sqrt(variance), 0.01 * len(new)) else 0
 
 
-def review(card: Scorecard, development: Part, held_out: Part) -> Review:
+def review(card: Scorecard, development: Part, held_out: Part, correlation: float) -> Review:
     """Every table of the document."""
     loans, names = development.loans, card.features
     woe = {
@@ -172,4 +173,5 @@ def review(card: Scorecard, development: Part, held_out: Part) -> Review:
         _codes=_undeclared_codes(card, loans),
         _is_own_sample=_is_own_sample(card, development),
         _shared_rows=_shared_rows(loans, held_out.loans),
+        _correlation=correlation,
     )

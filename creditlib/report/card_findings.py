@@ -5,13 +5,15 @@ import pandas as pd
 from ..practice.points import Scorecard
 from ..production.lights import ALARMS, worst
 from .base import Finding
-from .words import against, counted, joined, label, percent
+from .words import against, assumed, counted, joined, label, percent
 
 #: From this share of the loans on, values that the card scores as neutral are an alarm.
 MANY_UNSEEN = 0.01
 
 
-def of_level(mean_pd: float, bad_rate: float, light: str, halves: pd.DataFrame) -> Finding:
+def of_level(
+    mean_pd: float, bad_rate: float, light: str, halves: pd.DataFrame, correlation: float
+) -> Finding:
     """The level of the PDs in the whole and, if that hides a fault, in each half."""
     text = f"The mean PD is {against(mean_pd, bad_rate)}."
     if light in ALARMS:
@@ -29,6 +31,9 @@ def of_level(mean_pd: float, bad_rate: float, light: str, halves: pd.DataFrame) 
         )
     if briefs:
         return Finding(text, worst(halves.light), f"the PDs are {' and '.join(briefs)}")
+    if light == "grey" and correlation:
+        text += f" At {assumed(correlation)}, wrong PDs cannot be told here from one year's luck."
+        return Finding(text, light, "the PDs cannot be judged")
     if light == "grey":
         text += " There are too few defaults, here or in development, to tell whether the PDs hold."
         return Finding(text, light, "the PDs cannot be judged")

@@ -30,6 +30,7 @@ class Contents:
     _scale: str
     _resamples: int
     _seed: int | None
+    _correlation: float
 
     @property
     def comparison(self) -> ScoreComparison | None:

@@ -10,6 +10,7 @@ import pandas as pd
 from .. import _checks as check
 from .._dates import read_dates
 from .._errors import InputError, held_warnings
+from .._factor import one_correlation
 from .._periods import warn_if_no_time
 from ..models.contract import warn_if_unweighted
 from ..plots import quality
@@ -59,7 +60,12 @@ class Document(Review, Report):
                 name: discrimination(p.loans.is_bad, p.placed.probability, weights=p.loans.weight)
                 for name, p in {"development": self._development, "held out": held}.items()
             }
-        fit = calibration(held.loans.is_bad, held.placed.probability, weights=held.loans.weight)
+        fit = calibration(
+            held.loans.is_bad,
+            held.placed.probability,
+            weights=held.loans.weight,
+            correlation=self._correlation,
+        )
         drawn = {"performance": figure_of(partial(quality.roc, curves), partial(reliability, fit))}
         for number, name in enumerate(card.features):
             drawn[f"bins-{number}"] = figure_of(partial(weight_of_evidence, card.binnings[name]))
@@ -72,6 +78,7 @@ class Document(Review, Report):
             "fingerprint": fingerprint(record(self._card, strict=False)),
             "definition": words.definition(self._card.outcome, used.bad, used.good),
             "limits": lights,
+            "correlation": self._correlation,
             "level": LEVEL,
             "most_correlation": MOST_CORRELATION,
         }
@@ -105,6 +112,7 @@ def document(
     definition: str | None = None,
     title: str | None = None,
     weights: str | None = None,
+    correlation: float = 0,
 ) -> Document:
     """Write up a card for whoever must approve it, with a verdict first.
 
@@ -124,6 +132,10 @@ def document(
         The document's heading.
     weights
         The column of how many loans each row stands for, in whole numbers.
+    correlation
+        An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
+        :func:`calibration`. The PDs then count as averages over the years. It suits held-out loans
+        from a later time, and not a random split.
 
     Examples
     --------
@@ -144,7 +156,7 @@ def document(
     parts = [_part(card, data, name, weights) for name, data in samples.items()]
     parts = parts if time is None else _dated(parts, time, dates)
     return Document(
-        **vars(review(card, *parts)),
+        **vars(review(card, parts[0], parts[1], one_correlation(correlation))),
         _definition=None if definition is None else words.label(definition),
         title="Document of a scorecard" if title is None else words.label(title),
     )

@@ -90,11 +90,10 @@ def _calibration(review: Review) -> Finding:
         text = f"On the held-out loans, the mean PD is {against(held.mean_pd, held.bad_rate)}."
         text += " This is not judged, since too many of them have no outcome yet."
         return Finding(text, "grey", "the PDs cannot be judged")
-    light = lights.of_calibration(held.loans, held.defaults, held.mean_pd, LEVEL, fitted.loans)
-    by_half = halves(
-        part.loans.is_bad, part.placed.probability, part.loans.weight, LEVEL, fitted.loans
-    )
-    found = of_level(held.mean_pd, held.bad_rate, light, by_half)
+    test = LEVEL, fitted.loans, review._correlation
+    light = lights.of_calibration(held.loans, held.defaults, held.mean_pd, *test)
+    by_half = halves(part.loans.is_bad, part.placed.probability, part.loans.weight, *test)
+    found = of_level(held.mean_pd, held.bad_rate, light, by_half, review._correlation)
     return replace(found, text=found.text.replace("The mean", "On the held-out loans, the mean", 1))
 
 

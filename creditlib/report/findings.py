@@ -13,7 +13,7 @@ from .base import Finding
 from .contents import Contents
 from .levels import failing_rows
 from .segments import homogeneity
-from .words import against, counted, joined, label, p_value, percent, tallied
+from .words import against, assumed, counted, joined, label, p_value, percent, tallied
 
 
 def _sample(report: Contents) -> Finding:
@@ -110,6 +110,30 @@ def _challenger(report: Contents) -> Finding | None:
     return Finding(text, "amber" if beaten else "green", "the challenger ranks better")
 
 
+def _under_correlation(report: Contents, bands: pd.DataFrame, mean_pd: float, text: str) -> Finding:
+    """There is no Hosmer-Lemeshow test then. The bands share the 5%, and are tested singly."""
+    loans, rho = report.discrimination, report._correlation
+    overall = lights.of_calibration(loans.loans, loans.defaults, mean_pd, 0.05, correlation=rho)
+    wrong = bands[failing_rows(bands, rho)]
+    chance = f"a good or a bad year would explain, at {assumed(rho)}"
+    if overall == "red":
+        way = "low" if mean_pd < loans.bad_rate else "high"
+        return Finding(f"{text}That is more than {chance}.", "red", f"the PDs are far too {way}")
+    if len(wrong):
+        cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
+        text += f"In some bands the gap is more than {chance}: a PD of {cases}."
+        return Finding(text, "amber", f"the PDs fail in {counted(len(wrong), 'band')}")
+    if overall == "amber":
+        text += f"That is more than {chance}."
+        return Finding(text, "amber", "the PDs do not match the bad rates")
+    text += f"In no band is the gap more than {chance}."
+    if overall == "grey":
+        return Finding(
+            f"{text} That does not show the PDs to be right.", "grey", "the PDs cannot be judged"
+        )
+    return Finding(text, "green")
+
+
 def _calibration(report: Contents) -> Finding | None:
     if (result := report.calibration) is None:
         return None
@@ -119,12 +143,14 @@ def _calibration(report: Contents) -> Finding | None:
         f"Read as PDs, the scores predict a bad rate of {percent(mean_pd)}, against "
         f"{percent(loans.bad_rate)} observed. "
     )
+    if result.correlation:
+        return _under_correlation(report, table, mean_pd, text)
     test = f"Hosmer-Lemeshow test, {p_value(result.p_value)}"
     if not result.df and result.p_value != 0:
         return Finding(text.strip())
     if result.p_value >= 0.05:
         text += f"Band by band, the gaps are no larger than chance would explain ({test})."
-        if (wrong := table[failing_rows(table)]).empty:
+        if (wrong := table[failing_rows(table, 0)]).empty:
             return Finding(text, "green")
         cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
         text += f" Taken singly, though, some are: a PD of {cases}."
@@ -144,7 +170,7 @@ def _grades(report: Contents) -> Finding | None:
     if (table := report.by_grade) is None:
         return None
     spread = f"The concentration index of the grades is {concentration(table.share):.2f}."
-    if (wrong := table[failing_rows(table)]).empty:
+    if (wrong := table[failing_rows(table, report._correlation)]).empty:
         text = "In no grade is the bad rate further from the mean PD than chance would explain."
         return Finding(f"{text} {spread}", "green")
     cases = joined(

@@ -10,6 +10,7 @@ from .. import _checks as check
 from .._checks import Array, Column
 from .._dates import read_dates
 from .._errors import InputError, warn
+from .._factor import one_correlation
 from .._names import folded
 from .._periods import periods, warn_if_no_time
 from .._statuses import Statuses, read_statuses
@@ -70,6 +71,7 @@ class Monitoring(Drift, Report):
             "fingerprint": fingerprint(record(self._card, strict=False)),
             "definition": used and definition(self._outcome, used.bad, used.good),
             "limits": lights,
+            "correlation": self._correlation,
             "many_unseen": MANY_UNSEEN,
         }
 
@@ -105,6 +107,7 @@ def monitor(
     master_scale: MasterScale | None = None,
     title: str | None = None,
     weights: str | Column | None = None,
+    correlation: float = 0,
 ) -> Monitoring:
     """Hold later loans against those that a card was built on, with or without their outcomes.
 
@@ -137,6 +140,9 @@ def monitor(
         The report's heading.
     weights
         How many loans each row stands for: whole numbers, or the name of their column.
+    correlation
+        An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
+        :func:`calibration`. The PDs then count as averages over the years.
 
     Examples
     --------
@@ -163,9 +169,12 @@ def monitor(
         groups = periods(read_dates(column, str(column.name), dates), period)
     outcome, statuses = _outcomes(card, data, weight, default, bad, good)
     scale = None if master_scale is None else a_scale(master_scale, "master_scale")
-    if scale is not None and (statuses is None or not statuses.known.any()):
-        warn("The loans have no outcomes, so master_scale= does nothing. Leave it out.")
+    rho = one_correlation(correlation)
+    if statuses is None or not statuses.known.any():
+        for name, is_given in {"master_scale": scale is not None, "correlation": rho > 0}.items():
+            if is_given:
+                warn(f"The loans have no outcomes, so {name}= does nothing. Leave it out.")
         scale = None
-    comparison = Comparison(card, reference, place(card, data, weight), weight, statuses)
+    comparison = Comparison(card, reference, place(card, data, weight), weight, statuses, rho)
     heading = "Monitoring of a scorecard" if title is None else label(title)
     return Monitoring(**vars(comparison.figures(groups, scale)), _outcome=outcome, title=heading)

@@ -122,7 +122,9 @@ def _calibration(report: Drift) -> Finding | None:
     if report._halves is None:
         text = f"The mean PD is {against(overall.mean_pd, overall.bad_rate)}."
         return Finding(text + _not_judged(report), "grey", "the PDs cannot be judged yet")
-    found = of_level(overall.mean_pd, overall.bad_rate, overall.pd_light, report._halves)
+    found = of_level(
+        overall.mean_pd, overall.bad_rate, overall.pd_light, report._halves, report._correlation
+    )
     if overall.pd_light in ALARMS and (new := new_statuses(report._card, report._statuses)):
         side = "bad" if overall.mean_pd > overall.bad_rate else "good"
         doubt = f"The card does not know {quoted(new, 'or')}: should any of those count as {side}?"

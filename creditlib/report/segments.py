@@ -53,6 +53,7 @@ def by_group(
     values: tuple[Array, list[str]],
     probability: Array | None,
     seed: int | None,
+    correlation: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """One row per group: its size, its bad rate, and the Gini with its 95% interval.
 
@@ -70,17 +71,21 @@ def by_group(
     table = pd.DataFrame(rows, index=pd.Index([names[number] for number in occupied], name=name))
     if probability is None:
         return table.drop(columns="mean_pd"), None
-    tests = level_tests(sample, probability, groups, values)
+    tests = level_tests(sample, probability, groups, values, correlation)
     return table.assign(calibration_p=tests.groupby("segment").p.min().to_numpy()), tests
 
 
 def by_segment(
-    sample: Sample, column: pd.Series, probability: Array | None, seed: int | None
+    sample: Sample,
+    column: pd.Series,
+    probability: Array | None,
+    seed: int | None,
+    correlation: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """:func:`by_group`, for the values of a column."""
     values = _values(column[sample.used], sample.weight)
     groups = _pooled(*values, sample.weight)
-    return by_group(sample, label(column.name), groups, values, probability, seed)
+    return by_group(sample, label(column.name), groups, values, probability, seed, correlation)
 
 
 def failing(table: pd.DataFrame) -> Array:

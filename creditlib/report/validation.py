@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -11,6 +12,7 @@ from .._checks import Column
 from .._counts import DIRECTIONS
 from .._dates import read_dates
 from .._errors import InputError, warn
+from .._factor import one_correlation
 from .._periods import periods, warn_if_no_time
 from ..censoring.bounds import censoring_bounds
 from ..plots.style import PanelFigure
@@ -56,9 +58,10 @@ class Validation(Contents, Report):
 
     def _context(self) -> dict[str, Any]:
         bands = None if self.calibration is None else self.calibration.table
-        parts = {
-            "bands": (bands, failing_rows),
-            "grades": (self.by_grade, failing_rows),
+        too_far = partial(failing_rows, correlation=self._correlation)
+        parts: dict[str, Any] = {
+            "bands": (bands, too_far),
+            "grades": (self.by_grade, too_far),
             "segments": (self.segments, failing),
             "periods": (self.periods, failing),
         }
@@ -68,6 +71,7 @@ class Validation(Contents, Report):
             "contest": self._contest,
             "fewest": FEWEST,
             "limits": lights,
+            "correlation": self._correlation,
             "failing": {name: rule(t) for name, (t, rule) in parts.items() if t is not None},
         }
 
@@ -94,6 +98,7 @@ def validate(
     resamples: int = 1000,
     seed: int | None = 0,
     weights: str | Column | None = None,
+    correlation: float = 0,
 ) -> Validation:
     """Validate a score on loans whose outcome is known, and explain the result.
 
@@ -135,6 +140,9 @@ def validate(
     weights
         How many loans each row stands for: whole numbers, or the name of their column. The
         report is that of the table with each row repeated so often.
+    correlation
+        An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
+        :func:`calibration`. The PDs then count as averages over the years.
 
     Examples
     --------
@@ -173,7 +181,11 @@ def validate(
     is_bad, values, probability = sample.is_bad, sample.score.values, sample.score.as_pd(scale)
     counts = sample.weight if sample.weighted else None
     result = discrimination(is_bad, values, higher=higher, weights=counts)
-    fit = None if probability is None else calibration(is_bad, probability, weights=counts)
+    fit, rho = None, one_correlation(correlation)
+    if probability is not None:
+        fit = calibration(is_bad, probability, weights=counts, correlation=rho)
+    elif rho:
+        warn("The score is not read as a PD, so correlation= does nothing. Leave it out.")
     bounds = None
     if applicants is not None:
         bounds = censoring_bounds(
@@ -181,13 +193,13 @@ def validate(
         )
     segments, level_tests = None, None
     if groups is not None:
-        segments, level_tests = by_segment(sample, groups, probability, seed)
+        segments, level_tests = by_segment(sample, groups, probability, seed, rho)
     by_period, period_tests, graded = None, None, None
     if time is not None:
         column = pick(data, time)
         when = periods(read_dates(column, str(column.name), dates).rows(sample.used), period)
         by_period, period_tests = by_group(
-            sample, label(column.name), when, when, probability, seed
+            sample, label(column.name), when, when, probability, seed, rho
         )
     if master_scale is not None:
         if probability is None:
@@ -195,7 +207,9 @@ def validate(
                 f"A master scale needs PDs, and {sample.score.name!r} is not read as one. Give the "
                 'column of PDs, with scale="percent" if they run from 0 to 100.'
             )
-        graded = by_grade(is_bad, probability, sample.weight, a_scale(master_scale, "master_scale"))
+        graded = by_grade(
+            is_bad, probability, sample.weight, a_scale(master_scale, "master_scale"), rho
+        )
     return Validation(
         title=f"Validation of “{sample.score.name}”" if title is None else label(title),
         discrimination=result,
@@ -212,4 +226,5 @@ def validate(
         _scale=scale,
         _resamples=resamples,
         _seed=seed,
+        _correlation=rho,
     )

@@ -72,3 +72,7 @@ def definition(column: object, bad: Iterable[object], good: Iterable[object]) ->
     """Which statuses are which."""
     text = f"A loan is bad if “{label(column)}” is {quoted(bad, 'or', 30)}"
     return text + (f", and good if it is {goods}." if (goods := quoted(good, "or", 30)) else ".")
+
+
+def assumed(correlation: float) -> str:
+    return f"an asset correlation of {100 * correlation:g}%"

@@ -1,0 +1,164 @@
+"""The asset correlation, from how much the default rate has varied over the years."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import chdtri, log_ndtr, logsumexp, ndtr, ndtri
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._errors import FitError, InputError
+from .._factor import economies, rates_near, threshold_given
+from .._results import Result
+from .counts import loans_and_defaults
+
+#: The search runs between these correlations, which count as 0 and 1.
+LEAST, MOST = 1e-12, 0.99
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class AssetCorrelation(Result):
+    """The result of :func:`asset_correlation`.
+
+    ``correlation`` is the estimate, with an interval from ``lower`` to ``upper`` of this ``level``.
+    ``probability`` is the estimate of the PD over good and bad years.
+    """
+
+    correlation: float
+    lower: float
+    upper: float
+    probability: float
+    level: float
+    _periods: int
+    _counted: bool
+
+    def summary(self) -> pd.DataFrame:
+        """The estimate and its interval, and the PD."""
+        names = ["correlation", "lower", "upper", "probability"]
+        return pd.DataFrame({name: getattr(self, name) for name in names}, ["estimate"])
+
+    def _title(self) -> str:
+        return f"Asset correlation from {self._periods} periods"
+
+    def _notes(self) -> list[str]:
+        notes = [f"The {100 * self.level:g}% interval assumes independent periods with one PD."]
+        if not self._counted:
+            notes.append("Without loans=, all of the rates' variation counts as correlation.")
+        return notes
+
+
+def _from_rates(rates: Array, chi_squares: Array) -> list[float]:
+    """Among very many loans, Φ⁻¹(rate) is normal with the variance rho / (1 - rho)."""
+    if not ((rates > 0) & (rates < 1)).all():
+        raise InputError(
+            "A rate of 0 or 1 cannot occur among very many loans. Give the number in loans=."
+        )
+    probits = ndtri(rates)
+    variances = len(rates) * probits.var() / np.array([len(rates), *chi_squares])
+    return [*(variances / (1 + variances)), ndtr(probits.mean() / np.sqrt(1 + variances[0]))]
+
+
+def _profile(loans: Array, defaults: Array) -> Callable[[float], tuple[float, float]]:
+    """For any correlation: the deviance at the best PD, up to a constant, and that PD."""
+    n, d = loans[:, None], defaults[:, None]
+    rates = rates_near(d, n)
+
+    def deviance(threshold: float, rho: float) -> float:
+        z, weight = economies(ndtr(threshold), rho, rates)
+        given = threshold_given(ndtr(threshold), rho, z)
+        binomial = d * log_ndtr(given) + (n - d) * log_ndtr(-given)
+        return float(-2 * logsumexp(binomial, b=weight, axis=1).sum())
+
+    @cache
+    def profile(rho: float) -> tuple[float, float]:
+        best = minimize_scalar(deviance, bounds=(-7, 7), args=(rho,), options={"xatol": 1e-7})
+        return best.fun, ndtr(best.x)
+
+    return profile
+
+
+def _from_counts(loans: Array, defaults: Array, chi_squares: Array) -> list[float]:
+    """Maximise the likelihood, and see how far the correlation can move from there."""
+    if not 0 < defaults.sum() < loans.sum():
+        raise FitError(
+            "With no default, or no good loan, nothing shows how defaults move together. Assume "
+            "a correlation, and see prudent_pd()."
+        )
+    profile, periods = _profile(loans, defaults), len(loans)
+    best = minimize_scalar(
+        lambda rho: profile(rho)[0], bounds=(LEAST, MOST), options={"xatol": 1e-7}
+    )
+    estimate = min(LEAST, best.x, MOST, key=lambda rho: profile(rho)[0])
+
+    def limit(end: float, chi_square: float) -> float:
+        # The rise in the deviance that gives the exact limit when the loans are very many.
+        allowed = chi_square - periods - periods * np.log(chi_square / periods)
+
+        def gap(rho: float) -> float:
+            return profile(rho)[0] - profile(estimate)[0] - allowed
+
+        return end if gap(end) <= 0 else brentq(gap, estimate, end, rtol=1e-6)
+
+    found = estimate, limit(LEAST, chi_squares[0]), limit(MOST, chi_squares[1])
+    return [*({LEAST: 0, MOST: 1}.get(rho, rho) for rho in found), profile(estimate)[1]]
+
+
+def _counts_behind(rates: Array, loans: Any) -> tuple[Array, Array]:
+    """The loans and the defaults of each period."""
+    sizes = check.numbers(loans if np.ndim(loans) else [loans] * len(rates), "loans")
+    if sizes.min() < 2:
+        raise InputError("Each period needs at least 2 loans. Leave out those that have fewer.")
+    defaults = np.round(rates * sizes)
+    if ((defaults == 0) & (rates > 0)).any():
+        raise InputError("A rate is above 0, yet under half a default. Check rates and loans.")
+    return loans_and_defaults(sizes, defaults)
+
+
+def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) -> AssetCorrelation:
+    """Estimate the asset correlation from a grade's default rates, by maximum likelihood.
+
+    Each period has its own economy, as in :func:`vasicek`. With very many loans, and v the
+    variance of Φ⁻¹(rate) over the periods, the estimate is v / (1 + v), and the interval is exact.
+    With ``loans``, the likelihood is that of the counts, and the interval comes from its profile.
+
+    A short series gives an estimate that is too low on average, and a very wide interval. Periods
+    that follow one another through long booms and slumps hold less than the interval assumes.
+
+    Parameters
+    ----------
+    rates
+        The share of the loans that defaulted in each of at least three periods.
+    loans
+        The loans at the start of each period, or one number for all. Give it if you know it:
+        otherwise the luck of a small grade is taken for correlation. The defaults are the
+        nearest whole numbers to rates times loans.
+    level
+        The interval's level, at least 0.8.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> rates = [0.012, 0.004, 0.02, 0.006, 0.034, 0.008]
+    >>> found = cl.asset_correlation(rates, loans=500)
+    >>> print(f"{found.correlation:.3f}, from {found.lower:.3f} to {found.upper:.3f}")
+    0.055, from 0.015 to 0.372
+    """
+    series = check.probabilities(rates, "rates")
+    if len(series) < 3:
+        raise InputError(f"rates has {len(series)} periods. Give at least 3, and many if you can.")
+    tail = check.tail(check.number(level, "level", 0.8, 1))
+    chi_squares = chdtri(len(series) - 1, [tail, 1 - tail])  # the high one first
+    if loans is None:
+        found = _from_rates(series, chi_squares)
+    else:
+        check.aligned(rates=rates, loans=loans if np.ndim(loans) else None)
+        found = _from_counts(*_counts_behind(series, loans), chi_squares)
+    estimate, lower, upper, probability = map(float, found)
+    return AssetCorrelation(
+        estimate, lower, upper, probability, float(level), len(series), loans is not None
+    )

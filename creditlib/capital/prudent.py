@@ -1,0 +1,68 @@
+"""PDs for grades with few defaults, or none."""
+
+from typing import Any
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ndtr
+
+from .. import _checks as check
+from .. import _per_loan as per_loan
+from .._errors import InputError, warn
+from .._factor import correlated_tail, one_correlation
+from .counts import loans_and_defaults
+
+
+def _upper_limit(loans: float, defaults: float, confidence: float, correlation: float) -> float:
+    """The PD at which more defaults than these have the chance ``confidence``."""
+
+    def gap(threshold: float) -> float:
+        more = correlated_tail(defaults + 1, loans - defaults - 1, ndtr(threshold), correlation)
+        return float(more - confidence)
+
+    return 1.0 if defaults == loans else float(ndtr(brentq(gap, -40, 40)))
+
+
+def prudent_pd(
+    loans: Any, defaults: Any, *, confidence: float = 0.9, correlation: float = 0
+) -> Any:
+    """Pluto and Tasche's (2005) most prudent PD for each grade, from one period's counts.
+
+    If the grades are in the right order, none is riskier than those below it. So the highest PD
+    that a grade can have is one that it shares with all the worse grades. They are pooled, into
+    n loans with d defaults, and the answer is the upper confidence limit for their PD::
+
+        P(at most d defaults among n loans) = 1 - confidence
+
+    It is a bound, and lies well above the true PD in most samples.
+
+    Parameters
+    ----------
+    loans, defaults
+        The counts in each grade, **best grade first**; or one number each, for a single grade.
+    confidence
+        How sure the bound is. For each grade it holds at least this often.
+    correlation
+        The asset correlation. With one, the period may have been a lucky one, and the PDs rise.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> cl.prudent_pd([100, 400, 300], [0, 0, 0]).round(4).tolist()
+    [0.0029, 0.0033, 0.0076]
+    """
+    n, d = loans_and_defaults(loans, defaults)
+    sure = check.number(confidence, "confidence", 0, 1, ends=False)
+    rho = one_correlation(correlation)
+    if n[-1] == 0:
+        raise InputError("The last grade has no loans, so nothing bounds its PD. Leave it out.")
+    if sure < 0.5:
+        warn(f"confidence={sure:g} gives a bound that fails more often than not. 0.9 is usual.")
+
+    limits = np.array([_upper_limit(n[k:].sum(), d[k:].sum(), sure, rho) for k in range(len(n))])
+    if (np.diff(limits) < 0).any():
+        warn(
+            "A grade's bound is above that of a worse grade, so the defaults speak against the "
+            "order. Check that the best grade comes first, or merge those grades."
+        )
+    return per_loan.labelled(limits if np.ndim(loans) else limits[0], loans, defaults)
