@@ -27,6 +27,12 @@ def one_grade(rng, loans, p, rho, spread=0, years=1):
     }
 
 
+def one_slope(rng, loans, p, rho, years):
+    pds = ndtr(ndtri(p) + 0.4 * rng.normal(size=loans))
+    bad = defaults(rng, pds, rho, np.resize(rng.normal(size=years), loans))
+    return {"rejects": cl.calibration(bad, pds, correlation=rho).p_value < 0.05}
+
+
 def one_series(rng, periods, loans, p, rho):
     rates = rng.binomial(loans, cl.vasicek(p, rho).given(rng.normal(size=periods))) / loans
     try:
@@ -77,6 +83,12 @@ def run():
     for loans, p, rho in [(20, 0.05, 0.2), (1000, 0.001, 0.24), (3000, 0.01, 0), (5000, 0.05, 0.1)]:
         for name, covered in repeat(one_simulation, loans=loans, p=p, rho=rho).items():
             coverage(f"simulation of {loans} loans, PD {p}, correlation {rho}, {name}", covered)
+    for loans, p, rho in [(300, 0.02, 0.12), (3000, 0.002, 0.24), (20_000, 0.03, 0.12)]:
+        for years in (1, 5):
+            rows = repeat(one_slope, loans=loans, p=p, rho=rho, years=years)
+            level(
+                f"slope, {loans} loans over {years} years, PD {p}, correlation {rho}", rows.rejects
+            )
     for periods, loans, p, rho in [
         (3, 5000, 0.05, 0.1),
         (5, 200, 0.005, 0.2),

@@ -106,3 +106,16 @@ def restored(x: Array) -> Array:
         x = x.copy()
         x[widened] = as_written(x[widened].astype(np.float32))
     return x
+
+
+def repeated(counts: Array) -> Array:
+    """Each row's number, as often as its count says.
+
+    In a browser NumPy indexes with 32 bits, and refuses counts that are stored in 64.
+
+    >>> repeated(np.array([2, 0, 1])).tolist()
+    [0, 0, 2]
+    """
+    if counts.sum() > np.iinfo(np.intp).max:
+        raise MemoryError(f"{counts.sum():,.0f} loans are too many to list one by one.")
+    return np.repeat(np.arange(len(counts)), counts.astype(np.intp))

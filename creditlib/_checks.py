@@ -86,10 +86,9 @@ def probabilities(values: Column, name: str) -> Array:
     array = numbers(values, name)
     outside = array[(array < 0) | (array > 1)]
     if len(outside):
-        raise InputError(
-            f"{name} must lie between 0 and 1, but {len(outside):,} values do not, such as "
-            f"{outside[0]:g}. If they are percentages, divide by 100."
-        )
+        cure = "Correct them." if outside.min() < 0 else "If they are percentages, divide by 100."
+        fault = f"{len(outside):,} values do not, such as" if len(outside) > 1 else "holds"
+        raise InputError(f"{name} must lie between 0 and 1, but {fault} {outside[0]:g}. {cure}")
     return array
 
 
@@ -197,6 +196,13 @@ def whole_loans(weight: Array, reason: str) -> Array:
     return weight.astype(np.int64)
 
 
+def _shifted(one: pd.Index, other: pd.Index) -> bool:
+    """Whether a label stands at different places. Rows that are merely numbered have no labels."""
+    if one.equals(other) or any(each.equals(pd.RangeIndex(len(each))) for each in (one, other)):
+        return False
+    return bool((one.isin(other) & (one.to_numpy() != other.to_numpy())).any())
+
+
 def aligned(**arguments: Column | None) -> None:
     """Refuse columns of unequal length, and Series whose rows are in different orders."""
     given = {name: series(v, name) for name, v in arguments.items() if v is not None}
@@ -210,6 +216,11 @@ def aligned(**arguments: Column | None) -> None:
             raise InputError(
                 f"{first} and {name} have the same row labels in different orders. Align them "
                 "with .reindex(), or pass .to_numpy() to pair them by position."
+            )
+        if _shifted(index, expected):
+            warn(
+                f"{first} and {name} share some row labels, at different positions. They are "
+                "paired by position. Align them with .reindex(), or pass .to_numpy()."
             )
 
 

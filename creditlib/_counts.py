@@ -159,5 +159,5 @@ def one_loan(weight: Array) -> float:
 def whole(counts: Any) -> Any:
     """Counts as integers, unless fractional weights made them fractions."""
     counts = np.asarray(counts)
-    result = counts if (counts % 1).any() else counts.astype(int)
+    result = counts if (counts % 1).any() else counts.astype(np.int64)
     return result if result.ndim else result.item()

@@ -20,6 +20,16 @@ def warn_if_no_time(time: object, **options: object) -> None:
             warn(f"There is no column of dates, so {name}= does nothing. Name one with time=.")
 
 
+def warn_if_several_years(dates: Dates, correlation: float) -> None:
+    """A test under correlation allows for the luck of one year, which is more than that of many."""
+    days = dates.days[dates.known]
+    if correlation and len(days) and np.ptp(days) >= np.timedelta64(365 + 31, "D"):
+        warn(
+            f"correlation= treats the loans as one year's, but they run from {dates.span()}. The "
+            "tests of the PDs' level then forgive too much. Compare the years side by side."
+        )
+
+
 def periods(dates: Dates, period: str | None) -> tuple[Array, list[str]]:
     """Each row's period by number, and their names in calendar order. Undated rows come last."""
     months = dates.days[dates.known].astype("M8[M]").astype(int)

@@ -1,6 +1,7 @@
 """How results show themselves: one tidy table, in a notebook and in a terminal."""
 
 import os
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from html import escape
@@ -26,6 +27,8 @@ def progress(steps: Iterable[T], label: str) -> Iterable[T]:
     """Show a progress bar once a loop has run for two seconds."""
     from tqdm import tqdm  # slow to import, and most results need no bar
 
+    if sys.platform == "emscripten":  # a browser has no threads, and tqdm's monitor is one
+        return steps
     return tqdm(steps, desc=label, delay=2, leave=False, disable=building_book())
 
 

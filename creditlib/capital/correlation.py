@@ -12,7 +12,7 @@ from scipy.special import chdtri, log_ndtr, logsumexp, ndtr, ndtri
 
 from .. import _checks as check
 from .._checks import Array, Column
-from .._errors import FitError, InputError
+from .._errors import FitError, InputError, warn
 from .._factor import economies, rates_near, threshold_given
 from .._results import Result
 from .counts import loans_and_defaults
@@ -58,6 +58,8 @@ def _from_rates(rates: Array, chi_squares: Array) -> list[float]:
         raise InputError(
             "A rate of 0 or 1 cannot occur among very many loans. Give the number in loans=."
         )
+    if np.ptp(rates) == 0:
+        raise InputError("The rates are all equal. Give each period's own, and its size in loans=.")
     probits = ndtri(rates)
     variances = len(rates) * probits.var() / np.array([len(rates), *chi_squares])
     return [*(variances / (1 + variances)), ndtr(probits.mean() / np.sqrt(1 + variances[0]))]
@@ -116,6 +118,10 @@ def _counts_behind(rates: Array, loans: Any) -> tuple[Array, Array]:
     defaults = np.round(rates * sizes)
     if ((defaults == 0) & (rates > 0)).any():
         raise InputError("A rate is above 0, yet under half a default. Check rates and loans.")
+    if (np.abs(rates * sizes - defaults) > 0.1 * defaults).any():
+        warn(
+            "Some rate times its loans is far from a whole number. Check that they belong together."
+        )
     return loans_and_defaults(sizes, defaults)
 
 
@@ -151,7 +157,8 @@ def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) 
     series = check.probabilities(rates, "rates")
     if len(series) < 3:
         raise InputError(f"rates has {len(series)} periods. Give at least 3, and many if you can.")
-    tail = check.tail(check.number(level, "level", 0.8, 1))
+    tail = check.tail(level)
+    check.number(level, "level", 0.8)
     chi_squares = chdtri(len(series) - 1, [tail, 1 - tail])  # the high one first
     if loans is None:
         found = _from_rates(series, chi_squares)

@@ -64,6 +64,10 @@ class Losses(Result):
             for way, rank in zip((-1, 1), ranks, strict=True)
         )
         excess = self._excess(level)
+        luck = excess.std(ddof=1) / np.sqrt(scenarios)
+        pooling = (
+            self._grain[self.losses >= at_risk].mean() / 10
+        )  # as measured on the smallest pools
         has_error = self._beyond(level) >= FEWEST_FOR_ERROR and excess.any()
         return {
             "value_at_risk": at_risk,
@@ -71,7 +75,7 @@ class Losses(Result):
             "upper": upper,
             "capital": at_risk - self.expected_loss,
             "expected_shortfall": at_risk + excess.mean(),
-            "se": excess.std(ddof=1) / np.sqrt(scenarios) if has_error else np.nan,
+            "se": np.hypot(luck, pooling) if has_error else np.nan,
         }
 
     def summary(self, levels: Any = None) -> pd.DataFrame:
@@ -79,7 +83,8 @@ class Losses(Result):
 
         ``lower`` and ``upper`` are a 95% interval for the ``value_at_risk``, which less the
         expected loss is the ``capital``. ``se`` is the standard error of the
-        ``expected_shortfall``, given only if at least 100 scenarios lie beyond the level.
+        ``expected_shortfall``, given only if at least 100 scenarios lie beyond the level. Both
+        errors include that of pooling the small loans.
         """
         usual = [level for level in (0.95, 0.99, 0.999) if self._beyond(level) >= FEWEST]
         chosen = usual if levels is None else check.several(levels, "levels")
@@ -90,11 +95,14 @@ class Losses(Result):
 
     def _notes(self) -> list[str]:
         exposure, expected = readable(self.exposure), readable(self.expected_loss)
-        return [
+        notes = [
             f"The exposure is {exposure}, and the expected loss {expected}.",
             "The 95% interval of the value at risk and the shortfall's standard error are the "
             "simulation's own. They say nothing of errors in the inputs.",
         ]
+        if (self.summary()["capital"] < 0).any():
+            notes.append("A negative capital means that the losses lie mostly beyond that level.")
+        return notes
 
 
 def simulate_losses(

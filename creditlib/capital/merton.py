@@ -120,6 +120,8 @@ def merton(
             f"equity_volatility reaches {volatility.max():g}, and rate {abs(interest).max():g}. "
             "Both must be fractions: if one is in per cent, divide it by 100."
         )
+    if years.max() > 100:
+        raise InputError(f"horizon reaches {years.max():g}. Give it in years, and at most 100.")
     _warn_of_per_cents(volatility, interest)
 
     debt_today = owed * np.exp(-interest * years)

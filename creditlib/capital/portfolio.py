@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .._checks import Array
+from .._arrays import Array, repeated
 from .._results import progress
 
 #: A loan is small if its loss is at most this share of the s.d. of all the small loans' loss.
@@ -36,6 +36,10 @@ class Portfolio:
     def rows(self, which: Array | slice) -> "Portfolio":
         return Portfolio(*(values[which] for values in vars(self).values()))
 
+    def mirrored(self) -> "Portfolio":
+        """The loans that default just when these survive."""
+        return Portfolio(self.size, self.count, -self.start, -self.slope)
+
     def pds(self, economy: Array | float) -> Array:
         return np.asarray(ndtr(self.start - self.slope * economy))
 
@@ -46,21 +50,30 @@ class Portfolio:
         return np.array([mean, variance, variance * self.size * (1 - 2 * p)])
 
 
-def _one_by_one(loans: Portfolio, z: Array, rng: np.random.Generator) -> Array:
-    """The exact loss in each economy, worst first, at a cost in proportion to the defaults.
+def _rare_defaults(loans: Portfolio, z: Array, rng: np.random.Generator) -> Array:
+    """The exact loss in each economy, at a cost in proportion to the defaults.
 
     Throw a Poisson number of darts at the table of loans by economies, so many that each cell is
-    hit with the loan's PD in the worst economy. Then keep a hit with the chance that brings this
-    down to its PD in the cell's own economy.
+    hit with the loan's highest PD in these economies. Then keep a hit with the chance that
+    brings this down to its PD in the cell's own economy.
     """
-    highest = loans.pds(z[0]).clip(max=1 - 1e-12)
+    highest = np.maximum(loans.pds(z[0]), loans.pds(z[-1]))
     cells = loans.count * len(z)
-    row = np.repeat(np.arange(len(cells)), rng.poisson(-np.log1p(-highest) * cells))
+    row = repeated(rng.poisson(-np.log1p(-highest) * cells))
     dart = (np.cumsum(cells) - cells)[row] + rng.integers(cells[row])
     cell, first = np.unique(dart, return_index=True)
-    hit, scenario = loans.rows(row[first]), cell % len(z)
+    hit, scenario = loans.rows(row[first]), (cell % len(z)).astype(np.intp)
     defaults = rng.random(len(cell)) * highest[row[first]] < hit.pds(z[scenario])
     return np.bincount(scenario, hit.size * defaults, len(z))
+
+
+def _one_by_one(loans: Portfolio, z: Array, rng: np.random.Generator) -> Array:
+    """The exact loss in each economy. Of loans that mostly default, we draw the survivors."""
+    mostly_default = loans.pds(z[0]) > 0.5
+    safe, doomed = loans.rows(~mostly_default), loans.rows(mostly_default)
+    spared = _rare_defaults(doomed.mirrored(), z, rng)
+    lost = np.maximum(doomed.size @ doomed.count - spared, 0)
+    return np.asarray(_rare_defaults(safe, z, rng) + lost)
 
 
 def _pooled(worst: Array, best: Array, z: Array, rng: np.random.Generator) -> Array:

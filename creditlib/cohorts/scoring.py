@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .._arrays import repeated
 from .._checks import Array, Column
 from .._errors import InputError, held_warnings, listing, warn
 from .._spread import CHECK_UNIT
@@ -90,7 +91,7 @@ def score_cohorts(
     check.choice(sampling, "sampling", ("independent", "borrowers"))
     draws = check.count(draws, "draws", 2)
     data, is_bad, weight = contract.loans_for(model, data, weights, default, bad)
-    rows = np.repeat(np.arange(len(data)), check.whole_loans(weight, "Cohorts draw whole loans."))
+    rows = repeated(check.whole_loans(weight, "Cohorts draw whole loans."))
     data, is_bad = data.iloc[rows], is_bad[rows]
     labels, cohort = cohorts_of(data, check.names(by, "by"))
     people = characteristics_of(model, data, characteristics or None)

@@ -193,7 +193,7 @@ def markov_test(
     known = first >= 0
     counts = _count([middle[known], first[known], last[known]], weight[known], len(names))
 
-    occupied = (table[table.any(axis=1)][:, table.any(axis=0)].astype(int) for table in counts)
+    occupied = (table[table.any(axis=1)][:, table.any(axis=0)].astype(np.int64) for table in counts)
     tables = [table for table in occupied if min(table.shape) > 1]
     if not tables:
         raise InputError(

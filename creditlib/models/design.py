@@ -10,6 +10,7 @@ from formulaic import ModelSpec, SimpleFormula
 from formulaic.parser.types import Term
 
 from .. import _checks as check
+from .._arrays import repeated
 from .._categories import UNSEEN, is_ordered, positions, refuse_twins
 from .._checks import Array
 from .._errors import InputError, listing, warn
@@ -157,7 +158,7 @@ def _learn_from_loans(design: Design, table: pd.DataFrame, weight: Array) -> Mod
             "these weights. Write the numbers in if they matter."
         )
         return design.spec
-    loans = table.iloc[np.repeat(np.arange(len(table)), weight.astype(int))]
+    loans = table.iloc[repeated(weight)]
     return evaluate(design.spec.formula, loans.reset_index(drop=True), design.spelling)[1]
 
 

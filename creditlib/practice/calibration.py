@@ -14,6 +14,7 @@ from .._errors import warn
 from .._factor import correlated_tail, one_correlation
 from .._results import Result
 from .bins import quantile_intervals
+from .shape import in_best_economy
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -50,17 +51,21 @@ class Calibration(Result):
 
     def _notes_on_tests(self) -> list[str]:
         reading = "A small p-value in a row says that its PD is too low."
+        test = "Too few groups are left for the Hosmer-Lemeshow test to have a p-value."
+        if self.df:
+            test = (
+                f"Hosmer-Lemeshow {self.hosmer_lemeshow:.2f} on {self.df} degrees of freedom, "
+                f"p-value {self.p_value:.3g}."
+            )
         if self.correlation:
             return [
-                f"{reading} The tests allow for one economy, with an asset correlation of "
-                f"{100 * self.correlation:g}%, so the rows tend to pass or fail together.",
-                "The Hosmer-Lemeshow test needs independent defaults, and is not made.",
+                test,
+                "That test takes the economy that fits best, so it judges the PDs' slope and not "
+                f"their level. {reading} The rows' tests allow for a good or a bad year, with an "
+                f"asset correlation of {100 * self.correlation:g}%.",
             ]
         return [
-            f"Hosmer-Lemeshow {self.hosmer_lemeshow:.2f} on {self.df} degrees of freedom, "
-            f"p-value {self.p_value:.3g}."
-            if self.df
-            else "Too few groups are left for the Hosmer-Lemeshow test to have a p-value.",
+            test,
             f"{reading} All the tests assume independent defaults; when defaults move together, "
             "they reject too often.",
         ]
@@ -73,8 +78,7 @@ class Calibration(Result):
             f"{'-' if self.remainder < 0 else '+'} remainder {abs(self.remainder):.4f}.",
             *self._notes_on_tests(),
         ]
-        thin = (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum()
-        if thin and not self.correlation:
+        if thin := (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum():
             notes.append(
                 f"Fewer than 5 bad or 5 good loans are expected in {thin} of the rows, so the "
                 "Hosmer-Lemeshow p-value is rough."
@@ -102,12 +106,12 @@ def _by_grade(grades: Column, probability: Array, weight: Array) -> tuple[Array,
     return np.argsort(order)[group], pd.Index(labels[order].tolist(), name="grade")
 
 
-def _hosmer_lemeshow(n: Array, d: Array, p: Array, fitted: bool) -> tuple[float, int, float]:
+def _hosmer_lemeshow(n: Array, d: Array, p: Array, estimated: int) -> tuple[float, int, float]:
     """The statistic, its degrees of freedom and its p-value."""
     random = (p > 0) & (p < 1)
     refuted = ((p == 0) & (d > 0)) | ((p == 1) & (d < n))
     n, d, p = n[random], d[random], p[random]
-    df = max(len(n) - (2 if fitted else 0), 0)
+    df = max(len(n) - estimated, 0)
     if refuted.any():
         return np.inf, df, 0.0
     with np.errstate(over="ignore"):
@@ -164,7 +168,9 @@ def calibration(
     correlation
         The asset correlation, if the loans share one year's economy as in :func:`vasicek`. The PDs
         are then averages over good and bad years, and both p-values of a group are averaged over
-        the economy. The Hosmer-Lemeshow test is not made: ``df`` is 0, and ``p_value`` NaN.
+        the economy. The Hosmer-Lemeshow test is made in the economy that fits best, on one degree
+        of freedom fewer: it finds PDs that are too steep or too flat, whatever their level. Give
+        one year's loans. Over several, luck averages out, and the rows' tests forgive too much.
 
     Examples
     --------
@@ -203,7 +209,11 @@ def calibration(
         return float(np.sum(weight * values, where=weight > 0) / n.sum())
 
     spread = forecast - p[group]
-    statistic, df, p_value = _hosmer_lemeshow(n, d, p, fitted)
+    held_against = p.copy()
+    if rho:
+        in_year = in_best_economy(y, forecast, weight, group.astype(np.intp), rho)
+        held_against[: len(in_year)] = in_year  # the last grades may have no loans
+    statistic, df, p_value = _hosmer_lemeshow(n, d, held_against, 2 if fitted else int(rho > 0))
     return Calibration(
         brier=mean((forecast - y) ** 2),
         reliability=mean((p - r)[group] ** 2),
@@ -211,8 +221,8 @@ def calibration(
         uncertainty=float(overall * (1 - overall)),
         remainder=mean(spread**2 - 2 * spread * (y - r[group])),
         hosmer_lemeshow=statistic,
-        df=0 if rho else df,
-        p_value=np.nan if rho else p_value,
+        df=df,
+        p_value=p_value,
         table=table,
         _certain=whole(weight[(forecast == 0) | (forecast == 1)].sum()),
         _refuted=whole(weight[forecast == ~y].sum()),

@@ -9,6 +9,7 @@ from .._checks import Array, Column
 from .._counts import tabulate, whole
 from ..practice.calibration import calibration
 from ..practice.grades import MasterScale, assign_grades
+from ..practice.shape import in_best_economy
 from ..quality import indexes, intervals
 from ..quality.delong import auc_variance
 from .lights import of_calibration
@@ -62,15 +63,20 @@ def halves(
     """The level and its light for the loans below the mean PD, and for the rest.
 
     PDs that are too bold, or too timid, err in opposite directions here and cancel in the whole.
+    With a correlation each half alone may pass, so ``slope_light`` holds both to the same economy.
     """
     riskier = probability >= np.average(probability, weights=weight)
     parts = {"safer": ~riskier, "riskier": riskier}
     rows = {n: level(is_bad[r], probability[r], weight[r]) for n, r in parts.items() if r.any()}
-    for row in rows.values():
-        like_loans = fitted_on * row["loans"] / weight.sum()
-        row["light"] = of_calibration(
-            row["loans"], row["defaults"], row["mean_pd"], alpha, like_loans, correlation
+    for half, row in enumerate(rows.values()):
+        counts, like_loans = (
+            (row["loans"], row["defaults"]),
+            fitted_on * row["loans"] / weight.sum(),
         )
+        row["light"] = of_calibration(*counts, row["mean_pd"], alpha, like_loans, correlation)
+        if correlation and len(rows) == 2:
+            in_year = in_best_economy(is_bad, probability, weight, riskier.astype(int), correlation)
+            row["slope_light"] = of_calibration(*counts, in_year[half], alpha, like_loans)
     return pd.DataFrame(rows.values(), list(rows))
 
 

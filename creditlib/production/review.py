@@ -100,7 +100,7 @@ def _bins(card: Scorecard, name: str, held_out: Part) -> pd.DataFrame:
     loans, defaults = held_out.by_bin(name)
     return card.binnings[name].table.assign(
         points=card._points_by_bin(name)[:-1],
-        held_out_loans=loans.astype(int),
+        held_out_loans=loans.astype(np.int64),
         held_out_bad_rate=defaults / np.where(loans > 0, loans, np.nan),
     )
 

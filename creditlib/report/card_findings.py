@@ -5,7 +5,7 @@ import pandas as pd
 from ..practice.points import Scorecard
 from ..production.lights import ALARMS, worst
 from .base import Finding
-from .words import against, assumed, counted, joined, label, percent
+from .words import ONE_YEAR, against, assumed, counted, joined, label, percent
 
 #: From this share of the loans on, values that the card scores as neutral are an alarm.
 MANY_UNSEEN = 0.01
@@ -31,8 +31,14 @@ def of_level(
         )
     if briefs:
         return Finding(text, worst(halves.light), f"the PDs are {' and '.join(briefs)}")
+    if (slope := worst(halves.get("slope_light", []))) in ALARMS:
+        safer, riskier = (against(half.mean_pd, half.bad_rate) for half in halves.itertuples())
+        text += (
+            f" No one economy explains both the safer loans ({safer}) and the riskier ({riskier})."
+        )
+        return Finding(text, slope, "the PDs are too steep or too flat")
     if light == "grey" and correlation:
-        text += f" At {assumed(correlation)}, wrong PDs cannot be told here from one year's luck."
+        text += f" At {assumed(correlation)}, one year's luck could explain that. {ONE_YEAR}"
         return Finding(text, light, "the PDs cannot be judged")
     if light == "grey":
         text += " There are too few defaults, here or in development, to tell whether the PDs hold."

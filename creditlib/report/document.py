@@ -11,7 +11,7 @@ from .. import _checks as check
 from .._dates import read_dates
 from .._errors import InputError, held_warnings
 from .._factor import one_correlation
-from .._periods import warn_if_no_time
+from .._periods import warn_if_no_time, warn_if_several_years
 from ..models.contract import warn_if_unweighted
 from ..plots import quality
 from ..plots.practice import reliability, weight_of_evidence
@@ -135,7 +135,7 @@ def document(
     correlation
         An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
         :func:`calibration`. The PDs then count as averages over the years. It suits held-out loans
-        from a later time, and not a random split.
+        from one later year, and not a random split.
 
     Examples
     --------
@@ -155,8 +155,12 @@ def document(
     samples = {"development": development, "held_out": held_out}
     parts = [_part(card, data, name, weights) for name, data in samples.items()]
     parts = parts if time is None else _dated(parts, time, dates)
+    development_part, held_part = parts
+    rho = one_correlation(correlation)
+    if held_part.dates is not None:
+        warn_if_several_years(held_part.dates, rho)
     return Document(
-        **vars(review(card, parts[0], parts[1], one_correlation(correlation))),
+        **vars(review(card, development_part, held_part, rho)),
         _definition=None if definition is None else words.label(definition),
         title="Document of a scorecard" if title is None else words.label(title),
     )

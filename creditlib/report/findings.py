@@ -4,6 +4,7 @@ from math import isnan
 
 import pandas as pd
 
+from ..practice.calibration import Calibration
 from ..practice.kinds import likely_special
 from ..practice.leaks import FEWEST, GINI_OF_A_LEAK
 from ..practice.tally import tally
@@ -13,7 +14,7 @@ from .base import Finding
 from .contents import Contents
 from .levels import failing_rows
 from .segments import homogeneity
-from .words import against, assumed, counted, joined, label, p_value, percent, tallied
+from .words import ONE_YEAR, against, assumed, counted, joined, label, p_value, percent, tallied
 
 
 def _sample(report: Contents) -> Finding:
@@ -110,15 +111,23 @@ def _challenger(report: Contents) -> Finding | None:
     return Finding(text, "amber" if beaten else "green", "the challenger ranks better")
 
 
-def _under_correlation(report: Contents, bands: pd.DataFrame, mean_pd: float, text: str) -> Finding:
-    """There is no Hosmer-Lemeshow test then. The bands share the 5%, and are tested singly."""
+def _under_correlation(report: Contents, fit: Calibration, mean_pd: float, text: str) -> Finding:
+    """The level is tested in the whole and band by band, and the slope by Hosmer and Lemeshow."""
     loans, rho = report.discrimination, report._correlation
     overall = lights.of_calibration(loans.loans, loans.defaults, mean_pd, 0.05, correlation=rho)
-    wrong = bands[failing_rows(bands, rho)]
+    wrong = fit.table[failing_rows(fit.table, rho)]
     chance = f"a good or a bad year would explain, at {assumed(rho)}"
     if overall == "red":
         way = "low" if mean_pd < loans.bad_rate else "high"
         return Finding(f"{text}That is more than {chance}.", "red", f"the PDs are far too {way}")
+    if fit.p_value < 0.05:
+        ends = fit.table[fit.table.loans > 0].iloc[[0, -1]]
+        safest, riskiest = (against(band.mean_pd, band.bad_rate) for band in ends.itertuples())
+        text += (
+            f"At {assumed(rho)}, no one economy explains all the bands (Hosmer-Lemeshow test, "
+            f"{p_value(fit.p_value)}). The safest has a PD of {safest}; the riskiest {riskiest}."
+        )
+        return Finding(text, "amber", "the PDs do not match the bad rates")
     if len(wrong):
         cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
         text += f"In some bands the gap is more than {chance}: a PD of {cases}."
@@ -128,9 +137,7 @@ def _under_correlation(report: Contents, bands: pd.DataFrame, mean_pd: float, te
         return Finding(text, "amber", "the PDs do not match the bad rates")
     text += f"In no band is the gap more than {chance}."
     if overall == "grey":
-        return Finding(
-            f"{text} That does not show the PDs to be right.", "grey", "the PDs cannot be judged"
-        )
+        return Finding(f"{text} {ONE_YEAR}", "grey", "the PDs cannot be judged")
     return Finding(text, "green")
 
 
@@ -144,7 +151,7 @@ def _calibration(report: Contents) -> Finding | None:
         f"{percent(loans.bad_rate)} observed. "
     )
     if result.correlation:
-        return _under_correlation(report, table, mean_pd, text)
+        return _under_correlation(report, result, mean_pd, text)
     test = f"Hosmer-Lemeshow test, {p_value(result.p_value)}"
     if not result.df and result.p_value != 0:
         return Finding(text.strip())
@@ -166,13 +173,21 @@ def _calibration(report: Contents) -> Finding | None:
     return Finding(text, "amber", "the PDs do not match the bad rates")
 
 
+def _none_fails(kind: str, correlation: float) -> Finding:
+    """Under correlation even a wide gap passes, so that a pass earns no light."""
+    text = f"In no {kind} is the bad rate further from the mean PD than"
+    if correlation:
+        return Finding(f"{text} a good or a bad year would explain, at {assumed(correlation)}.")
+    return Finding(f"{text} chance would explain.", "green")
+
+
 def _grades(report: Contents) -> Finding | None:
     if (table := report.by_grade) is None:
         return None
     spread = f"The concentration index of the grades is {concentration(table.share):.2f}."
     if (wrong := table[failing_rows(table, report._correlation)]).empty:
-        text = "In no grade is the bad rate further from the mean PD than chance would explain."
-        return Finding(f"{text} {spread}", "green")
+        found = _none_fails("grade", report._correlation)
+        return Finding(f"{found.text} {spread}", found.light)
     cases = joined(
         f"“{label(g.Index)}” ({against(g.mean_pd, g.bad_rate)})" for g in wrong.itertuples()
     )
@@ -212,14 +227,13 @@ def _groups(groups: pd.DataFrame | None, kind: str) -> Finding | None:
     return Finding(text, "amber" if p < 0.05 else "green", f"the Gini differs between {kind}s")
 
 
-def _group_calibration(tests: pd.DataFrame | None, kind: str) -> Finding | None:
+def _group_calibration(tests: pd.DataFrame | None, kind: str, correlation: float) -> Finding | None:
     """Errors in opposite directions cancel in the whole, so each group has its own test."""
     if tests is None:
         return None
     wrong = tests[tests.p < 0.05]
     if wrong.empty:
-        text = f"In no {kind} is the bad rate further from the mean PD than chance would explain."
-        return Finding(text, "green")
+        return _none_fails(kind, correlation)
     cases = [
         f"too {'low' if case.mean_pd < case.bad_rate else 'high'} in “{case.name}” "
         f"({against(case.mean_pd, case.bad_rate)}, {p_value(case.p)})"
@@ -242,7 +256,11 @@ def findings(report: Contents) -> dict[str, Finding | None]:
         "Grades": _grades(report),
         "Rejected applicants": _censoring(report),
         "Segments": _groups(report.segments, "segment"),
-        "Calibration by segment": _group_calibration(report._level_tests, "segment"),
+        "Calibration by segment": _group_calibration(
+            report._level_tests, "segment", report._correlation
+        ),
         "Periods": _groups(report.periods, "period"),
-        "Calibration by period": _group_calibration(report._period_tests, "period"),
+        "Calibration by period": _group_calibration(
+            report._period_tests, "period", report._correlation
+        ),
     }

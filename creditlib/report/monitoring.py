@@ -12,7 +12,7 @@ from .._dates import read_dates
 from .._errors import InputError, warn
 from .._factor import one_correlation
 from .._names import folded
-from .._periods import periods, warn_if_no_time
+from .._periods import periods, warn_if_no_time, warn_if_several_years
 from .._statuses import Statuses, read_statuses
 from ..models.contract import warn_if_unweighted
 from ..plots.practice import stability
@@ -142,7 +142,7 @@ def monitor(
         How many loans each row stands for: whole numbers, or the name of their column.
     correlation
         An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
-        :func:`calibration`. The PDs then count as averages over the years.
+        :func:`calibration`. The PDs then count as averages over the years. Give one year's loans.
 
     Examples
     --------
@@ -163,13 +163,14 @@ def monitor(
     data, weight = counted_rows(check.frame(data), weights)
     warn_if_unweighted(card, weights)
     warn_if_no_time(time, period=period, dates=dates)
-    groups = None
+    groups, rho = None, one_correlation(correlation)
     if time is not None:
         column = check.column(data, time, loose=True)
-        groups = periods(read_dates(column, str(column.name), dates), period)
+        days = read_dates(column, str(column.name), dates)
+        warn_if_several_years(days, rho)
+        groups = periods(days, period)
     outcome, statuses = _outcomes(card, data, weight, default, bad, good)
     scale = None if master_scale is None else a_scale(master_scale, "master_scale")
-    rho = one_correlation(correlation)
     if statuses is None or not statuses.known.any():
         for name, is_given in {"master_scale": scale is not None, "correlation": rho > 0}.items():
             if is_given:

@@ -13,7 +13,7 @@ from .._counts import DIRECTIONS
 from .._dates import read_dates
 from .._errors import InputError, warn
 from .._factor import one_correlation
-from .._periods import periods, warn_if_no_time
+from .._periods import periods, warn_if_no_time, warn_if_several_years
 from ..censoring.bounds import censoring_bounds
 from ..plots.style import PanelFigure
 from ..practice.calibration import calibration
@@ -142,7 +142,7 @@ def validate(
         report is that of the table with each row repeated so often.
     correlation
         An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
-        :func:`calibration`. The PDs then count as averages over the years.
+        :func:`calibration`. The PDs then count as averages over the years. Give one year's loans.
 
     Examples
     --------
@@ -197,7 +197,9 @@ def validate(
     by_period, period_tests, graded = None, None, None
     if time is not None:
         column = pick(data, time)
-        when = periods(read_dates(column, str(column.name), dates).rows(sample.used), period)
+        days = read_dates(column, str(column.name), dates).rows(sample.used)
+        warn_if_several_years(days, rho)
+        when = periods(days, period)
         by_period, period_tests = by_group(
             sample, label(column.name), when, when, probability, seed, rho
         )

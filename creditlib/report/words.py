@@ -74,5 +74,8 @@ def definition(column: object, bad: Iterable[object], good: Iterable[object]) ->
     return text + (f", and good if it is {goods}." if (goods := quoted(good, "or", 30)) else ".")
 
 
+ONE_YEAR = "That does not show the PDs to be right, and the same gap year after year is no luck."
+
+
 def assumed(correlation: float) -> str:
     return f"an asset correlation of {100 * correlation:g}%"

@@ -39,7 +39,7 @@ def test_the_level_holds_where_the_plain_test_fails():
 def test_limits():
     large = by_count(10**9, 0.01, [3 * 10**7], 0.12)
     assert large.table.binomial_p.item() == pytest.approx(1 - cl.vasicek(0.01, 0.12).cdf(0.03))
-    assert large.df == 0 and np.isnan(large.p_value) and "is not made" in repr(large)
+    assert large.df == 0 and np.isnan(large.p_value)
     faint = by_count(50, 0.1, [0, 9, 50], 1e-14).table
     assert faint.jeffreys_p[9] == pytest.approx(beta.cdf(0.1, 9.5, 41.5))
     pd.testing.assert_frame_equal(faint, by_count(50, 0.1, [0, 9, 50], 0).table)
@@ -93,3 +93,28 @@ def test_the_flag_and_an_idle_option(tmp_path, monkeypatch, capsys):
         assert "correlation of 8%" in " ".join((tmp_path / page).read_text("utf-8").split())
     with pytest.warns(cl.CreditWarning, match="correlation= does nothing"):
         cl.validate(loans, default="default", score="x", correlation=0.08)
+
+
+@pytest.mark.parametrize("slope", [0.4, 1.8])
+def test_no_economy_excuses_a_wrong_slope(slope):
+    then, rng = year_of(None, 0), np.random.default_rng(1)
+    card = cl.scorecard(then, default="default", features=["x"])
+    later = pd.concat([then] * 3, ignore_index=True)
+    later["default"] = rng.random(24_000) < norm.cdf(-1.6 + slope * 0.15 * (later.x - 4))
+    report = cl.validate(later, default="default", score="pd", correlation=0.12)
+    assert report.calibration.df == 7 and report.calibration.p_value < 1e-6
+    assert report.light == "amber" and "no one economy" in report.findings["Calibration"]
+    assert "too steep or too flat" in cl.monitor(card, later, correlation=0.12).verdict
+
+
+def test_several_years_bring_a_warning():
+    loans = year_of(0, 1).assign(opened=pd.date_range("2020", "2023", periods=8000))
+    card = cl.scorecard(loans, default="default", features=["x"])
+    options = {"time": "opened", "correlation": 0.08}
+    for report in (
+        lambda: cl.validate(loans, default="default", score="pd", **options),
+        lambda: cl.monitor(card, loans, **options),
+        lambda: cl.document(card, loans, loans, **options),
+    ):
+        with pytest.warns(cl.CreditWarning, match="from 2020-01-01 to 2023-01-01"):
+            report()

@@ -128,3 +128,12 @@ def test_prudent_pd_checks_its_counts():
     for wrong, words in [([0, 0.5], "whole"), ([0, 500], "loans first"), (0, "lengths")]:
         with pytest.raises(cl.InputError, match=words):
             cl.prudent_pd(loans, wrong)
+
+
+def test_labels_that_partly_agree_bring_a_warning():
+    pds = pd.Series([0.01, 0.2, 0.05], ["a", "b", "c"])
+    with pytest.warns(cl.CreditWarning, match="different positions"):
+        cl.risk_weight(pds, lgd=pds.set_axis(["b", "a", "z"]), asset_class="mortgage")
+    assert (
+        cl.risk_weight(pds, lgd=pds.reset_index(drop=True), asset_class="mortgage").index[0] == "a"
+    )

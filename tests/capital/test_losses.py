@@ -80,3 +80,13 @@ def test_per_cents_are_refused(name):
     loans = {"probability": 0.02, "exposure": [1, 2], "lgd": 0.45, "correlation": 0.12}
     with pytest.raises(cl.InputError, match=f"{name} must lie .* percentages"):
         cl.simulate_losses(**loans | {name: 100 * loans[name]})
+
+
+def test_defaulted_loans_and_a_huge_book_in_which_nearly_all_fail():
+    loans = {"lgd": 1, "scenarios": 2000, "seed": 0}
+    year = cl.simulate_losses([0, 1], exposure=3, weights=[9, 10**6], correlation=0.04, **loans)
+    assert set(year.losses) == {3e6}
+    year = cl.simulate_losses(0.2, exposure=1, weights=[10**8], correlation=0.9, **loans)
+    np.testing.assert_allclose(
+        year.losses / 1e8, cl.vasicek(0.2, 0.9).given(year.economy), atol=4e-4
+    )
