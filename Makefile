@@ -1,5 +1,6 @@
 PYTHON ?= python3
 REQUIREMENTS ?= -r requirements.txt -e .
+PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.installed
 export PATH := $(CURDIR)/$(BIN):$(PATH)
@@ -8,10 +9,14 @@ export PATH := $(CURDIR)/$(BIN):$(PATH)
 export OPENBLAS_NUM_THREADS := 1
 export OMP_NUM_THREADS := 1
 
-.PHONY: book pdf numbers test lab lint test-browser bench clean
+.PHONY: book serve pdf numbers test lab lint test-browser bench clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W --keep-going
+
+serve: $(READY)
+	@test -d _build/html/lite || $(MAKE) book
+	$(BIN)/python -m http.server $(PORT) --bind 127.0.0.1 --directory _build/html
 
 pdf: book
 	$(BIN)/python -m creditlib.book.site.pdf _build/html _build/credit-scoring.pdf

@@ -3,6 +3,7 @@ root: chapters/welcome
 parts:
   - caption: Before you start
     chapters:
+      - file: chapters/running
       - file: chapters/00-primer
   - caption: "Part I: Methods"
     chapters:

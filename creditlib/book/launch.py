@@ -25,6 +25,20 @@ def theme_options(repository: str) -> dict[str, Any]:
     }
 
 
+def write_with_first_cell(
+    folder: Path, source: str, *, solutions: bool = False, **metadata: Any
+) -> None:
+    """Write the course kit, with this code before all other in each notebook."""
+    cell: dict[str, Any] = {"cell_type": "code", "id": "install", "source": source}
+    cell |= {"execution_count": None, "metadata": {}, "outputs": []}
+    written, _ = write_notebooks(folder, solutions=solutions)
+    for file in (file for file in written if file.suffix == ".ipynb"):
+        notebook = json.loads(file.read_text(encoding="utf-8"))
+        notebook["cells"].insert(1, cell)
+        notebook["metadata"] |= metadata
+        file.write_text(json.dumps(notebook, indent=1, ensure_ascii=False), encoding="utf-8")
+
+
 def write_folder(folder: Path, repository: str, revision: str) -> None:
     """Write the students' notebooks, each with a first cell that installs this very revision."""
     requirement = f"git+{repository}@{revision}"
@@ -34,12 +48,6 @@ def write_folder(folder: Path, repository: str, revision: str) -> None:
         'if find_spec("creditlib") is None:\n'
         f'    %pip install -q "{requirement}"'
     )
-    cell: dict[str, Any] = {"cell_type": "code", "id": "install", "source": source}
-    cell |= {"execution_count": None, "metadata": {}, "outputs": []}
-    written, _ = write_notebooks(folder / "chapters")
-    for file in (file for file in written if file.suffix == ".ipynb"):
-        notebook = json.loads(file.read_text(encoding="utf-8"))
-        notebook["cells"].insert(1, cell)
-        file.write_text(json.dumps(notebook, indent=1, ensure_ascii=False), encoding="utf-8")
+    write_with_first_cell(folder / "chapters", source)
     (folder / "requirements.txt").write_text(requirement + "\n", encoding="utf-8")
     (folder / "runtime.txt").write_text("python-3.11\n", encoding="utf-8")

@@ -10,7 +10,7 @@ from sphinx.util import logging
 
 from . import launch
 from .execute import SITE, RunError, execute
-from .site import api
+from .site import api, lite
 from .site.chapter_map import MARKER, chapter_map
 from .site.numbering import renumber
 from .site.pages import code_of, with_outputs
@@ -71,6 +71,22 @@ def write_launch_folder(app: Any, error: Exception | None) -> None:
         launch.write_folder(folder, repository, os.environ.get(launch.REVISION, "HEAD"))
 
 
+def has_edition(app: Any) -> bool:
+    """The browser's edition needs a wheel of the library, and so the library's source."""
+    return (Path(app.srcdir) / "pyproject.toml").exists() and app.builder.name == "html"
+
+
+def add_run_button(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    if context.get("page_source_suffix") == ".ipynb" and has_edition(app):
+        context["body"] = context["body"].replace("</h1>", "</h1>" + lite.button(page), 1)
+
+
+def write_edition(app: Any, error: Exception | None) -> None:
+    if error is None and has_edition(app):
+        logger.info("Writing the edition that runs in the browser")
+        lite.build(Path(app.srcdir), Path(app.outdir) / lite.FOLDER)
+
+
 def setup(app: Any) -> dict[str, Any]:
     app.connect("config-inited", configure, priority=600)  # after Jupyter Book has set numfig
     app.connect("env-before-read-docs", prepare_pages)
@@ -80,7 +96,9 @@ def setup(app: Any) -> dict[str, Any]:
     app.connect("html-collect-pages", api.source_pages)
     app.connect("html-page-context", drop_thebe, priority=900)
     app.connect("build-finished", write_launch_folder)
-    for script in ("explore", "enlarge"):
+    app.connect("html-page-context", add_run_button)
+    app.connect("build-finished", write_edition)
+    for script in ("explore", "enlarge", "run"):
         app.add_js_file(f"{script}.js")
     for sheet in ("identity", "book", "exhibits"):
         app.add_css_file(f"{sheet}.css")

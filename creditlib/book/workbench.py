@@ -2,6 +2,7 @@
 
 import tempfile
 import warnings
+from base64 import b64encode
 from collections.abc import Callable
 from functools import partial
 from html import escape
@@ -17,6 +18,16 @@ from ..io.reader import read_loans
 from ..report.form import READING, VALIDATING, Fields, picture, typed
 from ..report.validation import Validation, validate
 from ..report.words import label
+
+
+def _download_link(report: Validation) -> str:
+    """The link holds the whole page, so following it asks no server for anything."""
+    page = b64encode(report._html(standalone=True).encode()).decode()
+    return (
+        f'<a download="report.html" href="data:text/html;charset=utf-8;base64,{page}" '
+        'style="color:var(--jp-content-link-color);text-decoration:underline">'
+        "Download the report</a>"
+    )
 
 
 class _Workbench:
@@ -44,7 +55,7 @@ class _Workbench:
         )
         run = widgets.Button(description="Make report", button_style="primary")
         save = widgets.Button(description="Save")
-        self.message, self.view = widgets.HTML(), widgets.HTML()
+        self.message, self.download, self.view = (widgets.HTML() for _ in range(3))
 
         self.upload.observe(self.guarded(self.take_upload), "value")
         for name in READING:
@@ -61,7 +72,9 @@ class _Workbench:
         reading.selected_index = None
         choices = row([self.fields[name] for name in VALIDATING])
         buttons = row([run, self.filename, self.replace, save])
-        self.box = widgets.VBox([self.upload, reading, choices, buttons, self.message, self.view])
+        self.box = widgets.VBox(
+            [self.upload, reading, choices, buttons, self.download, self.message, self.view]
+        )
         if path is not None:
             self.guarded(self.read)(None)
 
@@ -109,7 +122,7 @@ class _Workbench:
 
     def forget_report(self, _: object = None) -> None:
         """A report must not outlive the choices that it was made with."""
-        self.report, self.view.value = None, ""
+        self.report, self.download.value, self.view.value = None, "", ""
 
     def take_upload(self) -> str:
         files = self.upload.value
@@ -144,6 +157,7 @@ class _Workbench:
         title = f"Validation of “{options['score']}” in {self.name}"
         self.report = validate(self.data, title=title, **options)
         self.view.value = self.report._repr_html_()
+        self.download.value = _download_link(self.report)
         return "The report is below."
 
     def save(self) -> str:
@@ -154,7 +168,7 @@ class _Workbench:
 
 
 def workbench(path: str | PathLike[str] | None = None) -> Any:
-    """A form to upload a file, choose its columns, see the report and save it.
+    """A form to upload a file, choose its columns, see the report, and save or download it.
 
     Make this the last line of a notebook cell. The fields are the options of
     :func:`read_loans` and :func:`validate`. The built book shows a picture of the form.

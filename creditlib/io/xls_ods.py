@@ -6,13 +6,19 @@ from collections.abc import Iterator
 from io import BytesIO
 from typing import Any
 
-from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
-
 from .._errors import InputError
 from . import sheets, unreported
 from .formats import failing_as
 from .limits import within
 from .options import Grid, Options
+
+try:
+    from python_calamine import CalamineWorkbook, PasswordError, SheetTypeEnum, SheetVisibleEnum
+except ImportError as error:
+    raise InputError(
+        "An .xls or .ods workbook needs the package python-calamine, which does not run in a "
+        "browser. Save the sheet as .xlsx or CSV."
+    ) from error
 
 DAMAGED = (
     "The file is a damaged or incomplete .{} workbook, one with too many cells, or a document of "

@@ -2,11 +2,9 @@
 
 import json
 import re
-from functools import cache, partial
-from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+from functools import cache
 from io import BytesIO
 from pathlib import Path
-from threading import Thread
 from urllib.parse import unquote, urlsplit
 
 import numpy as np
@@ -27,15 +25,9 @@ SCROLLING = """() => [...document.querySelectorAll('article, article *')]
     .map(box => `${box.scrollWidth - box.clientWidth} px: ${box.textContent.slice(0, 80)}`)"""
 
 
-@pytest.fixture(scope="module")
-def hosted():
-    """The site under a sub-path, as on GitHub Pages."""
-    server = ThreadingHTTPServer(
-        ("127.0.0.1", 0), partial(SimpleHTTPRequestHandler, directory=SITE.parent)
-    )
-    Thread(target=server.serve_forever, daemon=True).start()
-    yield f"http://127.0.0.1:{server.server_port}/html"
-    server.shutdown()
+@pytest.fixture
+def hosted(server):
+    return server.site
 
 
 def visit(page, base, name):
@@ -86,7 +78,7 @@ def test_every_slider_moves_its_figure_and_nothing_is_broken(page, hosted, name)
                 assert slider.get_attribute("aria-valuetext") != before[1]
     assert page.locator(BROKEN_MATH).count() == 0
     assert "$" not in "".join(
-        page.locator("article section > :is(p, blockquote)").all_inner_texts()
+        page.locator("article section > :is(p, blockquote), .cl-controls").all_inner_texts()
     )
     assert all(
         len(f.get_attribute("aria-label")) > 15 for f in page.locator(".cl-figure [role=img]").all()

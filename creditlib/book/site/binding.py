@@ -15,7 +15,7 @@ from markupsafe import Markup
 
 HERE = Path(__file__).parent
 #: What only a screen needs, the folded code included.
-SCREEN_ONLY = "script, .headerlink, .viewcode-link, .toctree-wrapper, details.hide"
+SCREEN_ONLY = "script, .headerlink, .viewcode-link, .toctree-wrapper, details.hide, .cl-run"
 
 
 @dataclass(frozen=True)

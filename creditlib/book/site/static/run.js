@@ -1,0 +1,10 @@
+// JupyterLite cannot start from a file on the disk, so there the button says what to do instead.
+document.addEventListener("DOMContentLoaded", () => {
+  const run = document.querySelector(".cl-run");
+  if (run && location.protocol === "file:") {
+    run.querySelector("a").removeAttribute("href");
+    run.querySelector("span").textContent =
+      "This needs a web server, and the page was opened from the disk. " +
+      "Run “make serve” in the book's folder, and open the address that it prints.";
+  }
+});
