@@ -15,6 +15,8 @@ ENDINGS = {
     "workbook": (".xlsx",),
     "query": (".sql",),
     "table of scores": (".csv",),
+    "table of marks": (".csv",),
+    "key": (".csv",),
 }
 
 

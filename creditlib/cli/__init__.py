@@ -11,7 +11,7 @@ from typing import Any, NoReturn, TextIO
 from .._errors import CreditWarning, InputError
 from ..book.course import write_notebooks
 from ..report.words import label
-from . import build, report, scoring
+from . import build, graded, report, scoring
 from .common import Given
 
 
@@ -45,6 +45,12 @@ COMMANDS = {
         _add_notebook_flags,
         _notebooks,
     ),
+    "assignment": (
+        "write graded work with other loans for each student, and its key",
+        graded.add_assignment_flags,
+        graded.assignment,
+    ),
+    "mark": ("mark returned answers against a key", graded.add_mark_flags, graded.marks),
 }
 
 

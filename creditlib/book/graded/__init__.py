@@ -1,0 +1,1 @@
+"""Graded work: three assignments with a portfolio for each student, and their marking."""

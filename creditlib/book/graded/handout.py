@@ -1,0 +1,78 @@
+"""Each student's folder, and the instructor's key."""
+
+import json
+from typing import Any
+
+import pandas as pd
+
+from ..._results import progress
+from ...io.writer import as_csv
+from .afield import AFIELD
+from .assignment import Assignment, Question, Tables
+from .methods import METHODS
+from .practice import PRACTICE
+from .students import generator
+
+ASSIGNMENTS = {1: METHODS, 2: PRACTICE, 3: AFIELD}
+RULES = """\
+These loans were drawn for you alone, so nobody else's answers will fit. Keep this notebook in one \
+folder with its CSV files. Give rates and indexes as fractions, such as 0.25, and do not round them.
+
+In the book's browser edition, upload the files, and begin with a new cell that holds \
+`%pip install -q creditlib`. Do not run that line anywhere else."""
+SAVING = """\
+table = pd.DataFrame({{"question": answers.keys(), "answer": answers.values()}})
+table = table.assign(assignment={number}, student="{student}")
+table.to_csv("{file}", index=False)
+table"""
+
+
+def _cell(kind: str, source: str) -> dict[str, Any]:
+    more: dict[str, Any] = {"execution_count": None, "outputs": []} if kind == "code" else {}
+    return {"cell_type": kind, "metadata": {}, "source": source} | more
+
+
+def _asked(number: int, question: Question) -> list[dict[str, Any]]:
+    leeway = f"to within {question.tolerance:g}" if question.tolerance else "exactly"
+    title = f"**{number}. `{question.name}`** (chapter {question.chapter}; {leeway})."
+    code = f'answers["{question.name}"] = None'
+    return [_cell("markdown", f"{title} {question.text}"), _cell("code", code)]
+
+
+def _notebook(number: int, task: Assignment, student: str, tables: Tables) -> bytes:
+    file = f"answers-{number}-{student}.csv"
+    imports = "import numpy as np\nimport pandas as pd\n\nimport creditlib as cl\n\ncl.use_style()"
+    reading = [f'{name} = cl.read_loans("{name}.csv")' for name in tables]
+    opening = f"# Assignment {number}. {task.title}\n\nFor `{student}`. {RULES}\n\n{task.story}"
+    cells = [
+        _cell("markdown", opening),
+        _cell("code", "\n".join([imports, *reading, "answers = {}"])),
+        *(cell for n, each in enumerate(task.questions, 1) for cell in _asked(n, each)),
+        _cell("markdown", f"## In your own words\n\n{task.essay}"),
+        _cell("markdown", "*Your answer.*"),
+        _cell(
+            "markdown", f"## Handing in\n\nRun every cell, and hand in `{file}` and this notebook."
+        ),
+        _cell("code", SAVING.format(number=number, student=student, file=file)),
+    ]
+    kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
+    notebook = {
+        "cells": [cell | {"id": f"cell-{n}"} for n, cell in enumerate(cells)],
+        "metadata": {"kernelspec": kernel},
+        "nbformat": 4,
+        "nbformat_minor": 5,
+    }
+    return json.dumps(notebook, indent=1, ensure_ascii=False).encode()
+
+
+def hand_out(number: int, students: list[str], secret: str) -> tuple[dict[str, bytes], bytes]:
+    """The students' files, by their path within the folder, and the key."""
+    task, files, key = ASSIGNMENTS[number], {}, []
+    for student in progress(students, "Students"):
+        tables = task.simulate(generator(secret, number, student))
+        files[f"{student}/assignment-{number}.ipynb"] = _notebook(number, task, student, tables)
+        files |= {f"{student}/{name}.csv": as_csv(table) for name, table in tables.items()}
+        answers = task.solve(tables)
+        key += [(number, student, q.name, answers[q.name], q.tolerance) for q in task.questions]
+    columns = ["assignment", "student", "question", "answer", "tolerance"]
+    return files, as_csv(pd.DataFrame(key, columns=columns))

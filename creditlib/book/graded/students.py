@@ -1,0 +1,55 @@
+"""The class list and the instructor's secret, and the random numbers that the two give."""
+
+import hmac
+import re
+import unicodedata
+from pathlib import Path
+
+import numpy as np
+
+from ..._errors import InputError, listing
+from ...io.decoding import to_utf8
+
+#: An identifier becomes the name of a folder, and stands in code, Markdown and a spreadsheet.
+IDENTIFIER = re.compile(r"[^\W_]([\w.@+-]{0,62}[^\W_])?")
+KEPT_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+SHORTEST_SECRET = 16
+
+
+def _text(path: str) -> str:
+    if not (file := Path(path).expanduser()).is_file():
+        raise InputError(f"There is no file {path!r}. Check its name and folder.")
+    if (raw := file.read_bytes()).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path!r} is a workbook or a document. Save it as plain text.")
+    return unicodedata.normalize("NFC", to_utf8(raw).decode()) if raw.strip() else ""
+
+
+def read_students(path: str) -> list[str]:
+    """One identifier on each line."""
+    students = [line.strip() for line in _text(path).splitlines() if line.strip()]
+    if not students:
+        raise InputError(f"{path!r} is empty. Put one student's identifier on each line.")
+    if odd := [s for s in students if not IDENTIFIER.fullmatch(s) or KEPT_BY_WINDOWS.fullmatch(s)]:
+        raise InputError(
+            f"{listing(odd, 3)} cannot name a folder. Put one identifier on each line, of up to 64 "
+            "letters and digits, with none but . @ + - _ between them."
+        )
+    folded = [student.casefold() for student in students]
+    if twice := [s for n, s in enumerate(students) if folded.index(s.casefold()) < n]:
+        raise InputError(f"The list repeats {listing(twice)}. Letter case does not count.")
+    return students
+
+
+def read_secret(path: str) -> str:
+    if len(secret := _text(path).strip()) < SHORTEST_SECRET:
+        raise InputError(
+            f"The secret in {path!r} could be guessed. Write at least {SHORTEST_SECRET} "
+            "characters there, such as five words taken at random."
+        )
+    return secret
+
+
+def generator(secret: str, number: int, student: str) -> np.random.Generator:
+    """One student's random numbers. Without the secret, they tell nothing of anybody else's."""
+    digest = hmac.digest(secret.encode(), f"{number} {student.casefold()}".encode(), "sha256")
+    return np.random.default_rng(int.from_bytes(digest))
