@@ -1,5 +1,6 @@
 PYTHON ?= python3
-REQUIREMENTS ?= -r requirements.txt -e .
+PINNED := -r requirements.txt -e .
+REQUIREMENTS ?= $(PINNED)
 PORT ?= 8000
 BIN := .venv/bin
 READY := .venv/.installed
@@ -47,6 +48,9 @@ clean:
 	rm -rf _build
 
 $(READY): requirements.txt pyproject.toml
+ifeq ($(REQUIREMENTS),$(PINNED))
+	$(PYTHON) check_machine.py
+endif
 	$(PYTHON) -m venv .venv
 	$(BIN)/python -m pip install -q $(REQUIREMENTS)
 	touch $@

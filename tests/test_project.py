@@ -3,6 +3,7 @@
 import doctest
 import json
 import re
+import runpy
 from pathlib import Path
 
 import pytest
@@ -49,3 +50,21 @@ def test_the_example_in_the_readme():
         doctest.DocTestParser().get_doctest(example, {}, "README", None, 0)
     )
     assert result.attempted >= 5 and result.failed == 0
+
+
+@pytest.mark.parametrize(
+    ("version", "machine", "glibc", "words"),
+    [
+        ((3, 11, 5), "linux-aarch64", (2, 28), None),
+        ((3, 14, 9), "win-amd64", (), None),
+        ((3, 11, 2), "linux-x86_64", (2, 36), "PYTHON="),
+        ((3, 15, 0), "win-amd64", (), "-3.13 after py"),
+        ((3, 13, 0), "macosx-x86_64", (), "Apple silicon"),
+        ((3, 13, 0), "linux-x86_64", (), "glibc"),
+    ],
+)
+def test_a_machine_that_the_pins_do_not_serve_is_told_so(version, machine, glibc, words):
+    reason = runpy.run_path(str(ROOT / "check_machine.py"))["obstacle"](
+        version, True, machine, glibc
+    )
+    assert (words in reason and "REQUIREMENTS=" in reason) if words else reason == ""

@@ -19,19 +19,19 @@ jobs:
       CREDITLIB_REPOSITORY: ${{ github.server_url }}/${{ github.repository }}
       CREDITLIB_REVISION: ${{ github.sha }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
           cache: pip
       - run: bash .ci/run
       - run: cp _build/credit-scoring.pdf _build/html
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v7
         with:
           name: launch
           path: _build/launch
@@ -48,10 +48,10 @@ jobs:
       name: github-pages
       url: ${{ steps.pages.outputs.page_url }}
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
       - name: Start the branch that Binder and Colab open
         run: git switch --orphan launch-notebooks
-      - uses: actions/download-artifact@v4
+      - uses: actions/download-artifact@v8
         with:
           name: launch
       - name: Publish that branch
@@ -62,4 +62,4 @@ jobs:
               commit --message "Notebooks of $GITHUB_SHA"
           git push --force origin launch-notebooks
       - id: pages
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

@@ -8,6 +8,7 @@ The strength lies on a grid, and arrays that depend on it have a row for each po
 import numpy as np
 from scipy.special import betaln, softmax
 
+from .._arrays import repeated
 from .._checks import Array
 from .model_error import Centres
 
@@ -61,7 +62,7 @@ class Posterior:
         """Rows of rates, and the γ of each. The prior of τ is half-Cauchy, with this median."""
         prior = STRAYS / (1 + (STRAYS / usual_stray) ** 2)  # the grid's steps are proportional to τ
         counts = rng.multinomial(draws, softmax(np.log(prior) + self.log_likelihood))
-        strength = np.repeat(self.strength, counts, axis=0)
+        strength = self.strength[repeated(counts)]
         gamma = np.vstack(
             [
                 mean + rng.standard_normal((count, len(mean))) @ root

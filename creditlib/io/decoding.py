@@ -66,8 +66,11 @@ def _code_page(raw: bytes, at: int) -> str:
         for match in from_bytes(b" ".join(words), cp_isolation=pages, threshold=9)
         for page in match.could_be_from_charset
     }
-    # A few accents say little, so the commonest page has a head start.
-    page = min(pages, key=lambda page: misfit.get(page, 9) - (page == "cp1252") / 2)
+    # A few accents say little, so the commonest page has a head start. And most Japanese
+    # characters begin with a byte from 129 to 159, which everyday Chinese and Korean never use.
+    looks_japanese = 3 * sum(128 < byte < 160 for word in words for byte in word) > sum(high)
+    head_start = {"cp1252": 0.5, "cp932": 0.01 * looks_japanese}
+    page = min(pages, key=lambda page: misfit.get(page, 9) - head_start.get(page, 0))
     warn(
         f"The file is not UTF-8. It was read as {page}, which gives text such as "
         f'{words[0].decode(page, "replace")[:40]!r}. If that is right, encoding="{page}" '

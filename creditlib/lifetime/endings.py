@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .._arrays import repeated
 from .._categories import distinct_values
 from .._checks import Array, Column
 from .._errors import InputError, listing
@@ -115,7 +116,7 @@ def loan_months(
     if ((length == 0) & (ending != OPEN)).any():
         raise InputError(f"Some loans close in month 0. Count the first of the {months} as 1.")
 
-    row = np.repeat(np.arange(len(data)), length)
+    row = repeated(length)
     month = np.arange(len(row)) - (length.cumsum() - length)[row] + 1
     is_last = month == length[row]
     added = {

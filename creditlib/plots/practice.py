@@ -29,7 +29,7 @@ from .style import (
 )
 
 #: The most rows that fit a panel, and the most inches that a row's name may take.
-MOST_ROWS, WIDEST_NAME = 16, 1.6
+MOST_ROWS, WIDEST_NAME = 15, 1.6
 UNITS = {1.0: "", 1e3: ", thousands", 1e6: ", millions", 1e9: ", billions"}
 
 

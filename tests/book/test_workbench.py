@@ -1,3 +1,4 @@
+from base64 import b64decode
 from datetime import UTC, datetime
 
 import ipywidgets as widgets
@@ -21,6 +22,10 @@ class Form:
             waiting += getattr(widget, "children", [])
 
     @property
+    def download(self):
+        return self.box.children[-3].value
+
+    @property
     def message(self):
         return self.box.children[-2].value
 
@@ -37,7 +42,13 @@ class Form:
     def upload(self, content):
         file = {"name": "mine.csv", "type": "text/csv", "size": len(content)}
         file |= {"content": memoryview(content), "last_modified": datetime.now(UTC)}
-        self.set("Upload a file", (file,))
+        if widgets.__version__ >= "8":
+            self.set("Upload a file", (file,))
+        else:  # the page sends these three, and the widget makes its value of them
+            sent = {"metadata": [{"name": "mine.csv"}], "data": [content]}
+            upload = self.by_label["Upload a file"]
+            for name, value in (sent | {"_counter": upload._counter + 1}).items():
+                upload.set_trait(name, value)
 
 
 def test_from_an_upload_to_a_saved_report(tmp_path, monkeypatch):
@@ -64,6 +75,8 @@ def test_from_an_upload_to_a_saved_report(tmp_path, monkeypatch):
     form.click("Make report")
     assert "<td>0.750</td>" in form.report
     assert "80.0% of 5 applicants" in form.report
+    download = b64decode(form.download.partition("base64,")[2].partition('"')[0]).decode()
+    assert download.lower().startswith("<!doctype") and "<td>0.750</td>" in download
 
     saved = tmp_path / "report.html"
     saved.write_text("mine")
@@ -75,7 +88,7 @@ def test_from_an_upload_to_a_saved_report(tmp_path, monkeypatch):
 
     form.set("Higher is", "safer")
     form.click("Save")
-    assert form.report == "" and "Make it first" in form.message
+    assert form.report == form.download == "" and "Make it first" in form.message
 
 
 def test_a_path_is_read_at_once_and_choices_outlast_a_new_file(tmp_path):
