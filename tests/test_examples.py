@@ -45,6 +45,7 @@ def test_example_runs_with_empty_globals(name, tmp_path, monkeypatch):
     report = []
     with warnings.catch_warnings(), matplotlib.rc_context():
         warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "The `ipykernel.comm.Comm`")  # which ipywidgets 7 uses
         result = doctest.DocTestRunner(verbose=False, optionflags=flags).run(
             example, out=report.append
         )

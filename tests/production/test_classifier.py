@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import sklearn
 from sklearn.model_selection import GridSearchCV, cross_val_score
 from sklearn.utils.estimator_checks import parametrize_with_checks
 
@@ -12,6 +13,8 @@ import creditlib as cl
 @pytest.mark.filterwarnings("ignore::creditlib.CreditWarning")  # the checks' data are tiny
 @parametrize_with_checks([cl.ScorecardClassifier()])
 def test_scikit_learns_checks(estimator, check):
+    if sklearn.__version__.startswith("1.6.") and "weight_equivalence" in check.func.__name__:
+        pytest.skip("this check turns its two samples' three classes into two in different ways")
     check(estimator)
 
 

@@ -140,6 +140,7 @@ def overflowing():
 
 
 def first_release():
+    pytest.importorskip("pandas", "3", reason="pandas 2 cannot open what pandas 3 has pickled")
     card = pickle.loads((RELEASED / "scorecard.pickle").read_bytes())
     columns = {}
     for name in card.features:

@@ -143,6 +143,7 @@ def test_categories_that_the_saved_format_refuses(file):
 
 
 def test_a_card_from_the_first_release(file):
+    pytest.importorskip("pandas", "3", reason="pandas 2 cannot open what pandas 3 has pickled")
     card = pickle.loads((Path(__file__).parents[1] / "released/scorecard.pickle").read_bytes())
     assert ["Outcome column", "not recorded"] in table(card.to_excel(file), "About").values.tolist()
 
