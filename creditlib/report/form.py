@@ -32,6 +32,7 @@ VALIDATING: Fields = {
     "dates": ("Dates are", [*DETECT, *((words, name) for name, words in READINGS.items())]),
     "weights": ("Weights", NONE),
     "applicants": ("Applicants", "rejects included"),
+    "correlation": ("Correlation", "of assets, such as 0.04"),
 }
 READING: Fields = {
     "encoding": ("Encoding", "such as cp1250"),
@@ -55,6 +56,11 @@ def typed(name: str, text: str) -> Any:
         if not all(part.isdecimal() for part in parts):
             raise InputError(f"{name} is {text!r}. Type whole numbers, with digits only.")
         parts = [int(part) for part in parts]
+    if name == "correlation":
+        try:
+            return float(text.replace(",", "."))
+        except ValueError:
+            raise InputError(f"{name} is {text!r}. Type a fraction, such as 0.04.") from None
     return parts if name in LISTS else parts[0]
 
 

@@ -102,6 +102,18 @@ def test_a_path_is_read_at_once_and_choices_outlast_a_new_file(tmp_path):
     assert "no file" in Form(tmp_path / "b.csv").message
 
 
+def test_a_typed_correlation_reaches_the_tests_of_the_pds():
+    form = Form()
+    form.upload(b"bad,pd\n" + b"1,0.1\n0,0.1\n0,0.1\n0,0.05\n0,0.05\n" * 20)
+    form.set("Outcome", "bad")
+    form.set("Score", "pd")
+    for text, shown in [("4%", "Type a fraction"), ("4", "by 100"), ("0,04", "is below")]:
+        form.set("Correlation", text)
+        form.click("Make report")
+        assert shown in form.message
+    assert "asset correlation of 4%" in form.report
+
+
 def test_the_book_gets_a_picture_and_no_widget(monkeypatch):
     monkeypatch.setenv(BUILD_FLAG, "1")
     monkeypatch.setattr(widgets.Widget, "__init__", lambda *_, **__: pytest.fail("a widget"))
