@@ -11,7 +11,7 @@ from textwrap import wrap
 
 #: Where a Markdown page wants the map. Other readers of the page show nothing there.
 MARKER = "<!-- map of the chapters -->"
-BOX, COLUMN, ROW = (136, 54), 146, 76
+BOX, COLUMN, ROW = (136, 54), 146, 88
 
 
 @dataclass(frozen=True)
@@ -62,9 +62,10 @@ def chapter_map(pages: Mapping[str, str]) -> str:
             alone = len(row) == len(parents) == 1
             x = places[parents[0]][0] if alone else width / 2 + COLUMN * (i - (len(row) - 1) / 2)
             places[name] = x, ROW * depth + BOX[1] / 2 + 2
-            for parent in parents:
-                (start, top), bottom = places[parent], places[name][1] - BOX[1] / 2
-                lines.append(f'<path d="M{start:g} {top:g}V{bottom - 11:g}H{x:g}V{bottom:g}"/>')
+            for start, y in (places[parent] for parent in parents):
+                # Straight lines, since square ones from two chapters would run into each other.
+                top, bottom = y + BOX[1] / 2, places[name][1] - BOX[1] / 2
+                lines.append(f'<path d="M{start:g} {top:g}L{x:g} {bottom:g}"/>')
     boxes = [_box(name, chapters[name].title, *place) for name, place in places.items()]
     size = f"{width} {ROW * (len(rows) - 1) + BOX[1] + 4}"
     return (
