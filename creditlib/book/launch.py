@@ -1,4 +1,7 @@
-"""Binder and Colab. Both open notebooks from a branch on GitHub, which these functions fill."""
+"""Notebooks that first fetch the library: for the browser, and for Binder and Colab.
+
+The last two open notebooks from a branch on GitHub, which these functions fill.
+"""
 
 import json
 from pathlib import Path
@@ -9,6 +12,18 @@ from .course import write_notebooks
 #: The environment variables that give a build the repository's address and its commit.
 REPOSITORY, REVISION = "CREDITLIB_REPOSITORY", "CREDITLIB_REVISION"
 BRANCH = "launch-notebooks"
+BROWSER_CELL = """\
+# In the browser's edition, this fetches the library from the book's site.
+# Anywhere else it does nothing.
+import sys
+
+if sys.platform == "emscripten":
+    import logging
+
+    import piplite
+
+    await piplite.install("creditlib")
+    logging.getLogger("matplotlib.font_manager").setLevel("ERROR")"""
 
 
 def theme_options(repository: str) -> dict[str, Any]:

@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from .._errors import InputError
+from .._errors import InputError, listing
 from .._files import destination, write_whole
 from ..book.graded.handout import ASSIGNMENTS, hand_out
 from ..book.graded.marking import mark, read_key
@@ -15,6 +15,8 @@ from .common import Given
 
 #: What is read of a folder of returned work.
 TABLES = (".csv", ".xlsx")
+#: How the names begin of the files and folders that Jupyter, macOS and Excel make for themselves.
+HIDDEN = (".", "__MACOSX", "~$")
 
 
 def add_assignment_flags(parser: argparse.ArgumentParser) -> None:
@@ -60,6 +62,10 @@ def assignment(given: Given) -> str:
     )
 
 
+def _is_table(file: Path) -> bool:
+    return file.suffix.lower() in TABLES and not any(p.startswith(HIDDEN) for p in file.parts)
+
+
 def _files(paths: list[str]) -> tuple[list[Path], int]:
     """The files named and the tables in the folders named, and the number of other files there."""
     files, others = [], 0
@@ -67,7 +73,7 @@ def _files(paths: list[str]) -> tuple[list[Path], int]:
         if not path.exists():
             raise InputError(f"There is no file or folder {str(path)!r}. Check its name.")
         inside = sorted(file for file in path.rglob("*") if file.is_file())
-        tables = [file for file in inside if file.suffix.lower() in TABLES]
+        tables = [file for file in inside if _is_table(file.relative_to(path))]
         files += tables if path.is_dir() else [path]
         others += len(inside) - len(tables)
     return list({file.resolve(): file for file in files}.values()), others
@@ -86,7 +92,9 @@ def marks(given: Given) -> str:
     write_whole({output: as_csv(table)})
     lines = [f"Marked {table.marks.count():,} of {counted(len(table), 'student')}."]
     lines += [f"{row.student}: {row.note}" for row in table.itertuples() if row.note]
-    lines += [f"Not used: {file}. {reason}" for file, reason in unused.items()]
+    for reason in dict.fromkeys(unused.values()):
+        alike = [str(file) for file in unused if unused[file] == reason]
+        lines.append(f"Not used: {listing(alike, 5)}. {reason}")
     if others:
-        lines.append(f"Not read, being neither CSV nor .xlsx: {counted(others, 'file')}.")
+        lines.append(f"Not read, being hidden, or not CSV or .xlsx: {counted(others, 'file')}.")
     return "\n".join([*map(label, lines), f"Saved {output}"])

@@ -30,6 +30,8 @@ OTHER_PAGES = [
     "cp950",
     "cp874",
 ]
+#: What a program writes in the place of a character that it could not read.
+LOST = "\ufffd".encode()
 CONTROL_BYTES = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
@@ -112,12 +114,24 @@ def _recoded(raw: bytes, encoding: str) -> bytes:
         raise InputError(f"The file is not {encoding}. Name another with encoding=.") from None
 
 
+def _warn_of_lost_characters(raw: bytes) -> None:
+    """JupyterLite's list of files, among others, takes any text for UTF-8 and spoils the rest."""
+    if LOST in raw and raw.decode(errors="ignore").encode() == raw:
+        line = len(raw[: raw.index(LOST) + 1].splitlines())
+        warn(
+            f"Line {line} holds the sign \ufffd: some program has lost characters of this file, so "
+            "different words may now look alike. An upload to the browser's list of files does "
+            "that to text that is not UTF-8. Save the original as CSV UTF-8 or as .xlsx."
+        )
+
+
 def to_utf8(raw: bytes, encoding: str | None = None) -> bytes:
     r"""Return the text as UTF-8, without marks or padding, every line ending in ``\n``.
 
     >>> to_utf8("pd\r\n0,5".encode("utf-16"))
     b'pd\n0,5\n'
     """
+    _warn_of_lost_characters(raw)
     encoding = encoding or _evident(raw)
     if encoding is None:
         if len(CONTROL_BYTES.findall(raw[:4000])) > len(raw[:4000]) / 100:

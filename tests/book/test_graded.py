@@ -16,6 +16,7 @@ from sklearn.metrics import roc_auc_score
 
 import creditlib as cl
 from creditlib.book.graded.handout import ASSIGNMENTS
+from creditlib.book.launch import BROWSER_CELL
 from creditlib.cli import main
 
 STUDENTS = ["007", "zoë.k", "s-3@example.edu"]
@@ -88,8 +89,8 @@ def third(history, book, **_):
     rows["y"] = 1 * ((rows.status == "default") & (rows.month == rows.months))
     hazard = smf.logit("y ~ np.log(month) + usage + tenure", rows).fit(disp=0)
 
-    def loss(rho, q):
-        rate = norm.cdf((norm.ppf(book.pd) + rho**0.5 * norm.ppf(q)) / (1 - rho) ** 0.5)
+    def loss(rho, q):  # with a quantile from a printed table
+        rate = norm.cdf((norm.ppf(book.pd) + rho**0.5 * norm.ppf(q).round(3)) / (1 - rho) ** 0.5)
         return (rate * book.exposure * book.lgd).sum()
 
     expected = (book.pd * book.exposure * book.lgd).sum()
@@ -110,7 +111,8 @@ def work(folder, solution):
     (file,) = folder.glob("*.ipynb")
     nbformat.validate(nbformat.read(file, 4))
     cells = json.loads(file.read_text(encoding="utf-8"))["cells"]
-    *before, last = (cell["source"] for cell in cells if cell["cell_type"] == "code")
+    browser, *before, last = (cell["source"] for cell in cells if cell["cell_type"] == "code")
+    assert browser == BROWSER_CELL and "%pip" not in file.read_text(encoding="utf-8")
     names = {}
     with chdir(folder):
         exec("\n".join(before).replace("cl.use_style()", ""), names)
@@ -178,6 +180,9 @@ def test_a_portfolio_depends_on_the_secret_and_the_student_alone(course):
         ("students.txt", "ann\nNUL", [], "cannot name a folder"),
         ("students.txt", "ann\nAnn", [], "repeats 'Ann'"),
         ("students.txt", "\n", [], "is empty"),
+        ("students.txt", "ID\nann", [], "looks like a heading"),
+        ("students.txt", "2.02401E+11", [], "cut '2.02401E+11' short"),
+        ("students.txt", "zoë", [], "Save it as UTF-8"),
         ("secret.txt", "credit", [], "could be guessed"),
         ("key-1.csv", "last year's", [], "never replaced"),
         ("other.txt", "", ["--key", "assignment-1/key.csv"], "handed out"),
@@ -185,7 +190,7 @@ def test_a_portfolio_depends_on_the_secret_and_the_student_alone(course):
     ],
 )
 def test_a_mistake_writes_nothing(course, capsys, file, text, flags, words):
-    Path(file).write_text(text)
+    Path(file).write_text(text, encoding="cp1252")
     before = {path: path.read_bytes() for path in Path().iterdir()}
     assert main(["assignment", "1", *course, *flags]) == 1
     assert words in capsys.readouterr().err
@@ -202,7 +207,7 @@ def test_what_students_really_hand_in(course, capsys):
         "b.csv": head + "x,\"=open('ran','w')\",1,b\ny,,1,b",
         "c.csv": head + "x,0.25,1,c\nx,0.3,1,c\ny,-1.136,1,c",
         "d.csv": head + "x,0.25,1,d",
-        "d again.csv": head + "x,0.25,1,d",
+        "d again.csv": head + "x,0.3,1,d",
         "e.csv": head + "x,0.25,2,e",
         "stranger.csv": head + "x,0.25,1,z",
         "empty.csv": "",
@@ -224,11 +229,66 @@ def test_what_students_really_hand_in(course, capsys):
     ]
     assert table.note.dropna().to_dict() == {
         "a": "not in the key: 'z'",
-        "d": "several files; keep one",
+        "b": "not a number: 'x'",
+        "c": "answered twice: 'x'",
+        "d": "several files that differ; keep one",
         "e": "nothing returned",
+        "f": "not a number: 'y'",
     }
     assert said.count("Not used") == 4 and "for assignment '2'" in said and ": 1 file." in said
     assert not Path("ran").exists()
     assert main(["mark", "key.csv", "in", "-o", "key.csv", "--overwrite"]) == 1
     assert main(["mark", "in/b.csv", "key.csv", "-o", "other.csv"]) == 1
     assert "not a key" in capsys.readouterr().err
+
+
+def one_key(tolerance="10"):
+    rows = ["assignment,student,question,answer,tolerance", "3,007,rate,0.1276,0.0005"]
+    Path("key.csv").write_text("\n".join([*rows, f'3,007,loss,489683.2,"{tolerance}"']))
+
+
+def answers(rate, loss, student="007"):
+    return f"question;answer;assignment;student\nrate;{rate};3;{student}\nloss;{loss};3;{student}"
+
+
+@pytest.mark.parametrize(
+    ("rate", "loss", "verdicts"),
+    [
+        ("0.1276", "489,683", ["right", "right"]),
+        ("12,76%", "489.683", ["right", "right"]),
+        ("12.76 %", "$489,683.20", ["right", "right"]),
+        ("1.276e-01", "489 683", ["right", "right"]),
+        ("0,1276", "489,683", ["right", "wrong"]),
+        ("12.76", "489.683", ["wrong", "wrong"]),
+        ("", "489,683", ["blank", "not a number"]),
+    ],
+)
+def test_a_spreadsheets_formats_keep_their_meaning(course, rate, loss, verdicts):
+    one_key()
+    Path("in.csv").write_text(answers(rate, loss))
+    assert marks("key.csv", "in.csv").loc["007", ["rate", "loss"]].tolist() == verdicts
+
+
+def test_a_key_may_have_a_thousands_separator(course):
+    one_key("1,000")
+    Path("in.csv").write_text(answers(0.1276, 490_000))
+    assert marks("key.csv", "in.csv").marks["007"] == 2
+
+
+def test_copies_and_hidden_files_cost_no_marks(course, capsys):
+    one_key()
+    returned = {
+        "a.csv": answers(0.1276, 489683),
+        "a (1).csv": answers(0.1276, 489683),
+        ".ipynb_checkpoints/a-checkpoint.csv": answers(0, 0),
+        "__MACOSX/._a.csv": "",
+        "one/book.csv": "pd,lgd\n0.1,0.5",
+        "two/book.csv": "pd,lgd\n0.2,0.5",
+        "unpadded.csv": answers(0, 0, student=7),
+    }
+    for name, text in returned.items():
+        Path("in", name).parent.mkdir(parents=True, exist_ok=True)
+        Path("in", name).write_text(text)
+    assert marks("key.csv", "in").marks["007"] == 2
+    said = capsys.readouterr().out
+    assert said.count("Not used") == 2 and "leading zeros" in said and ": 2 files." in said

@@ -11,6 +11,7 @@ from playwright.sync_api import expect
 
 import creditlib as cl
 from creditlib.book.site import lite
+from creditlib.cli import main
 
 pytestmark = pytest.mark.browser
 
@@ -56,8 +57,12 @@ class Reader:
         with self.page.expect_popup() as popup:
             self.page.get_by_role("link", name="Run in your browser").click()
         self.page = popup.value
-        name = f"() => window.jupyterapp && {NOTEBOOK}?.context?.isReady && {NOTEBOOK}.title.label"
-        assert self.page.wait_for_function(name, timeout=MINUTE).json_value() == f"{chapter}.ipynb"
+        self.wait_for(f"{chapter}.ipynb")
+
+    def wait_for(self, file):
+        ready = f"window.jupyterapp && {NOTEBOOK}?.context?.isReady"
+        is_open = f"file => {ready} && {NOTEBOOK}.title.label == file"
+        self.page.wait_for_function(is_open, arg=file, timeout=MINUTE)
 
     def run(self, command="notebook:run-all-cells"):
         """The notebook's code cells, after the run."""
@@ -100,7 +105,7 @@ def test_a_chapter_has_a_button_and_a_notebook_without_solutions(chapter):
     html = (SITE / f"chapters/{chapter}.html").read_text(encoding="utf-8")
     assert html.count(f'href="../lite/lab/index.html?path={chapter}.ipynb"') == 1
     cells = json.loads((SITE / f"lite/files/{chapter}.ipynb").read_text(encoding="utf-8"))["cells"]
-    assert cells[1]["source"] == lite.FIRST_CELL
+    assert cells[1]["source"] == lite.BROWSER_CELL
     assert not {"solution", "check"} & {t for c in cells for t in c["metadata"].get("tags", [])}
 
 
@@ -165,3 +170,31 @@ def test_the_form_takes_a_file_and_gives_a_report_and_sends_nothing(reader, tmp_
     for method, url, body in reader.requests:
         assert (method, body) == ("GET", None), url
     assert reader.requests[before:] == []
+
+
+@needs_pyodide
+def test_an_assignment_goes_from_upload_to_marks(reader, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("class.txt").write_text("ann")
+    Path("secret.txt").write_text("five words taken at random")
+    main(["assignment", "3", "class.txt", "--secret-file", "secret.txt"])
+    notebook = Path("assignment-3/ann/assignment-3.ipynb")
+    answer = r"expected_loss\"] = "
+    text = notebook.read_text(encoding="utf-8")
+    notebook.write_text(text.replace(answer + "None", answer + "book.prod(axis=1).sum()"), "utf-8")
+
+    reader.open("00-primer")
+    page = reader.page
+    with page.expect_file_chooser() as chooser:
+        page.get_by_title("Upload Files").first.click()
+    chooser.value.set_files(list(notebook.parent.iterdir()))
+    files = page.locator(".jp-DirListing-content")
+    files.get_by_text(notebook.name).dblclick()
+    reader.wait_for(notebook.name)
+    assert faults(reader.run()) == []
+    files.get_by_text("answers-3-ann.csv").click(button="right", timeout=MINUTE)
+    with page.expect_download() as download:
+        page.get_by_role("menuitem", name="Download", exact=True).click()
+    download.value.save_as("returned.csv")
+    assert main(["mark", "key-3.csv", "returned.csv"]) == 0
+    assert cl.read_loans("marks.csv").expected_loss.tolist() == ["right"]

@@ -12,6 +12,7 @@ from pandas.testing import assert_frame_equal
 import creditlib as cl
 from creditlib._resources import bundled
 from creditlib.io import limits
+from creditlib.io.decoding import to_utf8
 from creditlib.io.reader import read_loans
 
 SAMPLE = bundled("data") / "sample_export.csv"
@@ -281,3 +282,10 @@ def test_any_jumble_gives_a_table_or_our_own_error(read):
         except cl.InputError as error:
             assert str(error).endswith(".")
     assert tables > 10
+
+
+@pytest.mark.parametrize(("saved", "line"), [("cp1251", 3), ("utf-16", 1)])
+def test_characters_that_another_program_lost_are_reported(saved, line):
+    original = "city,pd\nRiga,0.1\nОмск,0.2\nТула,0.3\n".encode(saved)
+    with pytest.warns(cl.CreditWarning, match=f"Line {line} holds the sign"):
+        to_utf8(original.decode(errors="replace").encode())

@@ -19,17 +19,17 @@ STORY = """\
 is the month of its life in which a loan was last seen, and `status` says whether it was then in \
 `default`, `repaid` or still `open`. `usage` and `tenure` were known when it was granted, and \
 `held_out` marks a third of the loans. `book` holds today's loans, each with a one-year `pd`, an \
-`exposure` and an `lgd`. In Basel's terms they are other retail loans."""
+`exposure` and an `lgd`. In Basel's terms their class is `other_retail`."""
 QUESTIONS = [
     Question(
         "distance",
         9,
-        0.005,
+        0.001,
         "Call a loan bad if it defaulted within 12 months, and any other good. Fit Fisher's "
         "discriminant on `usage` and `tenure` to the loans that are not held out. What is its "
         "distance D?",
     ),
-    Question("gini", 9, 0.002, "What is that discriminant's Gini on the held-out loans?"),
+    Question("gini", 9, 0.0002, "What is that discriminant's Gini on the held-out loans?"),
     Question(
         "defaulted",
         10,
@@ -49,13 +49,13 @@ QUESTIONS = [
     Question(
         "capital",
         11,
-        50,
+        500,
         "What capital does it need under Basel's bare formula, in money?",
     ),
     Question(
         "stressed_loss",
         11,
-        50,
+        500,
         "At an asset correlation of 6% for every loan, what loss do you expect in a year so bad "
         "that only one in twenty is worse?",
     ),

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..._results import progress
 from ...io.writer import as_csv
+from ..launch import BROWSER_CELL
 from .afield import AFIELD
 from .assignment import Assignment, Question, Tables
 from .methods import METHODS
@@ -18,13 +19,13 @@ RULES = """\
 These loans were drawn for you alone, so nobody else's answers will fit. Keep this notebook in one \
 folder with its CSV files. Give rates and indexes as fractions, such as 0.25, and do not round them.
 
-In the book's browser edition, upload the files, and begin with a new cell that holds \
-`%pip install -q creditlib`. Do not run that line anywhere else."""
+To work in your browser, press *Run in your browser* in any chapter of the book, and upload these \
+files to the list on the left. A right click on a file there downloads it."""
 SAVING = """\
 table = pd.DataFrame({{"question": answers.keys(), "answer": answers.values()}})
 table = table.assign(assignment={number}, student="{student}")
 table.to_csv("{file}", index=False)
-table"""
+table.astype(str)"""
 
 
 def _cell(kind: str, source: str) -> dict[str, Any]:
@@ -46,6 +47,7 @@ def _notebook(number: int, task: Assignment, student: str, tables: Tables) -> by
     opening = f"# Assignment {number}. {task.title}\n\nFor `{student}`. {RULES}\n\n{task.story}"
     cells = [
         _cell("markdown", opening),
+        _cell("code", BROWSER_CELL),
         _cell("code", "\n".join([imports, *reading, "answers = {}"])),
         *(cell for n, each in enumerate(task.questions, 1) for cell in _asked(n, each)),
         _cell("markdown", f"## In your own words\n\n{task.essay}"),
@@ -58,7 +60,8 @@ def _notebook(number: int, task: Assignment, student: str, tables: Tables) -> by
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook = {
         "cells": [cell | {"id": f"cell-{n}"} for n, cell in enumerate(cells)],
-        "metadata": {"kernelspec": kernel},
+        # The browser's kernel has another name, and is found by its language.
+        "metadata": {"kernelspec": kernel, "language_info": {"name": "python"}},
         "nbformat": 4,
         "nbformat_minor": 5,
     }

@@ -1,5 +1,6 @@
 """Returned answers against the key. Both are read as tables, and nothing in them is run."""
 
+import re
 from pathlib import Path
 from typing import Any
 from unicodedata import normalize
@@ -10,6 +11,7 @@ import pandas as pd
 from ... import _checks as check
 from ..._errors import InputError, held_warnings, listing
 from ...io.reader import read_loans
+from ...io.spelling import decimal_marks, meanings
 
 LABELS = ["assignment", "student", "question"]
 #: A table of answers is far smaller than this many bytes.
@@ -20,18 +22,33 @@ def _folded(text: object) -> str:
     return normalize("NFC", str(text)).strip().casefold()
 
 
+def _numbers(cells: pd.Series) -> pd.Series:
+    """Each cell's finite number, or NaN. The other cells show what the comma of 1,234 means."""
+    proven = {mark for cell in cells if len(marks := decimal_marks([cell])) == 1 for mark in marks}
+    with_point, with_comma = (meanings(cells.tolist(), mark) for mark in ".,")
+    values = pd.Series(with_comma if proven == {","} else with_point, cells.index)
+    in_doubt = cells.str.contains(",") & (with_point != with_comma) & (len(proven) != 1)
+    return values.where(np.isfinite(values) & ~in_doubt)
+
+
+def _table(path: Path, numbers: list[str]) -> pd.DataFrame:
+    try:
+        with held_warnings():  # of words among the numbers, which the marks show one by one
+            return read_loans(path, text=[*LABELS, *numbers], keep_last=True)
+    except InputError as error:  # the reader's cure may be an option, which this command lacks
+        cause = re.sub(r"(?<=\.) [A-Z][^.]*\w=.*", " Save it again as CSV UTF-8.", str(error))
+        raise InputError(cause) from error
+
+
 def _read(path: Path, numbers: list[str]) -> pd.DataFrame:
     """The labels as text, and the numbers. A cell that is no finite number becomes NaN."""
-    with held_warnings():  # of words among the numbers, which the marks show one by one
-        data = read_loans(path, text=[*LABELS, *numbers], keep_last=True)
+    data = _table(path, numbers)
     if "tolerance" in data and "tolerance" not in numbers:
         raise InputError("It is a key, and not a student's answers.")
     table = check.columns(data, LABELS).fillna("")
     for name in numbers:
         cells = check.column(data, name).fillna("").str.strip()
-        values = pd.to_numeric(cells.str.replace(",", ".").str.replace("−", "-"), errors="coerce")
-        table[name] = values.where(np.isfinite(values)).astype(float)
-        table[f"{name}_given"] = cells != ""
+        table[name], table[f"{name}_given"] = _numbers(cells), cells != ""
     return table
 
 
@@ -61,7 +78,11 @@ def _returned(file: Path, key: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     known = {_folded(student): student for student in key.student}
     names = set(table.student.map(_folded))
     if len(names) > 1 or not names <= set(known):
-        raise InputError(f"It names {listing(table.student.unique())}, not one student of the key.")
+        is_number = all(map(str.isdigit, names))
+        hint = " Has a spreadsheet dropped leading zeros, here or there?" if is_number else ""
+        raise InputError(
+            f"It names {listing(table.student.unique())}, not one student of the key.{hint}"
+        )
     return known[names.pop()], table.set_index(table.question.map(_folded))
 
 
@@ -76,14 +97,20 @@ def _verdict(row: Any, answers: pd.DataFrame) -> str:
 
 
 def _marked(key: pd.DataFrame, handed_in: dict[Path, pd.DataFrame]) -> dict[str, Any]:
-    """One student's line. Of two files, neither is marked: one may be somebody else's doing."""
+    """One student's line. Of two unlike files, neither is marked: one may be another's doing."""
     line = {"marks": None, "out_of": len(key), "file": "; ".join(map(str, handed_in)), "note": ""}
-    if len(handed_in) != 1:
-        return line | {"note": "several files; keep one" if handed_in else "nothing returned"}
-    (answers,) = handed_in.values()
+    if not handed_in:
+        return line | {"note": "nothing returned"}
+    answers, *copies = handed_in.values()
+    if not all(map(answers.equals, copies)):
+        return line | {"note": "several files that differ; keep one"}
     verdicts = {row.question: _verdict(row, answers) for row in key.itertuples()}
-    if unknown := sorted(set(answers.index) - set(key.question.map(_folded))):
-        line["note"] = f"not in the key: {listing(unknown)}"
+    to_look_at = {
+        odd: [question for question, verdict in verdicts.items() if verdict == odd]
+        for odd in ("not a number", "answered twice")
+    }
+    to_look_at["not in the key"] = sorted(set(answers.index) - set(key.question.map(_folded)))
+    line["note"] = "; ".join(f"{odd}: {listing(each)}" for odd, each in to_look_at.items() if each)
     return line | {"marks": list(verdicts.values()).count("right")} | verdicts
 
 

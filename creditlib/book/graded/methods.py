@@ -23,13 +23,13 @@ QUESTIONS = [
     Question(
         "lift",
         1,
-        0.01,
+        0.002,
         "What is the lift of refusing the accepted loans whose `bureau` is 600 or less?",
     ),
     Question(
         "coefficient",
         2,
-        0.005,
+        0.001,
         f"Fit the logit `{MODEL}` to the accepted. What is the coefficient of `debt_ratio`?",
     ),
     Question(
@@ -48,7 +48,7 @@ QUESTIONS = [
     Question(
         "bad_rate",
         4,
-        0.001,
+        0.0001,
         "Suppose that a reject's odds of default are three times those that the first logit gives. "
         "What bad rate do you expect among all applicants, with the accepted as they turned out?",
     ),

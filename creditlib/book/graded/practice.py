@@ -45,7 +45,7 @@ QUESTIONS = [
     Question(
         "psi",
         6,
-        0.001,
+        0.0002,
         "What is the PSI of `grade`, from *all* the rows of `loans` to those of `later`?",
     ),
 ]

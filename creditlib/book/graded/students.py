@@ -7,12 +7,15 @@ from pathlib import Path
 
 import numpy as np
 
-from ..._errors import InputError, listing
+from ..._errors import InputError, held_warnings, listing
 from ...io.decoding import to_utf8
 
 #: An identifier becomes the name of a folder, and stands in code, Markdown and a spreadsheet.
 IDENTIFIER = re.compile(r"[^\W_]([\w.@+-]{0,62}[^\W_])?")
 KEPT_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+#: What a spreadsheet leaves in a list: a column's heading, and a long number cut short.
+HEADING = re.compile(r"(student_?)?(id|identifier|name|e-?mail|username)s?|students?", re.I)
+CUT_SHORT = re.compile(r"\d(\.\d+)?E\+\d+")
 SHORTEST_SECRET = 16
 
 
@@ -21,7 +24,11 @@ def _text(path: str) -> str:
         raise InputError(f"There is no file {path!r}. Check its name and folder.")
     if (raw := file.read_bytes()).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path!r} is a workbook or a document. Save it as plain text.")
-    return unicodedata.normalize("NFC", to_utf8(raw).decode()) if raw.strip() else ""
+    with held_warnings() as doubts:
+        text = to_utf8(raw).decode() if raw.strip() else ""
+    if doubts:
+        raise InputError(f"The accented letters in {path!r} are in doubt. Save it as UTF-8.")
+    return unicodedata.normalize("NFC", text)
 
 
 def read_students(path: str) -> list[str]:
@@ -33,6 +40,13 @@ def read_students(path: str) -> list[str]:
         raise InputError(
             f"{listing(odd, 3)} cannot name a folder. Put one identifier on each line, of up to 64 "
             "letters and digits, with none but . @ + - _ between them."
+        )
+    if HEADING.fullmatch(students[0]):
+        raise InputError(f"{students[0]!r} looks like a heading. Remove it from the list.")
+    if cut := list(filter(CUT_SHORT.fullmatch, students)):
+        raise InputError(
+            f"A spreadsheet has cut {listing(cut, 3)} short. Format its column as text, and fill "
+            "it again."
         )
     folded = [student.casefold() for student in students]
     if twice := [s for n, s in enumerate(students) if folded.index(s.casefold()) < n]:

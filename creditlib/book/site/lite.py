@@ -9,7 +9,7 @@ from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from zipfile import ZIP_DEFLATED, ZipFile
 
-from ..launch import write_with_first_cell
+from ..launch import BROWSER_CELL, write_with_first_cell
 
 FOLDER = "lite"
 PYODIDE = "https://cdn.jsdelivr.net/pyodide/v0.27.7/full/pyodide.js"
@@ -32,18 +32,12 @@ SETTINGS = {
         # The name creditlib on PyPI is not ours, so nothing may be fetched from there.
         KERNEL: {"pyodideUrl": PYODIDE, "disablePyPIFallback": True}
     },
+    "settingsOverrides": {
+        "@jupyterlab/docmanager-extension:plugin": {
+            "defaultViewers": {"markdown": "Markdown Preview"}
+        }
+    },
 }
-FIRST_CELL = """\
-# In a browser, this fetches the book's library from the book's site. It takes about a minute.
-import sys
-
-if sys.platform == "emscripten":
-    import logging
-
-    import piplite
-
-    await piplite.install("creditlib")
-    logging.getLogger("matplotlib.font_manager").setLevel("ERROR")"""
 
 
 def button(page: str) -> str:
@@ -59,7 +53,7 @@ def button(page: str) -> str:
 
 def write_chapters(folder: Path, *, solutions: bool = False) -> None:
     kernel = {"name": "python", "display_name": "Python (Pyodide)", "language": "python"}
-    write_with_first_cell(folder, FIRST_CELL, solutions=solutions, kernelspec=kernel)
+    write_with_first_cell(folder, BROWSER_CELL, solutions=solutions, kernelspec=kernel)
 
 
 def _repack(name: str, folder: Path) -> None:
