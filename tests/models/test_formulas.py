@@ -85,7 +85,7 @@ def test_a_faulty_term_is_named(loans, terms, message):
         "age.rank()",
         "I(age > age.median())",
         "age.clip(upper=age.quantile(0.99))",
-        "I(age.groupby(housing).transform('mean'))",
+        "I(age.groupby(housing, observed=True).transform('mean'))",
         "duration:I(age / len(age))",
         "pd.qcut(age, 3)",
         "I(amount / age > (amount / age).quantile(0.95))",

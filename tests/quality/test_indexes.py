@@ -99,7 +99,7 @@ def test_gains_table_keeps_grades_whole():
     result = cl.discrimination(club.default, club.grade)
     table = result.gains()
     assert list(table.riskiest) == list("GFEDCBA")
-    assert list(table.defaults) == list(club.groupby("grade").default.sum()[::-1])
+    assert list(table.defaults) == list(club.groupby("grade", observed=True).default.sum()[::-1])
     assert result.confusion("C").bad_rejected == club.default[club.grade > "C"].sum()
     deciles = cl.discrimination(np.arange(100) >= 85, np.arange(100)).gains()
     assert list(deciles.loans) == [10] * 10
