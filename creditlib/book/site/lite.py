@@ -45,7 +45,7 @@ def button(page: str) -> str:
     root, name = "../" * page.count("/"), PurePosixPath(page).name
     return (
         f'<p class="cl-run"><a href="{root}{FOLDER}/lab/index.html?path={name}.ipynb" '
-        'target="_blank" rel="noopener">Run in your browser</a><span>Downloads about 80 MB the '
+        'target="_blank" rel="noopener">Run in your browser</a><span>Downloads about 85 MB the '
         "first time, mostly Python from cdn.jsdelivr.net. Your work is kept in this browser only. "
         f'<a href="{root}chapters/running.html">More about this</a></span></p>'
     )
