@@ -22,7 +22,7 @@ SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
 
 
 def add_file(parser: argparse.ArgumentParser) -> None:
-    formats = "CSV or other text, a workbook, Parquet, SAS or Stata"
+    formats = "CSV or other text, a workbook, Parquet, SAS or Stata; also as .gz or .zip"
     parser.add_argument("file", metavar="FILE", help=f"the loans: {formats}")
 
 

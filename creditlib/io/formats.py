@@ -10,7 +10,8 @@ from .._errors import CreditWarning, InputError
 
 #: The first bytes of each format. A text file may start with PAR1, so Parquet needs one more.
 SIGNATURES = {
-    "xlsx": rb"PK\x03\x04",
+    "gz": rb"\x1f\x8b",
+    "zip": rb"PK\x03\x04|PK\x05\x06",
     "xls": rb"\xd0\xcf\x11\xe0",
     "parquet": rb"PAR1\x15",
     "sas7bdat": rb"\x00{12}\xc2\xea\x81\x60\xb3\x14\x11\xcf",
@@ -19,21 +20,30 @@ SIGNATURES = {
 }
 #: The first bytes of files that hold tables, but not in a form that is read here.
 OTHER_FORMATS = {
-    b"\x1f\x8b": "compressed with gzip",
     b"%PDF-": "a PDF document",
     b"**COMPRESSED**": "a SAS file made by PROC CPORT",
     b"<?xml": "XML",
     b"<html": "a web page",
     b"<!DOCTYPE": "a web page",
 }
+#: The first bytes of archives that are not unpacked here.
+OTHER_ARCHIVES = {
+    "bzip2": rb"BZh[1-9]1AY&SY",
+    "xz": rb"\xfd7zXZ\x00",
+    "Zstandard": rb"\x28\xb5\x2f\xfd",
+    "7-Zip": rb"7z\xbc\xaf\x27\x1c",
+    "RAR": rb"Rar!\x1a\x07",
+    "tar": rb"(?s).{257}ustar(\x00|  \x00)",
+}
 
 
-def _is_open_document(raw: bytes) -> bool:
-    """An .ods file is a zip archive, like .xlsx. A damaged one is reported by its reader."""
+def _kind_of_zip(raw: bytes) -> str:
+    """Workbooks are zip archives too. A damaged archive is reported by the reader of .xlsx."""
     with suppress(Exception), zipfile.ZipFile(BytesIO(raw)) as archive:
         names = archive.namelist()
-        return "META-INF/manifest.xml" in names and "[Content_Types].xml" not in names
-    return False
+        if "[Content_Types].xml" not in names:
+            return "ods" if "META-INF/manifest.xml" in names else "zip"
+    return "xlsx"
 
 
 def find_format(raw: bytes) -> str:
@@ -45,10 +55,13 @@ def find_format(raw: bytes) -> str:
     for signature, kind in OTHER_FORMATS.items():
         if raw.startswith(signature):
             raise InputError(f"The file is {kind}. Save it as CSV or as plain .xlsx.")
+    for kind, signature in OTHER_ARCHIVES.items():
+        if re.match(signature, raw):
+            raise InputError(f"The file is packed with {kind}. Unpack it, and give the file in it.")
     if raw[:4] in (b"PAR1", b"PARE") and raw.endswith(b"\0" + raw[:4]):
         return "parquet"  # without rows, or encrypted
     kind = next((kind for kind, start in SIGNATURES.items() if re.match(start, raw)), "text")
-    return "ods" if kind == "xlsx" and _is_open_document(raw) else kind
+    return _kind_of_zip(raw) if kind == "zip" else kind
 
 
 @contextmanager

@@ -8,6 +8,7 @@ LIMITS = {
     "columns": 10_000,
     "cells": 200_000_000,
 }
+TOO_LARGE = "Export only the rows and columns that you need."
 NO_ROWS = "The file has column names but no rows. Check the export's filter."
 
 
@@ -20,8 +21,7 @@ def within(size: int, unit: str) -> None:
     """
     if size > LIMITS[unit]:
         raise InputError(
-            f"The file has {size:,} {unit}; the limit is {LIMITS[unit]:,}. "
-            "Export only the rows and columns that you need."
+            f"The file has {size:,} {unit}; the limit is {LIMITS[unit]:,}. {TOO_LARGE}"
         )
 
 

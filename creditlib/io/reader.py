@@ -11,10 +11,10 @@ import pandas as pd
 from .._errors import InputError, warn
 from .cells import Cells, proven_marks
 from .delimited import read_delimited
-from .formats import find_format
 from .layout import TOTAL, column_names
 from .limits import NO_ROWS, within
 from .options import Grid, Options, Stored, as_list, missing_values
+from .packed import unpacked
 from .typed import typed_table
 
 #: The formats that record each column's type, and what a message calls them.
@@ -147,7 +147,8 @@ def read_loans(
     """Read a file into a table with one row per loan.
 
     The file may be text (CSV, TSV or space-separated), a workbook (.xlsx, .xls or .ods), Parquet,
-    SAS (.sas7bdat or .xpt) or Stata (.dta). Parquet needs ``pip install pyarrow``.
+    SAS (.sas7bdat or .xpt) or Stata (.dta). Parquet needs ``pip install pyarrow``. The file may
+    be compressed with gzip, or be alone in a zip archive.
 
     Most files need no option. Where a file can be read in two ways, an error or a warning
     names the option that settles it. Numbers may have decimal commas, thousands separators
@@ -159,7 +160,8 @@ def read_loans(
     Stata's value labels become categories. Only ``encoding``, ``keep_last``, ``text`` and
     ``missing`` apply to them.
 
-    A file may have up to 1 GB (2 GB unpacked), 10,000 columns and 200 million cells.
+    A file may have up to 10,000 columns, 200 million cells and 1 GB, also once it is taken out
+    of a .gz or a .zip. The contents of a workbook or a Parquet file may have 2 GB.
 
     Parameters
     ----------
@@ -206,8 +208,7 @@ def read_loans(
         text=as_list(text, "text"),
         missing=missing_values(missing),
     )
-    raw = _contents(path)
-    kind = find_format(raw)
+    raw, kind = unpacked(_contents(path))
     if kind in TYPED:
         table = typed_table(_stored(raw, kind, options), options)
         if not keep_last:

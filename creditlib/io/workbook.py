@@ -77,8 +77,8 @@ def read_workbook(raw: bytes, options: Options) -> Grid:
         raise
     except DAMAGE as error:
         raise InputError(
-            "The file is a damaged workbook, or a zip archive of another kind. Unpack it, or "
-            "save it again as .xlsx or CSV."
+            "The file is a damaged workbook or zip archive, or a document of another kind. Copy "
+            "it again, or save it again as .xlsx or CSV."
         ) from error
     header, lines = sheets.find_table(rows, options)
     placeholders.check({header.line, *lines})

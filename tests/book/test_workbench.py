@@ -1,3 +1,4 @@
+import gzip
 from base64 import b64decode
 from datetime import UTC, datetime
 
@@ -6,6 +7,7 @@ import pytest
 
 from creditlib._results import BUILD_FLAG
 from creditlib.book.workbench import workbench
+from creditlib.io import limits
 
 LOANS = b"<b>state;pd\ngood;1,000\ngood;2,000\nbad;1,500\nbad;4,000\n"
 
@@ -120,3 +122,12 @@ def test_the_book_gets_a_picture_and_no_widget(monkeypatch):
     html = workbench("any.csv").data
     assert "needs a running notebook" in html
     assert html.count("<input") + html.count("<button") == html.count(" disabled") > 10
+
+
+def test_an_upload_may_be_compressed(monkeypatch):
+    form, text = Form(), b"state,pd\n" + b"good,0.1\n" * 100
+    form.upload(gzip.compress(text))
+    assert "Read 100 rows and 2 columns" in form.message
+    monkeypatch.setitem(limits.LIMITS, "bytes", len(text))
+    form.upload(gzip.compress(text + b"bad,0.2\n"))
+    assert "Error: Unpacked, the file has more than the limit" in form.message
