@@ -1,9 +1,9 @@
 """Record what a release promises: its public interface, and models pickled by it.
 
-The files beside this one come from commit 4db1859. With that commit checked out in OLD, and
-without pyarrow, which the pickle would otherwise need:
+The files beside this one come from commit 4db1859, and those in 7c554ed/ from that commit. With
+the commit checked out in OLD, and without pyarrow, which a pickle would otherwise need:
 
-    PYTHONPATH=OLD python tests/released/record.py
+    PYTHONPATH=OLD python tests/released/record.py COMMIT
 """
 
 import argparse
@@ -11,6 +11,7 @@ import dataclasses
 import inspect
 import json
 import pickle
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -68,10 +69,29 @@ def loans():
     )
 
 
-if __name__ == "__main__":
-    folder = Path(__file__).parent
+def awkward_loans():
+    """The same with special codes, and with categories that are easily confused."""
+    data = loans()
+    homes = {"parents": "OWNER", "private": "other; rent"}
+    return data.assign(
+        income=data.income.mask(data.index % 23 == 0, -9).mask(data.index % 29 == 0, -8),
+        home=data.home.astype(object).replace(homes),
+        job=data.job.astype(object).mask(data.index % 17 == 0),
+        marital=data.marital.astype(object).where(
+            data.marital.isin(["married", "single"]), "other"
+        ),
+        branch=data.seniority.clip(upper=6),
+        has_records=data.records == "yes",
+    )
+
+
+def write_interface(folder):
     lines = (f"{json.dumps(name)}: {json.dumps(value)}" for name, value in interface().items())
     (folder / "interface.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def record_4db1859(folder):
+    write_interface(folder)
     features = ["income", "assets", "job", "term", "share"]
     card = cl.scorecard(loans(), default="default", features=features, max_bins=4)
     (folder / "scorecard.pickle").write_bytes(pickle.dumps(card))
@@ -82,3 +102,55 @@ if __name__ == "__main__":
     results = card.reasons(sample, top=1).assign(score=card.score(sample), pd=card.predict(sample))
     results.to_csv(folder / "scores.csv")
     (folder / "scorecard.txt").write_text(f"{card!r}\n")
+
+
+def record_7c554ed(folder):
+    write_interface(folder)
+    data = awkward_loans()
+    numbers = ["income", "assets", "share"]
+    categories = ["home", "job", "marital", "term", "branch", "has_records"]
+    card = cl.scorecard(
+        data.iloc[:3500],
+        default="default",
+        features=numbers + categories,
+        special={"income": [-9, -8, -7], "branch": 0},
+        groups={
+            "home": [["owner"], ["OWNER"], ["other; rent"], ["other", "rent"], ["undeclared"]],
+            # In this release, None in a group did not bring the missing values with it.
+            "job": [["fixed", None], ["freelance", "other"], ["part-time"]],
+            "marital": [["married"], ["single", "other", None]],
+        },
+        categorical="branch",
+        max_bins=4,
+        unseen="neutral",
+        wrong_sign="keep",
+        held_out=data.iloc[3500:],
+    )
+    (folder / "scorecard.pickle").write_bytes(pickle.dumps(card))
+    card.save(folder / "scorecard.json")
+    sample = applicants()
+    results = card.reasons(sample, top=1).assign(score=card.score(sample), pd=card.predict(sample))
+    results.to_csv(folder / "scores.csv")
+
+
+def applicants():
+    """Loans from every bin of the second scorecard, and three with a value that has no bin."""
+    data = awkward_loans()
+    rare = data.home.isna() | data.home.isin(["undeclared", "other; rent"])
+    sample = pd.concat(
+        [data.iloc[::40], data[rare].groupby("home", dropna=False).head(2)], ignore_index=True
+    )
+    sample.loc[0, "income"] = -7
+    sample.loc[1, "home"] = "Owner"
+    sample.loc[2, "marital"] = None
+    return sample
+
+
+if __name__ == "__main__":
+    here = Path(__file__).parent
+    if sys.argv[1:] == ["4db1859"]:
+        record_4db1859(here)
+    elif sys.argv[1:] == ["7c554ed"]:
+        record_7c554ed(here / "7c554ed")
+    else:
+        sys.exit(__doc__)

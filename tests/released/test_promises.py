@@ -1,4 +1,4 @@
-"""What was released keeps working: its names, arguments and flags, and its pickled scorecards."""
+"""What was released keeps working: its names, arguments and flags, and its saved scorecards."""
 
 import json
 import pickle
@@ -10,10 +10,11 @@ import pandas as pd
 import pytest
 
 import creditlib as cl
+from creditlib._errors import held_warnings
 
 HERE = Path(__file__).parent
 record = runpy.run_path(str(HERE / "record.py"))
-RELEASED = json.loads((HERE / "interface.json").read_text())
+RELEASES = {"4db1859": HERE, "7c554ed": HERE / "7c554ed"}
 CHAPTERS = [
     "00-primer.ipynb",
     "01-quality.ipynb",
@@ -23,11 +24,16 @@ CHAPTERS = [
     "05-cohorts.ipynb",
     "06-scorecards.ipynb",
     "07-your-data.ipynb",
+    "08-production.ipynb",
+    "09-other-methods.ipynb",
+    "10-over-time.ipynb",
+    "11-capital.ipynb",
     "api.md",
     "bibliography.md",
     "datasets.md",
     "glossary.md",
     "notation.md",
+    "running.md",
     "source-notes.md",
     "welcome.md",
 ]
@@ -48,14 +54,16 @@ def serves(new, old):
     )
 
 
-def test_every_released_name_argument_and_flag_is_still_served():
+@pytest.mark.parametrize("release", RELEASES)
+def test_every_released_name_argument_and_flag_is_still_served(release):
+    released = json.loads((RELEASES[release] / "interface.json").read_text())
     today = record["interface"]()
-    assert [name for name in RELEASED if name not in today] == []
-    assert [name for name, old in RELEASED.items() if not serves(today[name], old)] == []
+    assert [name for name in released if name not in today] == []
+    assert [name for name, old in released.items() if not serves(today[name], old)] == []
     required = [name for name, flag in today.items() if str(flag).endswith(", True)")]
-    commands = {name.split()[1] for name in RELEASED if name.startswith("creditlib ")}
+    commands = {name.split()[1] for name in released if name.startswith("creditlib ")}
     of_released = {name for name in required if name.split()[1] in commands}
-    assert of_released and of_released <= set(RELEASED)
+    assert of_released and of_released <= set(released)
 
 
 @pytest.mark.parametrize(
@@ -112,3 +120,33 @@ def test_a_pickled_scorecard_keeps_the_contract_and_a_wrong_coding_is_noticed(ca
     assert rates.to_dict() == pytest.approx(loans.groupby("records").default.mean().to_dict())
     with pytest.warns(cl.CreditWarning, match="coded as it was"):
         cl.misclassification({"card": card}, loans.assign(default=1 - loans.default))
+
+
+@pytest.fixture(params=["pickle", "json"])
+def second_card(request):
+    if request.param == "pickle":
+        return unpickled("7c554ed/scorecard")
+    return cl.load_scorecard(HERE / "7c554ed/scorecard.json")
+
+
+def test_a_scorecard_of_the_second_release_scores_as_it_did(second_card):
+    card, loans = second_card, record["applicants"]()
+    then = pd.read_csv(HERE / "7c554ed/scores.csv", converters={"score": float, "pd": float})
+    with pytest.warns(cl.CreditWarning, match="3 of .* rows were scored as neutral"):
+        score, probability, reasons = card.score(loans), card.predict(loans), card.reasons(loans)
+    assert score.tolist() == then.score.tolist()
+    np.testing.assert_allclose(probability, then.pd, rtol=1e-14)
+    assert reasons.reason_1.fillna("").tolist() == then.reason_1.fillna("").tolist()
+
+
+def test_a_scorecard_of_the_second_release_is_saved_again_unchanged(second_card, tmp_path):
+    then = json.loads((HERE / "7c554ed/scorecard.json").read_text())
+    now = json.loads(second_card.save(tmp_path / "again.json").read_text())
+    assert (now["card"], now["fingerprint"]) == (then["card"], then["fingerprint"])
+
+
+def test_a_scorecard_of_the_second_release_is_monitored_against_its_reference(second_card):
+    with held_warnings():
+        report = cl.monitor(second_card, record["awkward_loans"]().iloc[:3500])
+    assert report.overall.psi == pytest.approx(0, abs=1e-12)
+    assert report.features.psi.tolist() == pytest.approx([0] * 9, abs=1e-12)
