@@ -18,13 +18,13 @@ from .bins import (
     Groups,
     Intervals,
     as_categories,
-    code_label,
     given_groups,
     given_intervals,
     holds_categories,
 )
 from .diagnosis import diagnose, hidden_turn, inflation
 from .evidence import Binning, evidence_table, too_few
+from .labels import code_label
 from .search import SHAPES, TURNS, Search
 from .tally import Tally, tally
 
@@ -82,14 +82,19 @@ def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Ar
 
 def _evidence(search: Search, bins: Intervals | Groups, unit: float) -> tuple[pd.DataFrame, Array]:
     """The table by bin, and which of its bins are neutral."""
-    counts, ordinary = search.tally, bins.labels()
+    counts = search.tally
+    ordinary = bins.labels(counts.special) if isinstance(bins, Groups) else bins.labels()
     good, bad = counts.count(bins)
-    if (empty := good + bad == 0).any():
+    good, bad = np.append(good, counts.good_apart), np.append(bad, counts.bad_apart)
+    if isinstance(bins, Groups) and bins.missing_in is not None:
+        for of_class in (good, bad):
+            of_class[bins.missing_in] += of_class[-1]
+            of_class[-1] = 0
+    if (empty := (good + bad == 0)[: len(ordinary)]).any():
         raise InputError(
             f"No loan falls in {listing(np.array(ordinary)[empty])} of {counts.name}, so there is "
             "no weight of evidence for it. Join it to another bin."
         )
-    good, bad = np.append(good, counts.good_apart), np.append(bad, counts.bad_apart)
     labels = [*ordinary, *map(code_label, counts.special), MISSING]
     used = good + bad > 0
     # Lowering min_share asks for smaller bins, but nobody asks for the bin of missing values.
@@ -207,7 +212,7 @@ def binning(
 
     So a positive WoE marks a bin that is safer than average. Numbers and ordered categories get
     bins whose WoE is monotone, unless ``shape`` allows a turn; other categories are grouped by
-    their bad rates. Missing values and special codes always get bins of their own, outside
+    their bad rates. Missing values and special codes get bins of their own, outside
     ``max_bins`` and ``min_share``. A bin that falls short of ``min_share`` gets the neutral WoE
     of 0 if it has under 5 loans. The same goes for one with under 30 loans and a bad rate within
     chance of the overall rate, unless such bins together hold a large share of the loans.
@@ -227,7 +232,7 @@ def binning(
         the data better.
     edges, groups
         Your own bins, used as they are: rising edges, each belonging to the bin above it, or
-        lists of categories.
+        lists of categories. The missing values join a list that holds ``np.nan`` or None.
     special
         Values that are messages and not quantities, such as -9 for "no record at the bureau".
     shape

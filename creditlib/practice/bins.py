@@ -1,10 +1,9 @@
 """Which bin a value falls in. Everywhere, an edge belongs to the bin above it."""
 
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
-from itertools import pairwise, starmap
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -23,9 +22,7 @@ from .._categories import (
 from .._checks import Array, Column
 from .._equal_bins import equal_bins
 from .._errors import InputError, listing
-
-MISSING = "(missing)"
-_NUMBERED = re.compile(r"(.*?)(\d+|[A-Za-z])", re.DOTALL)
+from .labels import MISSING, category_names, group_label
 
 
 @dataclass(frozen=True)
@@ -49,44 +46,45 @@ class Intervals:
         return np.where(np.isnan(x), len(self.edges) + 1, np.searchsorted(self.edges, x, "right"))
 
 
-def _skips(grade: Any, following: Any) -> bool:
-    """Whether two grades' names show that another lies between them.
-
-    >>> _skips("B", "D"), _skips("A1", "A3"), _skips(12, 24), _skips("A5", "B1"), _skips("A", "B")
-    (True, True, True, False, False)
-    """
-    stems, places = set(), []
-    for name in (grade, following):
-        if not (parts := _NUMBERED.fullmatch(str(name).removesuffix(".0"))):
-            return False
-        stem, end = parts.groups()
-        stems.add(stem)
-        places.append(int(end) if end.isdigit() else ord(end))
-    return len(stems) == 1 and abs(places[0] - places[1]) != 1
-
-
 @dataclass(frozen=True)
 class Groups:
     """Bins for categories. If they are ``ordered``, each group is a run of neighbours."""
 
     groups: tuple[tuple[Any, ...], ...]
     ordered: bool = False
+    #: The group that also takes the missing values, if the user put them in one.
+    missing_in: int | None = None
 
-    def labels(self) -> list[str]:
-        """A run such as "A to D" is named by its ends, but only if it takes all between them."""
-        return [
-            f"{levels[0]} to {levels[-1]}"
-            if self.ordered and len(levels) > 2 and not any(starmap(_skips, pairwise(levels)))
-            else "; ".join(map(str, levels))
+    @property
+    def categories(self) -> list[Any]:
+        return [level for levels in self.groups for level in levels]
+
+    def members(self, missing: Any) -> list[list[Any]]:
+        """Each group as a list, with this value standing for the missing values."""
+        members = list(map(list, self.groups))
+        if self.missing_in is not None:
+            members[self.missing_in].append(missing)
+        return members
+
+    def labels(self, codes: Iterable[Any] = ()) -> list[str]:
+        """Labels that differ from each other, and from those of the special ``codes``."""
+        names = category_names(self.categories, codes)
+        taken = set(names.values())
+        labels = [
+            group_label([names[level] for level in levels], ordered=self.ordered, taken=taken)
             for levels in self.groups
         ]
+        if self.missing_in is not None:
+            labels[self.missing_in] += f"; {MISSING}"
+        return labels
 
     def locate(self, values: Column, name: str) -> Array:
-        """Each value's bin or ``UNSEEN``; missing values get the position after the last bin."""
+        """Each value's bin or ``UNSEEN``. Missing values in no group come after the last bin."""
         bin_of = {level: at for at, levels in enumerate(self.groups) for level in levels}
         found = positions(check.series(values, name), list(bin_of), name)
         bins = np.array(list(bin_of.values()))[found.clip(min=0)]
-        return np.select([found == ABSENT, found == UNSEEN], [len(self.groups), UNSEEN], bins)
+        missing = len(self.groups) if self.missing_in is None else self.missing_in
+        return np.select([found == ABSENT, found == UNSEEN], [missing, UNSEEN], bins)
 
 
 def holds_categories(column: pd.Series) -> bool:
@@ -104,11 +102,6 @@ def as_categories(column: pd.Series) -> pd.Series:
     return pd.Series(values, column.index, name=column.name)
 
 
-def code_label(code: Any) -> str:
-    """The name of a special code's bin."""
-    return f"code {str(code).removesuffix('.0') if isinstance(code, float) else code}"
-
-
 def levels_of(column: pd.Series) -> list[Any]:
     """The categories that occur, in their own order if they have one, else alphabetically."""
     if is_ordered(column):
@@ -124,11 +117,32 @@ def single_levels(levels: Iterable[Any]) -> Groups:
     return Groups(tuple((level,) for level in levels))
 
 
+def _without_missing(
+    groups: Iterable[tuple[Any, ...]], name: str
+) -> tuple[tuple[tuple[Any, ...], ...], int | None]:
+    """The groups' categories, and the group that the missing values join, if there is one."""
+    kept, joined, mentions = [], None, 0
+    for group in groups:
+        if not group:
+            raise InputError(f"One of the groups for {name} is empty. Leave it out.")
+        levels = tuple(level for level in group if pd.isna(level) is not True)
+        has_missing = len(levels) < len(group)
+        mentions += has_missing
+        if has_missing and levels:
+            joined = len(kept)
+        if levels:  # Alone, the missing values get the bin that they always get.
+            kept.append(levels)
+    if mentions > 1:
+        raise InputError(f"The groups for {name} repeat the missing value. Put it in one group.")
+    return tuple(kept), joined
+
+
 def given_groups(groups: Iterable[Any], levels: list[Any], name: str) -> Groups:
     """Check the user's own groups; a lone category is a group of one."""
     if not pd.api.types.is_list_like(groups):
         raise InputError(f"groups for {name} is {groups!r}. Give lists, as in [['a', 'b'], ['c']].")
-    lists = tuple(tuple(g) if pd.api.types.is_list_like(g) else (g,) for g in groups)
+    given = (tuple(g) if pd.api.types.is_list_like(g) else (g,) for g in groups)
+    lists, missing_in = _without_missing(given, name)
     named = pd.Index([level for levels in lists for level in levels], dtype=object)
     if named.has_duplicates:
         twice = listing(named[named.duplicated()])
@@ -136,7 +150,7 @@ def given_groups(groups: Iterable[Any], levels: list[Any], name: str) -> Groups:
     found = match(levels, list(named), name)
     if left := [level for level, at in zip(levels, found, strict=True) if at == UNSEEN]:
         raise InputError(f"The groups for {name} leave out {listing(left)}. Add them to a group.")
-    return Groups(lists)
+    return Groups(lists, missing_in=missing_in)
 
 
 def given_intervals(edges: Column, name: str = "edges") -> Intervals:

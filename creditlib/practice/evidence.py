@@ -86,7 +86,8 @@ class Binning(Result):
     correction was made (``corrected``). ``higher`` is the direction of a monotone search, or None.
     ``shape`` is what the search found: ``"monotone"``, ``"peak"`` or ``"valley"``; None for a
     single bin, unordered categories or your own bins. The ``special`` codes' rows follow those of
-    the ordinary values, and the row of missing values comes last.
+    the ordinary values, and the row of missing values comes last, unless they joined a group. In a
+    label, a category that could be misread is in double quotes, as in ``"a; b"``.
     """
 
     name: str
@@ -114,8 +115,8 @@ class Binning(Result):
 
     @property
     def groups(self) -> list[list[Any]] | None:
-        """The categories in each bin of a categorical feature."""
-        return list(map(list, self._bins.groups)) if isinstance(self._bins, Groups) else None
+        """The categories in each bin of a categorical feature. NaN stands for missing values."""
+        return self._bins.members(np.nan) if isinstance(self._bins, Groups) else None
 
     def transform(self, values: Column) -> Any:
         """Replace each value by the WoE of its bin: a Series for a Series, else an array."""
@@ -126,7 +127,24 @@ class Binning(Result):
     @property
     def _ordinary(self) -> int:
         """How many rows of the table come before those of special codes and missing values."""
-        return len(self._bins.labels())
+        bins = self._bins
+        return len(bins.groups) if isinstance(bins, Groups) else len(bins.edges) + 1
+
+    @property
+    def _missing_row(self) -> int:
+        """The row of the table that takes the missing values, or ``UNSEEN``."""
+        if isinstance(self._bins, Groups) and self._bins.missing_in is not None:
+            return self._bins.missing_in
+        last = self._ordinary + len(self.special)
+        return last if last < len(self.table) else UNSEEN
+
+    @property
+    def _categories(self) -> list[Any]:
+        """Every category and special code that has a bin, in a feature of categories."""
+        assert isinstance(self._bins, Groups)
+        named = dict.fromkeys([*self._bins.categories, *self.special])
+        # An older scorecard may list a missing value in a group, where it has no effect.
+        return [level for level in named if pd.isna(level) is not True]
 
     def _locate(self, column: pd.Series, *, new: bool = True) -> Array:
         """Each value's row of the table, or ``UNSEEN``. Odd ``new`` values get a warning."""
@@ -142,10 +160,9 @@ class Binning(Result):
 
     def _set_apart(self, at: Array, code: Array) -> Array:
         """Move the special codes and the missing values to their rows, if they have any."""
-        last = self._ordinary + len(self.special)
         for number in range(len(self.special) + len(self._unmet)):
             at[code == number] = self._ordinary + number if number < len(self.special) else UNSEEN
-        at[code == ABSENT] = last if last < len(self.table) else UNSEEN
+        at[code == ABSENT] = self._missing_row
         return at
 
     def _locate_new_numbers(self, column: pd.Series, x: Array) -> Array:

@@ -12,7 +12,7 @@ from .._errors import InputError
 from .._spread import Range
 from ..practice.bins import MISSING, Groups, Intervals
 from ..practice.evidence import Binning
-from ..practice.export.record import FORMAT, VERSION, fingerprint
+from ..practice.export.record import FORMAT, VERSION, bin_rows, fingerprint
 from ..practice.points import Scorecard
 from ..practice.reference import Performance, Reference
 
@@ -47,6 +47,15 @@ def _parsed(file: Path) -> dict[str, Any]:
     return saved
 
 
+def _groups(feature: dict[str, Any]) -> Groups:
+    """A last row without loans shows that the missing values joined the group that holds null."""
+    groups, missing_in = list(map(tuple, feature["groups"])), None
+    if feature["bins"][-1]["loans"] == 0:
+        missing_in = [None in group for group in groups].index(True)
+        groups[missing_in] = tuple(level for level in groups[missing_in] if level is not None)
+    return Groups(tuple(groups), feature["type"] == "grade", missing_in)
+
+
 def _bins(feature: dict[str, Any]) -> Intervals | Groups:
     """A feature's ordinary bins, each of which must have its row."""
     bins: Intervals | Groups
@@ -55,7 +64,7 @@ def _bins(feature: dict[str, Any]) -> Intervals | Groups:
         if not (np.diff(bins.edges) > 0).all():
             raise _Inconsistent(f"the edges of {feature['name']!r} do not rise")
     else:
-        bins = Groups(tuple(map(tuple, feature["groups"])), feature["type"] == "grade")
+        bins = _groups(feature)
     labels, size = [row["label"] for row in feature["bins"]], len(bins.labels())
     size += len(feature["special"])
     if len(labels) < size or labels[size:] not in ([], [MISSING]):
@@ -66,6 +75,8 @@ def _bins(feature: dict[str, Any]) -> Intervals | Groups:
 def _binning(feature: dict[str, Any]) -> Binning:
     bins, search, spread = _bins(feature), feature["search"], feature.get("range")
     rows = pd.DataFrame(feature["bins"]).set_index("label").rename_axis("bin")
+    if isinstance(bins, Groups) and bins.missing_in is not None:
+        rows = rows.iloc[:-1]
     table = pd.DataFrame(
         {
             "loans": rows.loans,
@@ -124,7 +135,7 @@ def _card(saved: dict[str, Any]) -> Scorecard:
     )
     for feature in features:
         listed = [row["points"] for row in feature["bins"]]
-        if listed != card._points_by_bin(feature["name"])[:-1].tolist():
+        if listed != [row["points"] for row in bin_rows(card, feature["name"])]:
             raise _Inconsistent(
                 f"the points of {feature['name']!r} do not follow from its weights of evidence, "
                 "the coefficients and the scale"

@@ -115,7 +115,7 @@ def test_text_stays_text(file):
 
 
 def test_what_could_not_be_seen_is_spelled_out(file):
-    shown = {"": '""', "a ": '"a "', "a\0b": r"a\x00b", "a\rb": r"a\rb", "\uffff": r"\uffff"}
+    shown = {"": '""', "a ": '"a "', "a\0b": r"a\x00b", "c\rd": r"c\rd", "\uffff": r'"\uffff"'}
     card_of(list(shown)).to_excel(file)
     assert table(file, "Categories").Category.tolist() == list(shown.values())
     card_of(["", "a ", "b"], groups=[["", "b"], ["a "]]).to_excel(file, overwrite=True)

@@ -11,7 +11,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._files import written_by
 from ..._spread import Range
-from ..bins import Groups
+from ..bins import MISSING, Groups
 from ..card import Card
 from ..reference import Reference
 
@@ -30,13 +30,27 @@ def _range(spread: Range | None) -> dict[str, Any] | None:
     return ends | {"sizes": list(map(_rough, spread.sizes))}
 
 
-def _feature(card: Card, name: str) -> dict[str, Any]:
+def bin_rows(card: Card, name: str) -> list[dict[str, Any]]:
+    """A feature's bins as the file lists them."""
     binning = card.binnings[name]
     table = binning.table[["loans", "defaults", "woe", "iv"]]
     table = table.assign(points=card._points_by_bin(name)[:-1])
+    rows = [
+        {"label": label, **row, "neutral": label in binning._neutral}
+        for label, row in zip(table.index, table.to_dict("records"), strict=True)
+    ]
+    if isinstance(binning._bins, Groups) and binning._bins.missing_in is not None:
+        # Every reader of format 1 takes the points of a missing value from a last row.
+        joined = rows[binning._bins.missing_in]
+        rows.append(joined | {"label": MISSING, "loans": 0, "defaults": 0, "iv": 0.0})
+    return rows
+
+
+def _feature(card: Card, name: str) -> dict[str, Any]:
+    binning = card.binnings[name]
     cuts: dict[str, Any]
-    if isinstance(binning._bins, Groups):
-        cuts = {"type": "grade" if binning._bins.ordered else "category", "groups": binning.groups}
+    if isinstance(bins := binning._bins, Groups):
+        cuts = {"type": "grade" if bins.ordered else "category", "groups": bins.members(None)}
     else:
         cuts = {"type": "number", "edges": binning.edges, "range": _range(binning._range)}
     return {
@@ -47,10 +61,7 @@ def _feature(card: Card, name: str) -> dict[str, Any]:
         "special": list(binning.special),
         "special_unseen": list(binning._unmet),
         "unseen": binning._unseen,
-        "bins": [
-            {"label": label, **row, "neutral": label in binning._neutral}
-            for label, row in zip(table.index, table.to_dict("records"), strict=True)
-        ],
+        "bins": bin_rows(card, name),
         "search": {
             "higher": binning.higher,
             "shape": binning.shape,

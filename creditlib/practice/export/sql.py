@@ -110,8 +110,7 @@ class _Case:
                 yield from self._when_in([self.engine.double(value)], self.points[at])
 
     def _of_categories(self) -> Iterator[str]:
-        levels = [level for group in self.binning.groups or [] for level in group]
-        levels += self.binning.special
+        levels = self.binning._categories
         kind = self._one_kind(levels)
         if kind == "numbers":
             fractions = [float(level) for level in levels if level % 1]
@@ -168,7 +167,7 @@ class _Case:
         return self.engine.number(float(level))
 
     def _when_missing(self, *, may_be_nan: bool) -> Iterator[str]:
-        points = self.points[self.binning._locate(pd.Series([np.nan]), new=False)[0]]
+        points = self.points[self.binning._missing_row]
         yield from self._when(exp.Is(this=self.column, expression=exp.Null()), points)
         if may_be_nan and self.engine.has_nan:
             yield from self._when(self.engine.nan_test(self.column), points)

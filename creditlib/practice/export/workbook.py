@@ -10,9 +10,10 @@ from openpyxl import Workbook
 
 from ..._categories import UNSEEN
 from ..._files import written_by
-from ..bins import MISSING, code_label
+from ..bins import Groups
 from ..card import Card
 from ..evidence import Binning
+from ..labels import MISSING, category_names, code_label
 from . import record
 from .sheet import Heading, Sheet
 
@@ -29,19 +30,32 @@ def _shown(label: str) -> str:
     return label if label and label == label.strip() else f'"{label}"'
 
 
-def _label(binning: Binning, at: int) -> str:
-    label, groups = binning.table.index[at], binning.groups or []
-    members = list(map(str, groups[at])) if at < len(groups) else []
-    if members and label == "; ".join(members):
-        label = "; ".join(map(_shown, members))
-    if len(label) > LONGEST_LABEL:
-        return f"{label[:LONGEST_LABEL]}… (in full under Categories)"
-    return _shown(label)
+def _names(binning: Binning) -> dict[Any, str]:
+    """Each category as the workbook shows it."""
+    names = category_names(binning._categories, binning.special)
+    return {category: _shown(name) for category, name in names.items()}
+
+
+def _labels(binning: Binning) -> list[str]:
+    """The table's labels, with each list of categories spelled as on the sheet of categories."""
+    labels, bins = list(binning.table.index), binning._bins
+    if isinstance(bins, Groups):
+        names = _names(binning)
+        for at, group in enumerate(bins.groups):
+            if len(group) == 1 or "; " in labels[at]:  # and so is no run of grades
+                members = [names[level] for level in group if level in names]
+                labels[at] = "; ".join(members + [MISSING] * (at == bins.missing_in))
+    return [
+        f"{label[:LONGEST_LABEL]}… (in full under Categories)"
+        if len(label) > LONGEST_LABEL
+        else _shown(label)
+        for label in labels
+    ]
 
 
 def _unseen(binning: Binning) -> list[str]:
     """The values that have no bin."""
-    has_missing = len(binning.table) > binning._ordinary + len(binning.special)
+    has_missing = binning._missing_row != UNSEEN
     return [
         *map(code_label, binning._unmet),
         *([] if has_missing else [MISSING]),
@@ -51,11 +65,12 @@ def _unseen(binning: Binning) -> list[str]:
 
 def _rows_of_points(card: Card, name: str) -> Iterator[list[Any]]:
     binning, points = card.binnings[name], card._points_by_bin(name)
+    labels = _labels(binning)
     for at, row in enumerate(binning.table.itertuples()):
         note = "One class only: half a loan added" if row.corrected else None
         note = "Too few loans: neutral" if row.Index in binning._neutral else note
         evidence = [row.loans, row.share, row.defaults, row.bad_rate, row.woe]
-        yield [str(name), at + 1, _label(binning, at), points[at], *evidence, note]
+        yield [str(name), at + 1, labels[at], points[at], *evidence, note]
     for label in _unseen(binning):
         if binning._unseen == "neutral":
             given, woe, note = points[UNSEEN], 0, "Never seen in training: neutral"
@@ -157,12 +172,11 @@ def _categories(book: Workbook, card: Card) -> None:
     sheet = Sheet(book, "Categories", "The bin of every category", notes, headings)
     for name in card.categorical:
         binning, points = card.binnings[name], card._points_by_bin(name)
-        levels = [level for group in binning.groups or [] for level in group]
-        levels = list(dict.fromkeys([*levels, *binning.special]))
-        rows = binning._locate(pd.Series(levels, dtype=object))
+        names = _names(binning)
+        rows = binning._locate(pd.Series(list(names), dtype=object))
         sheet.add_block(
-            [str(name), _shown(str(level)), at + 1, points[at]]
-            for level, at in zip(levels, rows, strict=True)
+            [str(name), shown, at + 1, points[at]]
+            for shown, at in zip(names.values(), rows, strict=True)
             if at != UNSEEN
         )
 
