@@ -28,17 +28,28 @@ _MONTH = {
     name[:size]: number for number, name in enumerate(_NAMES.split(), 1) for size in (3, 4, 9)
 }
 
-_CLOCK = r"(?:[ t:]\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?)?"
+#: 10:15:30.000 pm; with Oracle's and Db2's dots; or without marks, as ISO 8601 allows.
+_TIME = r"(?:\d\d?[:.]\d\d(?:[:.]\d\d(?:[.,:]\d+)?)?(?: ?[ap]\.?m\.?)?|\d{6}(?:[.,]\d+)?)"
+#: +01, +0100 or +01:00; then CET or Europe/Paris; and the long name that Java or JavaScript adds.
+_OFFSET, _ZONE_NAME = r"[-+]\d\d?(?::?\d\d){0,2}", r"(?:z|[a-z]{2,5}|[a-z]+/[-+/\w]+)"
+_ZONE = rf"(?: ?(?:gmt|utc)?{_OFFSET})?(?: ?{_ZONE_NAME})?(?: ?[(\[].+[)\]])?"
+#: What may follow a day, and is ignored. XML gives a zone without a time.
+_CLOCK = rf"(?:(?:[-t:_ ]|, | at ){_TIME}{_ZONE}|t\d{{4}}{_ZONE}|z|[-+]\d\d:\d\d)?"
+_WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? ")
 _YEAR, _WORD = r"(?P<year>\d{4}|\d\d)", r"(?P<month>[a-z]{3,9})\.?"
+_DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
 #: Each spelling, in small letters. ``first`` and ``second`` are a day and a month in some order.
 _SPELLINGS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
         rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_CLOCK}",
         rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}{_CLOCK}",
-        rf"(?P<day>\d\d?)\.?[-/ ]?{_WORD}[-/ ]?{_YEAR}{_CLOCK}",
-        rf"{_WORD} (?P<day>\d\d?),? (?P<year>\d{{4}}){_CLOCK}",
-        rf"{_WORD}[-/ ]?{_YEAR}",
+        rf"{_DAY}\.?[-/ ]?{_WORD},?[-/ ]?{_YEAR}{_CLOCK}",
+        rf"{_WORD}[-/ ]{_DAY},?[-/ ]{_YEAR}{_CLOCK}",
+        rf"{_WORD} {_DAY} {_TIME}{_ZONE} (?P<year>\d{{4}}){_ZONE}",
+        rf"(?P<year>\d{{4}})[-/ ]{_WORD}[-/ ]{_DAY}{_CLOCK}",
+        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?=[-t_ ]){_CLOCK}",
+        rf"{_WORD},?[-/ ]?{_YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]?{_WORD}",
         r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
         r"(?P<month>\d\d?)[-/.](?P<year>\d{4})",
@@ -46,8 +57,10 @@ _SPELLINGS = [
         r"q(?P<quarter>[1-4])[-/ ]?(?P<year>\d{4})",
     )
 ]
-#: Whole numbers that spell a date: 2024, 202401 and 20240131.
-_DIGITS = re.compile(r"(?P<year>\d{4})(?:(?P<month>\d\d)(?P<day>\d\d)?)?")
+#: Whole numbers that spell a date: 2024, 202401, 20240131, and that with a time, 20240131101530.
+_DIGITS = re.compile(
+    r"(?P<year>\d{4})(?:(?P<month>\d\d)(?:(?P<day>\d\d)(?:[0-2]\d(?:[0-5]\d){2})?)?)?"
+)
 
 
 class _NoDate(ValueError):
@@ -81,7 +94,7 @@ def _from_parts(parts: dict[str, str | None], order: str | None) -> tuple[date, 
 
 
 def _parts(text: str) -> dict[str, str | None] | None:
-    text = " ".join(text.lower().split())
+    text = _WEEKDAY.sub("", " ".join(text.lower().split()))
     return next((m.groupdict() for s in _SPELLINGS if (m := s.fullmatch(text))), None)
 
 
@@ -127,15 +140,50 @@ def _number(value: Any) -> float | None:
     return float(value) if isinstance(value, Real) and not isinstance(value, bool) else None
 
 
+def _dotted_month(number: float) -> dict[str, str | None] | None:
+    """The parts of 2024.10 or 10.2020, which as numbers have lost their last zeros.
+
+    >>> _dotted_month(2024.1), _dotted_month(10.202)
+    ({'year': '2024', 'month': '10'}, {'year': '2020', 'month': '10'})
+    """
+    if FIRST_YEAR < number < LAST_YEAR + 1 and number % 1 and round(number, 2) == number:
+        year, month = f"{number:.2f}".split(".")
+    elif 1 < number < 13 and round(number, 4) == number:
+        month, year = f"{number:.4f}".split(".")
+    else:
+        return None
+    return {"year": year, "month": month}
+
+
+def _refuse_doubtful_october(values: list[Any], name: str) -> None:
+    """2024.1 is October if months have two digits, as 2024.09 shows, or if November follows."""
+    numbers = {value: _number(value) or 0 for value in values}
+    months = {
+        value: divmod(round(100 * number), 100)
+        for value, number in numbers.items()
+        if FIRST_YEAR < number < LAST_YEAR + 1
+    }
+    if any(1 <= month <= 9 for _, month in months.values()):
+        return
+    for value, (year, month) in months.items():
+        if month == 10 and str(value).strip().endswith(".1") and (year, 11) not in months.values():
+            raise InputError(
+                f"{name} holds {value}, which may be January or October. If it was written "
+                f"{year}.10, keep it as text: in reading a file, list the column in text=. "
+                f"Otherwise write the months as in {year}-01."
+            )
+
+
 def _from_number(number: float, name: str, given: str | None) -> tuple[date, str]:
     """A count of days, or digits that spell a date. The ranges of the two do not overlap."""
     digits = _DIGITS.fullmatch(f"{number:.0f}") if number % 1 == 0 else None
     if given not in EPOCHS:
         if digits and FIRST_YEAR <= int(digits["year"]) <= LAST_YEAR:
             return _from_parts(digits.groupdict(), None)
-        if (
-            LAST_YEAR < number < FIRST_DAYS[None]
-        ):  # Excel's days before 1980 are SAS's days before 2040
+        if name and (month := _dotted_month(number)):
+            return _from_parts(month, None)
+        # Excel's days before 1980 are SAS's days before 2040.
+        if LAST_YEAR < number < FIRST_DAYS[None]:
             raise InputError(
                 f"{name} holds numbers such as {number:g}. If they count days, say from when: "
                 'dates="sas" for SAS and Stata, which start in 1960, or dates="excel".'
@@ -183,7 +231,11 @@ class Dates:
 
 
 def read_dates(column: pd.Series, name: str, dates: str | None = None) -> Dates:
-    """Read a column of dates. ``dates`` settles what the column itself cannot show."""
+    """Read a column of dates. ``dates`` settles what the column itself cannot show.
+
+    Give no ``name`` to try a column that the user has not called dates. A decimal such as 2024.01
+    is then a number, and no month.
+    """
     if dates is not None:
         check.choice(dates, "dates", READINGS)
     if column.dtype.kind == "M":  # the day on the local calendar, whatever the zone
@@ -191,6 +243,8 @@ def read_dates(column: pd.Series, name: str, dates: str | None = None) -> Dates:
     codes, values = distinct_values(column)
     spelled = {v: parts for v in values if isinstance(v, str) and (parts := _parts(v))}
     order, read = _order(spelled, name, dates), {}
+    if dates not in EPOCHS:
+        _refuse_doubtful_october([value for value in values if value not in spelled], name)
     for value in values:
         try:
             if value in spelled:
@@ -214,17 +268,24 @@ def read_dates(column: pd.Series, name: str, dates: str | None = None) -> Dates:
     return Dates(name, np.array([*days, None], "M8[D]")[codes], next(iter(example)))
 
 
+def _is_date(value: Any, order: str) -> bool:
+    parts = _parts(value) if isinstance(value, str) else None
+    if parts is None and isinstance(value, str) and (number := _number(value)):
+        parts = _dotted_month(number) if number > FIRST_YEAR else None
+    try:
+        _from_parts(parts, order) if parts else _from_object(value)
+    except _NoDate:
+        return False
+    return True
+
+
 def are_dates(column: pd.Series) -> bool:
-    """Whether a column that does not hold numbers holds dates, in whichever order."""
+    """Whether a column that does not hold numbers holds dates, in whichever order.
+
+    A few of its different values may be something else, such as 9999-12-31 or "unknown".
+    """
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    values = column.dropna().iloc[:200].unique().tolist()
-    for order in ORDERS:
-        try:
-            for value in values:
-                parts = _parts(value) if isinstance(value, str) else None
-                _from_parts(parts, order) if parts else _from_object(value)
-        except _NoDate:
-            continue
-        return bool(values)
-    return False
+    values = column.dropna().unique()[:200].tolist()
+    found = max(sum(_is_date(value, order) for value in values) for order in ORDERS)
+    return found > 0 and found >= 0.75 * len(values)

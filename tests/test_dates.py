@@ -7,12 +7,46 @@ import pandas as pd
 import pytest
 
 import creditlib as cl
-from creditlib._dates import read_dates
+from creditlib._dates import are_dates, read_dates
 from creditlib._periods import periods
+from creditlib.cli import main
 
 DAYS = pd.to_datetime(["2024-01-31", "2023-12-01", "2024-10-09", "2024-02-29"])
 FORMATS = ["%Y-%m-%d", "%d.%m.%Y", "%m/%d/%Y", "%d/%m/%y", "%d-%b-%y", "%d%b%Y", "%B %d, %Y"]
 FORMATS += ["%Y%m%d", "%Y/%m/%d 23:59", "%Y-%m-%dT23:30:00+02:00", "%d%b%Y:10:00:00"]
+FORMATS += [
+    "%Y-%m-%d 00:00:00+00",  # PostgreSQL and DuckDB
+    "%Y-%m-%d 23:15:30.123456-03:30",
+    "%Y-%m-%d 00:00:00+00:19:32",
+    "%Y-%m-%d 10:15:30 CET",
+    "%a %b %d 10:15:30 %Y PST",
+    "%m/%d/%Y 10:15:30.00 CEST",
+    "%Y%m%dT101530",  # ISO 8601
+    "%Y%m%dT101530Z",
+    "%Y%m%dT1015+0100",
+    "%Y-%m-%d+01:00",
+    "%d-%b-%y 10.15.30.000000 AM",  # Oracle
+    "%d-%b-%y 10.15.30,000000000 PM EUROPE/PARIS",
+    "%d-%b-%Y 10.15.30.000 AM -05:00",
+    "%Y-%m-%d-10.15.30.000000",  # Db2
+    "%b %d %Y 10:15AM",  # SQL Server
+    "%b %d %Y  1:15:30:123PM",
+    "%b %d, %y",
+    "%Y%m%d 10:15:30",
+    "%Y-%m-%d 10:15:30.1234567 +01:00",
+    "%Y%m%d101530",  # MySQL
+    "%Y-%m-%d 10:15:30 +0000 UTC",  # Go
+    "%b %d, %Y, 10:15 AM",  # Java
+    "%B %d, %Y at 10:15\u202fPM",
+    "%a %b %d 10:15:30 CET %Y",
+    "%Y-%m-%dT10:15:30+01:00[Europe/Paris]",
+    "%a %b %d %Y 10:15:30 GMT+0100 (Central European Time)",  # JavaScript
+    "%d.%m.%Y, 10:15:30",
+    "%a, %d %b %Y 10:15:30 GMT",
+    "%A, %B %d, %Y",
+    "%Y-%b-%d",
+    "%b-%d-%Y",
+]
 
 
 def days(values, **options):
@@ -25,6 +59,63 @@ def test_random_days_come_back_as_written(spelling):
         np.random.default_rng(0).integers(0, 25_000, 200), "D"
     )
     assert days(drawn.strftime(spelling)) == list(drawn.date)
+
+
+@pytest.mark.parametrize("spelling", ["%Y.%m", "%m.%Y"])
+@pytest.mark.parametrize("kind", [str, float, lambda text: str(float(text))])
+def test_months_with_a_dot_survive_being_read_as_numbers(spelling, kind):
+    months = pd.date_range("1999-01", "2021-12", freq="MS")
+    assert days(months.strftime(spelling).map(kind)) == list(months.date)
+
+
+@pytest.mark.parametrize("values", [[2024.01, 2024.02, 2024.11], [1.2, 2.2, 3.2]])
+def test_decimals_are_dates_only_in_a_column_named_as_the_time(values):
+    assert len(set(days(values))) == 3
+    rng = np.random.default_rng(0)
+    loans = pd.DataFrame({"x": rng.choice(values, 300), "bad": rng.integers(0, 2, 300)})
+    found = cl.screen(loans.assign(opened="1999-01"), default="bad", time="opened").table
+    assert found.type["x"] == "number" and "later" not in found.notes["x"]
+
+
+def test_october_is_not_taken_for_january(tmp_path):
+    october = date(2024, 10, 1)
+    assert days([2024.1, 2024.11])[0] == days(["2024.10"])[0] == october
+    assert days(np.array([2024.1, 2024.09], "f4"))[0] == october
+    (file := tmp_path / "loans.csv").write_text("opened,pd\n2023.12,0.1\n2024.10,0.2\n")
+    pytest.raises(cl.InputError, days, cl.read_loans(file).opened).match("or October.*text=")
+    assert days(cl.read_loans(file, text="opened").opened)[1] == october
+
+
+@pytest.mark.parametrize(
+    ("spelling", "no_date"),
+    [
+        ("%Y-%m-%d 00:00:00+00", None),
+        ("%d-%b-%y 10.15.30.000000 AM", None),
+        ("%Y.%m", "never"),
+        ("%Y-%m-%d", "9999-12-31"),
+        ("%Y-%m-%d 00:00:00+00", "infinity"),
+    ],
+)
+def test_the_opening_month_stays_off_the_scorecard(spelling, no_date, tmp_path):
+    rng = np.random.default_rng(0)
+    month, x = rng.integers(0, 12, 3000), rng.normal(size=3000)
+    opened = pd.date_range("2023-01", periods=12, freq="MS").strftime(spelling)[month]
+    bad = rng.logistic(size=3000) < x + 0.2 * month - 3
+    loans = pd.DataFrame({"opened": opened, "x": x, "bad": bad.astype(int)})
+    if no_date:
+        loans.loc[:100, "opened"] = no_date
+    loans.to_csv(file := tmp_path / "loans.csv", index=False)
+    assert main(["build", str(file), "--default", "bad", "-o", str(tmp_path / "card.json")]) == 0
+    card = cl.load_scorecard(tmp_path / "card.json")
+    assert list(card.features) == ["x"] and "dates" in card.dropped["opened"]
+
+
+@pytest.mark.parametrize(
+    "values",
+    [["0-5", "May-10", "Oct-20", "20+"], ["A1", "B2"], ["1.25", "2.5"], ["12 months 24"], [None]],
+)
+def test_categories_are_not_taken_for_dates(values):
+    assert not are_dates(pd.Series(values))
 
 
 @pytest.mark.parametrize(
@@ -71,6 +162,10 @@ def test_an_option_settles_what_the_column_cannot():
         (np.array(["9999-12-31"], "M8[s]"), "no date from 1900"),
         ([202413], "202413"),
         ([-1], "-1"),
+        ([2024.25, 2024.5], "2024.25, which is no date"),
+        ([2024.1, 2024.2, 2024.11], "2024.2, which is no date"),
+        ([1.5, 2.25], "1.5, which is no date"),
+        (["2024-01-31 to 2024-02-29"], "which is no date"),
         (["9999-12-31"], "no date from 1900"),
         (["2024", "2024-01-31"], "mixes dates"),
         ([None, " "], "has no dates"),
