@@ -5,8 +5,9 @@ import struct
 from io import BytesIO
 from typing import Any
 
+import numpy as np
 import pandas as pd
-from pandas.io.sas.sas7bdat import SAS7BDATReader, _convert_datetimes
+from pandas.io.sas.sas7bdat import SAS7BDATReader
 from pandas.io.sas.sas_constants import sas_date_formats, sas_datetime_formats
 
 from .._errors import InputError
@@ -24,6 +25,11 @@ DATES = {
     "d": "|".join([*sas_date_formats, r"MMDDYYB|IS8601DA|NLDATE\w*|(YY)?WEEK[UVW]|EURDF(?!DT)\w+"]),
     "s": "|".join([*sas_datetime_formats, r"IS8601D[NTZ]|NLDATM\w*|DTYYQC|EURDFDT"]),
 }
+SECONDS_IN_DAY = 86_400
+#: SAS has no 29 February in the years 4000 and 8000. These are its numbers for 1 March then.
+DAYS_AFTER_NO_LEAP_DAY = (745_154, 2_206_123)
+#: SAS's number for 31 December 9999. R and Python write that date two days higher.
+LAST_DAY = 2_936_547
 #: The byte that records the encoding, and its values for "none", "ASCII" and "any".
 ENCODING_AT, NO_ENCODING = 70, (0, 28, 204)
 
@@ -41,13 +47,33 @@ if steps := getattr(SAS7BDATReader, "_subheader_processors", None):  # a list in
     _Reader._subheader_processors = [step and getattr(_Reader, step.__name__) for step in steps]
 
 
+def _datetimes(values: pd.Series, unit: str) -> pd.Series:
+    """Counts of days or of seconds since 1960. Most versions of pandas miss SAS's own calendar.
+
+    >>> print(_datetimes(pd.Series([2_936_547.0]), "d")[0])
+    9999-12-31 00:00:00
+    """
+    seconds = values.to_numpy() * (SECONDS_IN_DAY if unit == "d" else 1)
+    leap_days = sum(seconds >= day * SECONDS_IN_DAY for day in DAYS_AFTER_NO_LEAP_DAY)
+    is_from_sas = seconds < (LAST_DAY + 1) * SECONDS_IN_DAY
+    seconds = seconds + is_from_sas * leap_days * SECONDS_IN_DAY
+    step, steps_in_second = ("s", 1) if unit == "d" else ("ms", 1000)
+    steps = np.round(seconds * steps_in_second)
+    if (np.abs(steps) >= 2**62).any():
+        raise InputError(
+            f"The SAS file has a date or time format on the number {values.abs().max():g}, which "
+            "is no date. Remove that column's format in SAS."
+        )
+    return pd.Series(np.datetime64("1960-01-01") + steps.astype(f"m8[{step}]"), values.index)
+
+
 def sas_column(name: bytes, values: pd.Series, shown_as: str) -> Stored:
     """Blank text is missing, and a number with a date's format is a date."""
     if not pd.api.types.is_float_dtype(values):
         return Stored(name, values.astype(object).mask(values.eq(b"")))
     for unit, formats in DATES.items():
         if re.fullmatch(rf"({formats})[\d.]*", shown_as.strip(" \0").upper()):
-            return Stored(name, _convert_datetimes(values, unit))
+            return Stored(name, _datetimes(values, unit))
     return Stored(name, values)
 
 

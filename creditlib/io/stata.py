@@ -15,6 +15,10 @@ DAMAGED = (
     "The Stata data set is damaged, cut short or of a version that is not known. Copy it again, "
     "or save it from Stata with saveold."
 )
+#: Up to format 111, only the largest byte, int or long is missing. Later formats keep 27 values.
+OLD_RANGES = {"b": (-(2**7), 2**7 - 2), "h": (-(2**15), 2**15 - 2), "l": (-(2**31), 2**31 - 2)}
+#: The missing double up to format 105.
+OLD_MISSING = 2.0**333
 
 
 class _WholeReads(BytesIO):
@@ -32,6 +36,15 @@ class _Reader(StataReader):
 
     def _set_encoding(self) -> None:
         self._encoding = "latin-1"
+
+    def _do_convert_missing(self, data: pd.DataFrame, convert_missing: bool) -> pd.DataFrame:
+        """pandas 2 applies today's codes for a missing value to the old formats too."""
+        if self._format_version <= 111:
+            self.VALID_RANGE.update(OLD_RANGES)
+        if self._format_version <= 105:
+            for name in data.select_dtypes("float64"):
+                data[name] = data[name].mask(data[name] == OLD_MISSING)
+        return super()._do_convert_missing(data, convert_missing)
 
 
 def _bytes(text: str) -> bytes:

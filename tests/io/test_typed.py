@@ -17,6 +17,7 @@ from pandas.testing import assert_frame_equal
 import creditlib as cl
 from creditlib.io import limits
 from creditlib.io.reader import read_loans
+from creditlib.io.sas import sas_column
 
 FILES = Path(__file__).parent / "files"
 LOANS = pd.DataFrame(
@@ -241,6 +242,69 @@ def test_stata_cut_inside_its_labels(stata, path):
     path.write_bytes(path.read_bytes()[:-3])
     with pytest.raises(cl.InputError, match="cut short"):
         read_loans(path)
+
+
+def old_stata(version, kind, values):
+    """A file of format 105, 108, 111 or 113 with one column, x, of a type as `struct` names it."""
+    label, name = (32 if version == 105 else 81), (9 if version <= 108 else 33)
+    types = b"bilfd" if version <= 108 else bytes(range(251, 256))
+    parts = [
+        struct.pack("<4BHI", version, 2, 1, 0, 1, len(values)),
+        bytes(label + 18),  # the file's label and time
+        bytes([types["bhifd".index(kind)]]),
+        b"x".ljust(name, b"\0"),
+        bytes(4),  # not sorted
+        b"%9.0g".ljust(12, b"\0"),
+        bytes(name + label),  # no labels
+        bytes(3 if version <= 108 else 5),  # no further fields
+        struct.pack(f"<{len(values)}{kind}", *values),
+    ]
+    return b"".join(parts)
+
+
+@pytest.mark.parametrize("version", [105, 108, 111, 113])
+@pytest.mark.parametrize(("kind", "top"), [("b", 2**7 - 1), ("h", 2**15 - 1), ("i", 2**31 - 1)])
+def test_stata_kept_one_whole_number_for_missing_before_format_113(version, kind, top, path):
+    path.write_bytes(old_stata(version, kind, [1, top - 27, top - 26, top - 1, top]))
+    large = [top - 26, top - 1] if version < 113 else [None, None]
+    assert cells(read_loans(path)["x"]) == [1, top - 27, *large, None]
+
+
+@pytest.mark.parametrize(("version", "code"), [(105, 2.0**333), (108, 2.0**1023), (111, 2.0**1023)])
+def test_stata_old_missing_doubles(version, code, path):
+    path.write_bytes(old_stata(version, "d", [0.5, code, -3]))
+    assert cells(read_loans(path)["x"]) == [0.5, None, -3]
+
+
+def sas_opened(path, number):
+    """The SAS data set, with another first value in its column of dates."""
+    raw = (FILES / "loans.sas7bdat").read_bytes()
+    path.write_bytes(raw.replace(struct.pack("<d", 23406), struct.pack("<d", number)))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("number", "day"),
+    [
+        (-138_061, datetime(1582, 1, 1)),
+        (745_153, datetime(4000, 2, 28)),
+        (745_154, datetime(4000, 3, 1)),
+        (2_206_122, datetime(8000, 2, 28)),
+        (2_206_123, datetime(8000, 3, 1)),
+        (2_936_547, datetime(9999, 12, 31)),
+        ((date(9999, 12, 31) - date(1960, 1, 1)).days, datetime(9999, 12, 31)),  # as R writes it
+    ],
+)
+def test_sas_has_no_leap_day_in_4000_and_8000(number, day, path):
+    file = sas_opened(path, number)
+    assert cells(read_loans(file)["opened"]) == [day, None, datetime(1960, 1, 1)]
+    assert cells(read_loans(file, missing=f"{day:%Y-%m-%d}")["opened"])[0] is None
+
+
+def test_sas_last_second_and_a_number_that_is_no_date(path):
+    column = sas_column(b"due", pd.Series([253_717_747_199.25, np.nan]), "DATETIME20.")
+    assert cells(column.values) == [datetime(9999, 12, 31, 23, 59, 59, 250_000), None]
+    pytest.raises(cl.InputError, read_loans, sas_opened(path, 1e20)).match("is no date")
 
 
 @pytest.mark.parametrize("name", ["5.xpt", "8.xpt", "loans.sas7bdat"])
