@@ -12,6 +12,7 @@ from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._errors import InputError
 from .._factor import correlations
+from .._memory import count_in_memory
 from .._results import Result, readable
 from .portfolio import Portfolio, draw_losses
 
@@ -131,7 +132,8 @@ def simulate_losses(
         and the asset correlation. Each is one number or a column. Give one row for each borrower:
         two rows do not default together just because they belong to one.
     scenarios, seed
-        How many years to draw, at least 1,000, and the seed of the draws.
+        How many years to draw, at least 1,000, and the seed of the draws. A million years take
+        about 64 MB, and a number that the computer's memory cannot hold is refused.
     weights
         How many separate loans each row stands for, in whole numbers.
 
@@ -155,6 +157,6 @@ def simulate_losses(
         check.whole_loans(check.weights_or_ones(weights, 1), "Only whole loans can default."),
     )
     rng = np.random.default_rng(None if seed is None else check.count(seed, "seed", 0))
-    economy = rng.normal(size=check.count(scenarios, "scenarios", 1000))
+    economy = rng.normal(size=count_in_memory(scenarios, "scenarios", 1000, floats=7))
     losses, grain = draw_losses(Portfolio.of(p, rho, owed * lost, count), economy, rng)
     return Losses(losses, economy, float(count @ owed), float(count @ (p * owed * lost)), grain)

@@ -7,6 +7,7 @@ from scipy.special import expit
 from .. import _checks as check
 from .._counts import tabulate
 from .._errors import InputError
+from .._memory import count_in_memory
 from .._results import progress
 from ..quality.indexes import auc, gap
 from . import extremes
@@ -49,7 +50,7 @@ def simulate_censoring(
     check.choice(selection, "selection", ("cutoff", "random"))
     check.choice(rule, "rule", extremes.RULES)
     check.choice(method, "method", extremes.METHODS)
-    size = check.count(applicants, "applicants", 2)
+    size = count_in_memory(applicants, "applicants", 2, floats=4)
     rejects = round(size * check.number(rejection_rate, "rejection_rate", 0, 1))
     intercept, slope = check.number(intercept, "intercept"), check.number(slope, "slope")
     rng, rows = np.random.default_rng(seed), []

@@ -10,6 +10,7 @@ from .. import _checks as check
 from .._arrays import repeated
 from .._checks import Array, Column
 from .._errors import InputError, held_warnings, listing, warn
+from .._memory import count_in_memory
 from .._spread import CHECK_UNIT
 from ..models import contract
 from .members import characteristics_of, cohorts_of, deterministic_scores, predict
@@ -89,7 +90,7 @@ def score_cohorts(
     ['rented', 'free', 'owned']
     """
     check.choice(sampling, "sampling", ("independent", "borrowers"))
-    draws = check.count(draws, "draws", 2)
+    draws = count_in_memory(draws, "draws", 2, floats=4)
     data, is_bad, weight = contract.loans_for(model, data, weights, default, bad)
     rows = repeated(check.whole_loans(weight, "Cohorts draw whole loans."))
     data, is_bad = data.iloc[rows], is_bad[rows]

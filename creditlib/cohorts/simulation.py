@@ -9,6 +9,7 @@ import pandas as pd
 from .. import _checks as check
 from .._checks import Array
 from .._errors import InputError
+from .._memory import count_in_memory
 from .._results import progress
 from .model_error import Borrowers
 from .ranking import CohortScores
@@ -95,7 +96,7 @@ def score_cohorts_from_summary(
     >>> round(result.scores["owners"].mean())
     950
     """
-    draws = check.count(draws, "draws", 2)
+    draws = count_in_memory(draws, "draws", 2, floats=4)
     summary = check.frame(summary, "summary")
     if summary.index.has_duplicates:
         raise InputError("summary names a cohort twice in its index. Give each one row.")

@@ -9,6 +9,7 @@ from scipy.special import expit
 from .. import _checks as check
 from .._checks import Array
 from .._dates import read_dates
+from .._memory import count_in_memory
 
 #: What each branch adds to the log-odds of default. Its number says nothing.
 BRANCHES = {1: -0.3, 2: 0.45, 3: -0.1, 4: 0.35, 5: -0.45, 6: 0.05}
@@ -102,7 +103,7 @@ def simulate_portfolio(
     >>> sorted(loans.status.unique())
     ['Cancelled', 'Charged Off', 'Default', 'Fully Paid', 'Sold']
     """
-    loans, rng = check.count(loans, "loans"), np.random.default_rng(seed)
+    loans, rng = count_in_memory(loans, "loans", floats=10), np.random.default_rng(seed)
     month = read_dates(pd.Series([start], dtype=object), "start").days[0].astype("M8[M]")
     first, end = month.astype("M8[D]"), (month + check.count(months, "months")).astype("M8[D]")
     opened = first + np.sort(rng.random(loans) * (end - first).astype(int)).astype(int)

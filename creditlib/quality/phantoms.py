@@ -18,6 +18,7 @@ import numpy as np
 from .. import _checks as check
 from .._checks import Array
 from .._counts import Counts
+from .._memory import count_in_memory
 
 #: The weight of a phantom, in loans. With a half, KS finds power in a useless score too often.
 PHANTOM = 0.75
@@ -48,7 +49,9 @@ class Redraw:
 
     @classmethod
     def of(cls, resamples: int, seed: int | None) -> "Redraw":
-        return cls(np.random.default_rng(seed), check.count(resamples, "resamples", 2))
+        return cls(
+            np.random.default_rng(seed), count_in_memory(resamples, "resamples", 2, floats=8)
+        )
 
     def totals(self, total: Array) -> Array:
         """The running total with new weights. A sum of n exponential weights is gamma(n)."""

@@ -11,6 +11,7 @@ from scipy.special import expit
 
 from .. import _checks as check
 from .._errors import CreditWarning, FitError, InputError
+from .._memory import count_in_memory
 from .._results import Result, progress
 from ..quality.discrimination import discrimination
 from .inference import EL, METHODS, reject_inference
@@ -54,7 +55,7 @@ def simulate_applicants(
             f"beta has {len(b)} values and theta {len(t)}. Give each at least 2, and theta at "
             "most one more than beta."
         )
-    rng, size = np.random.default_rng(seed), check.count(applicants, "applicants")
+    rng, size = np.random.default_rng(seed), count_in_memory(applicants, "applicants", floats=4)
     x = rng.normal(0, check.number(spread, "spread", 0, ends=False), (size, len(b) - 1))
     true_pd = expit(b[0] + x @ b[1:])
     default = (rng.random(size) < true_pd).astype(int)
@@ -147,7 +148,9 @@ def reject_inference_study(
     formula = "default ~ " + " + ".join(names)
     acceptance = acceptance or " + ".join(["default", *names[: len(theta) - 2]])
     errors, forecasts = [], []
-    seeds = np.random.default_rng(seed).integers(2**62, size=(check.count(runs, "runs"), 2))
+    seeds = np.random.default_rng(seed).integers(
+        2**62, size=(count_in_memory(runs, "runs", floats=8), 2)
+    )
     for pair in progress(seeds.tolist(), "Runs"):
         data, new = (
             simulate_applicants(applicants, beta=beta, theta=theta, spread=spread, seed=s)
