@@ -1,12 +1,16 @@
 """The one way to write a file for the user: whole or not at all, and never over another unasked."""
 
+import errno
 import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from uuid import uuid4
 
-from ._errors import InputError
+from ._errors import InputError, listing
 
 #: The endings that each kind of file may have. Insisting on them keeps it off any other kind.
 ENDINGS = {
@@ -42,21 +46,66 @@ def destination(path: str | PathLike[str], kind: str, overwrite: bool) -> Path:
     return file
 
 
+def _target(file: Path) -> Path:
+    """The file itself, or the one that it is a link to."""
+    target = Path(os.path.realpath(file))
+    if os.path.lexists(target) and not os.path.isfile(target):
+        raise InputError(
+            f"{str(file)!r} is no ordinary file, and no link to one. Choose another name."
+        )
+    return target
+
+
+def _copy_access(old: Path, new: Path) -> None:
+    """Keep the group, the owner and the mode, as far as the system and the user's rights allow."""
+    status = old.stat()
+    if hasattr(os, "chown"):
+        with suppress(OSError):
+            os.chown(new, -1, status.st_gid)
+            os.chown(new, status.st_uid, -1)
+    with suppress(OSError):
+        new.chmod(stat.S_IMODE(status.st_mode))
+
+
+def _write_draft(draft: Path, content: bytes, target: Path) -> None:
+    with draft.open("xb") as stream:
+        if target.exists():  # first, so that private contents are never open to others
+            _copy_access(target, draft)
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+@contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """Say why a file or a folder cannot be written."""
+    try:
+        yield
+    except OSError as error:
+        is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+        cure = "Free some space, or choose another place." if is_full else "Choose another place."
+        raise InputError(f"{str(path)!r} cannot be written: {error.strerror}. {cure}") from error
+
+
 def write_whole(contents: dict[Path, bytes]) -> None:
-    """Write every file under another name first, and only then give each its own."""
-    drafts = {file: file.with_name(f".{uuid4().hex}.tmp") for file in contents}
+    """Write every file under another name first, and only then give each its own.
+
+    A file that is replaced keeps its mode. A link stays, and the file that it points to is written.
+    """
+    targets = {file: _target(file) for file in contents}
+    if len(set(targets.values())) < len(targets):
+        raise InputError(
+            f"Two of {listing(map(str, contents))} are links to one file. Choose another name."
+        )
+    drafts = {file: target.with_name(f".{uuid4().hex}.tmp") for file, target in targets.items()}
     try:
         for file, draft in drafts.items():
-            with draft.open("wb") as stream:
-                stream.write(contents[file])
-                stream.flush()
-                os.fsync(stream.fileno())
+            with writing(file):
+                _write_draft(draft, contents[file], targets[file])
         for file, draft in drafts.items():
-            draft.replace(file)
-    except OSError as error:
-        raise InputError(
-            f"{str(file)!r} cannot be written: {error.strerror}. Choose another place."
-        ) from error
+            with writing(file):
+                draft.replace(targets[file])
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()

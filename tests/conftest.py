@@ -1,3 +1,5 @@
+from contextlib import contextmanager
+
 import pytest
 
 import creditlib as cl
@@ -14,3 +16,21 @@ def german():
 @pytest.fixture
 def consumer():
     return cl.datasets.consumer_loans()
+
+
+@pytest.fixture
+def full_disk(monkeypatch):
+    """As on a full disk, the system fails a write after so many bytes of any file."""
+    resource = pytest.importorskip("resource")
+    monkeypatch.setattr("sys.dont_write_bytecode", True)  # Python would keep a cut-off .pyc file
+
+    @contextmanager
+    def full_disk(room):
+        before = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, before[1]))
+        try:
+            yield
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, before)
+
+    return full_disk

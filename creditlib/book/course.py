@@ -1,6 +1,7 @@
 """The course kit: the chapters as notebooks for students to work in."""
 
 import json
+import os
 import re
 from collections.abc import Collection
 from itertools import groupby
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
-from .._errors import InputError
+from .._files import write_whole, writing
 from .._resources import bundled
 
 Cell = dict[str, Any]
@@ -76,7 +77,7 @@ def write_notebooks(
     Parameters
     ----------
     folder
-        Created if need be. No file in it is ever replaced.
+        Created if need be. No file in it is ever replaced, and each is written whole or not at all.
     solutions
         Keep the cells tagged ``solution`` and ``check``.
 
@@ -90,22 +91,16 @@ def write_notebooks(
     pages = {
         n: text for n, text in texts.items() if not (n.endswith(".md") and DIRECTIVE.search(text))
     }
-    written, skipped = [], []
-    try:
+    contents, skipped = {}, []
+    for name, text in pages.items():
+        file = target / name
+        if os.path.lexists(file):
+            skipped.append(file)
+        elif name.endswith(".md"):
+            contents[file] = _unlinked(text, pages).encode()
+        else:
+            contents[file] = _notebook(text, pages, solutions).encode()
+    with writing(target):
         target.mkdir(parents=True, exist_ok=True)
-        for name, text in pages.items():
-            file = target / name
-            if file.exists() or file.is_symlink():
-                skipped.append(file)
-                continue
-            is_page = name.endswith(".md")
-            text = _unlinked(text, pages) if is_page else _notebook(text, pages, solutions)
-            with file.open("xb") as stream:
-                stream.write(text.encode())
-            written.append(file)
-    except OSError as error:
-        raise InputError(
-            f"The notebooks cannot be written to {str(target)!r}: {error.strerror}. "
-            "Choose a folder that you may write to."
-        ) from error
-    return written, skipped
+    write_whole(contents)
+    return list(contents), skipped

@@ -92,8 +92,12 @@ def _say(text: str, stream: TextIO) -> None:
         text = text.replace("“", '"').replace("”", '"')
     try:
         print(text.encode(encoding, "backslashreplace").decode(encoding), file=stream, flush=True)
-    except BrokenPipeError:  # Python flushes once more at exit, so point the stream at nothing
+    except OSError as error:  # Python flushes once more at exit, so point the stream at nothing
         os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        if not isinstance(error, BrokenPipeError):
+            cure = "Send it to another place."
+            _say(f"creditlib: The output cannot be printed: {error.strerror}. {cure}", sys.stderr)
+            raise SystemExit(1) from error
 
 
 def main(argv: Sequence[str] | None = None) -> int:

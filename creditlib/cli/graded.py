@@ -4,7 +4,7 @@ import argparse
 from pathlib import Path
 
 from .._errors import InputError, listing
-from .._files import destination, write_whole
+from .._files import destination, write_whole, writing
 from ..book.graded.handout import ASSIGNMENTS, hand_out
 from ..book.graded.marking import mark, read_key
 from ..book.graded.students import read_secret, read_students
@@ -24,7 +24,7 @@ def add_assignment_flags(parser: argparse.ArgumentParser) -> None:
     add("number", type=int, choices=ASSIGNMENTS, help="the part of the book that it is on")
     add("students", metavar="LIST", help="a text file with one identifier on each line")
     add("--secret-file", metavar="FILE", required=True, help="a text file with your own secret")
-    add("-o", "--output", metavar="DIR", help="a new folder (default: assignment-NUMBER)")
+    add("-o", "--output", metavar="DIR", help="a folder without files (default: assignment-NUMBER)")
     add("--key", metavar="CSV", help="a new file outside that folder (default: key-NUMBER.csv)")
 
 
@@ -34,6 +34,11 @@ def add_mark_flags(parser: argparse.ArgumentParser) -> None:
     common.add_output(parser, "marks.csv")
 
 
+def _holds_files(folder: Path) -> bool:
+    """Empty folders do not count: a run on a full disk leaves them behind."""
+    return any(path.is_symlink() or not path.is_dir() for path in folder.rglob("*"))
+
+
 def assignment(given: Given) -> str:
     number = given["number"]
     students, secret = read_students(given["students"]), read_secret(given["secret_file"])
@@ -41,7 +46,7 @@ def assignment(given: Given) -> str:
     key = Path(given.get("key", f"key-{number}.csv")).expanduser()
     if key.resolve().is_relative_to(folder.resolve()):
         raise InputError("The key would be handed out with the work. Put it elsewhere, with --key.")
-    if folder.exists() and (folder.is_file() or any(folder.iterdir())):
+    if folder.exists() and (folder.is_file() or _holds_files(folder)):
         raise InputError(
             f"{str(folder)!r} exists, and is not an empty folder. Name another with -o."
         )
@@ -53,7 +58,8 @@ def assignment(given: Given) -> str:
 
     files, answers = hand_out(number, students, secret)
     for student in students:
-        (folder / student).mkdir(parents=True)
+        with writing(folder / student):
+            (folder / student).mkdir(parents=True, exist_ok=True)
     write_whole({key: answers} | {folder / name: content for name, content in files.items()})
     who = " to ".join(dict.fromkeys([students[0], students[-1]]))
     return (

@@ -17,19 +17,30 @@ from ..practice.points import Scorecard
 from ..practice.reference import Performance, Reference
 
 CURE = "Restore the file from a copy, or fit and save the card again."
+#: The largest file that is opened, in bytes. A scorecard with 100,000 categories has a few million.
+LARGEST = 250_000_000
 
 
 class _Inconsistent(ValueError):
     """One part of the file contradicts another."""
 
 
-def _parsed(file: Path) -> dict[str, Any]:
-    """The file's JSON, if it is a card's and of a version that this release reads."""
+def _contents(file: Path) -> bytes:
     name = repr(str(file))
     try:
-        raw = file.read_bytes()
+        if (size := file.stat().st_size) > LARGEST:
+            raise InputError(
+                f"{name} is no saved scorecard: it has {size:,} bytes, and the limit is "
+                f"{LARGEST:,}. Give the .json file of a scorecard."
+            )
+        return file.read_bytes()
     except OSError as error:
         raise InputError(f"{name} cannot be read: {error.strerror}. Check the path.") from error
+
+
+def _parsed(file: Path) -> dict[str, Any]:
+    """The file's JSON, if it is a card's and of a version that this release reads."""
+    name, raw = repr(str(file)), _contents(file)
     try:
         saved = json.loads(raw)
     except (ValueError, RecursionError) as error:

@@ -82,3 +82,12 @@ def test_the_real_chapters(tmp_path):
             assert not {"solution", "check"} & set(cell.metadata.get("tags", []))
             for page in re.findall(r"\]\(([^():#]+\.(?:md|ipynb))", cell.source):
                 assert (tmp_path / page).exists()
+
+
+def test_a_full_disk_leaves_no_part_of_a_notebook(kit, full_disk, capsys):
+    with full_disk(room=500):
+        assert main(["notebooks", str(kit)]) == 1
+    assert "one.ipynb' cannot be written" in capsys.readouterr().err
+    assert not list(kit.iterdir())
+    assert main(["notebooks", str(kit)]) == 0
+    assert "Skipped" not in capsys.readouterr().out and len(cells_of(kit / "one.ipynb")) == 7

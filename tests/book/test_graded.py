@@ -1,6 +1,7 @@
 """Assignments, worked without the library's own answers, and their marking."""
 
 import json
+import os
 import shutil
 from contextlib import chdir
 from pathlib import Path
@@ -195,6 +196,24 @@ def test_a_mistake_writes_nothing(course, capsys, file, text, flags, words):
     assert main(["assignment", "1", *course, *flags]) == 1
     assert words in capsys.readouterr().err
     assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_an_assignment_can_be_repeated_after_a_full_disk(course, full_disk, capsys):
+    before = set(Path().iterdir())
+    with full_disk(room=10_000):
+        assert main(["assignment", "1", *course]) == 1
+    assert "cannot be written" in capsys.readouterr().err
+    assert set(filter(Path.is_file, Path().rglob("*"))) == before
+    assert main(["assignment", "1", *course]) == 0
+    assert all(Path("assignment-1", name, "assignment-1.ipynb").exists() for name in STUDENTS)
+    assert main(["assignment", "1", *course, "--key", "other.csv"]) == 1
+    assert "not an empty folder" in capsys.readouterr().err
+
+
+def test_a_huge_class_list_is_not_read(course, capsys):
+    os.truncate("students.txt", 10**7 + 1)
+    assert main(["assignment", "1", *course]) == 1
+    assert "too many for a class list" in capsys.readouterr().err
 
 
 def test_what_students_really_hand_in(course, capsys):

@@ -17,11 +17,17 @@ KEPT_BY_WINDOWS = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNOREC
 HEADING = re.compile(r"(student_?)?(id|identifier|name|e-?mail|username)s?|students?", re.I)
 CUT_SHORT = re.compile(r"\d(\.\d+)?E\+\d+")
 SHORTEST_SECRET = 16
+#: A class list or a secret is far smaller than this many bytes.
+LARGEST = 10_000_000
 
 
 def _text(path: str) -> str:
     if not (file := Path(path).expanduser()).is_file():
         raise InputError(f"There is no file {path!r}. Check its name and folder.")
+    if (size := file.stat().st_size) > LARGEST:
+        raise InputError(
+            f"{path!r} has {size:,} bytes, too many for a class list or a secret. Check its name."
+        )
     if (raw := file.read_bytes()).startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError(f"{path!r} is a workbook or a document. Save it as plain text.")
     with held_warnings() as doubts:

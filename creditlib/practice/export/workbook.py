@@ -1,7 +1,6 @@
 """A card as a workbook: what each of its sheets says."""
 
 from collections.abc import Iterator
-from io import BytesIO
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from ..card import Card
 from ..evidence import Binning
 from ..labels import MISSING, category_names, code_label
 from . import record
+from .packing import packed
 from .sheet import Heading, Sheet
 
 #: A longer name of a group is cut short. Its members are all on the sheet of categories.
@@ -245,5 +245,4 @@ def as_workbook(card: Card) -> bytes:
     if card.dropped:
         _left_out(book, card)
     _about(book, card)
-    book.save(stream := BytesIO())
-    return stream.getvalue()
+    return packed(book)
