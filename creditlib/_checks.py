@@ -106,28 +106,60 @@ def scores(values: Column, name: str) -> tuple[Array, list[Any] | None]:
     return stored_numbers(column, name, missing_ok=True), None
 
 
-def outcome(values: Column, bad: object = None, name: str = "default", both: bool = True) -> Array:
-    """Return True for each bad loan. With ``both``, insist on good and bad loans."""
-    column = series(values, name)
-    complete(column, name)
-    seen = column.unique().tolist()
-    if len(seen) > 2:
-        raise InputError(
-            f"{name} must have two values, one for good loans and one for bad, but has "
-            f"{listing(seen)}. Recode it so that 1 marks a default and 0 any other loan."
-        )
-    if bad is None and not set(seen) <= {0, 1}:
+def among(statuses: list[Any], named: list[Any], name: str) -> Array:
+    """Which statuses are among those named, whatever their type, letter case and spacing."""
+    spellings = set(map(folded, named))
+    return np.array(
+        [
+            folded(status) in spellings or at != UNSEEN
+            for status, at in zip(statuses, match(statuses, named, name), strict=True)
+        ],
+        dtype=bool,
+    )
+
+
+def _bad_values(seen: list[Any], bad: object, name: str) -> list[Any]:
+    """Those of a column's values that mark a bad loan."""
+    if bad is None:
+        if set(seen) <= {0, 1}:
+            return [value for value in seen if value == 1]
+        if len(seen) > 2:
+            raise InputError(
+                f"{name} must have two values, one for good loans and one for bad, but has "
+                f"{listing(seen)}. Recode it so that 1 marks a default and 0 any other loan."
+            )
         raise InputError(
             f"{name} holds {listing(seen)}, not 0 and 1. Say which value marks a default with bad=."
         )
-    if pd.api.types.is_list_like(bad):
-        raise InputError(f"bad={bad!r} must be one value. Choose from {listing(seen)}.")
-    (at,) = match([1 if bad is None else bad], seen, "bad")
-    if at == UNSEEN and bad is not None:
-        all_good = not both and len(seen) == 1 and folded(seen[0]) != folded(bad)
-        if not all_good:
-            raise InputError(f"bad={bad!r} does not occur in {name}. Choose from {listing(seen)}.")
-    is_bad = np.zeros(len(column), bool) if at == UNSEEN else (column == seen[at]).to_numpy(bool)
+    if not (named := several(bad, "bad")):
+        raise InputError(f"bad= names no value. Choose from {listing(seen)}.")
+    if len(seen) == 2 and len(named) == 1 and named[0] in seen:
+        return [seen[seen.index(named[0])]]  # even if the other differs only in case, as b from B
+    return [value for value, is_bad in zip(seen, among(seen, named, name), strict=True) if is_bad]
+
+
+def outcome(values: Column, bad: object = None, name: str = "default", both: bool = True) -> Array:
+    """Return True for each bad loan. With ``both``, insist on good and bad loans.
+
+    ``bad`` is a value or a list, in any letter case. All other loans must share one status.
+    """
+    column = series(values, name)
+    complete(column, name)
+    seen = column.unique().tolist()
+    bad_values = _bad_values(seen, bad, name)
+    others = [value for value in seen if value not in bad_values]
+    one_other_status = len(set(map(folded, others))) <= 1
+    if bad is not None and not bad_values and (both or not one_other_status):
+        raise InputError(f"bad={bad!r} does not occur in {name}. Choose from {listing(seen)}.")
+    if not one_other_status:
+        raise InputError(
+            f"{name} must have two values, one for good loans and one for bad, but besides the bad "
+            f"loans it has {listing(others)}. Say which are good, with good= where it is offered. "
+            "Elsewhere, recode the column with outcome() and drop the loans that have no outcome."
+        )
+    is_bad = np.zeros(len(column), bool)
+    for value in bad_values:
+        is_bad |= (column == value).to_numpy(bool)
     if both:
         both_classes(is_bad, None, name)
     return is_bad

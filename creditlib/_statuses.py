@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from . import _checks as check
-from ._categories import UNSEEN, distinct_values, match
-from ._checks import Array
+from ._categories import distinct_values
+from ._checks import Array, among
 from ._counts import one_loan, whole
 from ._errors import InputError, listing, warn
 from ._names import folded
@@ -18,18 +18,6 @@ BLANK = "(blank)"
 
 def _is_blank(status: Any) -> bool:
     return isinstance(status, str) and not status.strip()
-
-
-def _among(statuses: list[Any], named: list[Any], name: str) -> Array:
-    """Which statuses are among those named, whatever their type, letter case and spacing."""
-    spellings = set(map(folded, named))
-    return np.array(
-        [
-            folded(status) in spellings or at != UNSEEN
-            for status, at in zip(statuses, match(statuses, named, name), strict=True)
-        ],
-        dtype=bool,
-    )
 
 
 def counted(counts: dict[Any, Any]) -> str:
@@ -75,10 +63,15 @@ def are_lists(bad: object, good: object) -> bool:
     return good is not None or pd.api.types.is_list_like(bad)
 
 
+def statuses_in(column: pd.Series) -> tuple[Any, ...]:
+    """The distinct statuses, as plain Python values."""
+    return tuple(check.several(distinct_values(column)[1], "status"))
+
+
 def two_statuses(column: pd.Series, name: str, bad: object) -> Statuses:
     """A column with one value for bad loans and one for good, and so with no room for a gap."""
     is_bad = check.outcome(column, bad, name)
-    bads, goods = (tuple(check.several(column[rows].iloc[0], name)) for rows in (is_bad, ~is_bad))
+    bads, goods = statuses_in(column[is_bad]), statuses_in(column[~is_bad])
     return Statuses(np.ones(len(column), bool), is_bad, bads, goods, {}, len(column))
 
 
@@ -105,8 +98,11 @@ def read_statuses(
     if not (bads := check.several(bad, "bad")):
         raise InputError(f"{name} holds {counted(seen)}. Say which mark a default with bad=.")
     goods = check.several(good, "good")
-    is_bad, is_good = _among(statuses, bads, name), _among(statuses, goods, name)
-    if both := [status for status, at in zip(goods, _among(goods, bads, name), strict=True) if at]:
+    is_bad, is_good = among(statuses, bads, name), among(statuses, goods, name)
+    if len(seen) == len(bads) + len(goods) and set(seen) == {*bads, *goods}:
+        # Each status is named exactly and once, so b may be good where B is bad.
+        is_bad, is_good = (np.array([s in named for s in statuses]) for named in (bads, goods))
+    elif both := [s for s, at in zip(goods, among(goods, bads, name), strict=True) if at]:
         raise InputError(f"{listing(both)} is listed as both bad and good. Choose one.")
     for option, named, found in (("bad", bads, is_bad), ("good", goods, is_good)):
         if strict and named and not found.any():

@@ -50,7 +50,7 @@ class Outsider:
     def __init__(self, data, columns, **options):
         inner = cl.logit(formula(columns), data, **options)
         self.predict, self.score = inner.predict, inner.score
-        for name in ("higher", "variables", "categorical", "outcome", "bad"):
+        for name in ("higher", "variables", "categorical", "outcome", "bad", "good"):
             setattr(self, name, getattr(inner, name))
 
 
@@ -242,6 +242,29 @@ def test_row_order_and_the_coding_of_the_outcome_change_nothing(kind, seed):
     assert cl.misclassification({"m": model}, recoded).equals(
         cl.misclassification({"m": fitted(kind)}, REVERSED)
     )
+
+
+@every_model
+@pytest.mark.parametrize("bad", ["charged  off", ["CHARGED OFF", "Default"]])
+def test_a_status_that_was_not_good_in_fitting_is_no_outcome(kind, bad):
+    lost = np.where(LOANS.owner & isinstance(bad, list), "Default", "Charged Off")
+    ended = LOANS.assign(status=np.where(LOANS.status, lost, "Paid"))
+    model = BUILDERS[kind](ended, list(ALL), bad=bad)
+    assert model.predict(LOANS).values == approx(fitted(kind).predict(LOANS).values, rel=1e-7)
+
+    later = ended.assign(status=ended.status.mask(ended.index % 3 == 0, "Current"))
+    known = later[later.status != "Current"]
+    for use in (
+        lambda data: cl.misclassification({kind: model}, data),
+        lambda data: cl.score_cohorts(model, data, by="code", draws=50, seed=0).table,
+    ):
+        with pytest.warns(cl.CreditWarning, match=r"no outcome: status is 'Current' \(300\)"):
+            assert use(later).equals(use(known))
+        with pytest.warns(cl.CreditWarning) as caught:
+            assert use(ended.replace("Paid", "Current")).equals(use(ended[LOANS.status == 1]))
+        assert "that have an outcome are bad" in str(caught[1].message)
+        with pytest.raises(cl.InputError, match="No loan has an outcome.*a good one 'Paid'"):
+            use(ended.assign(status="Current"))
 
 
 @pytest.mark.parametrize("kind", [kind for kind in BUILDERS if kind not in WITHOUT_WEIGHTS])

@@ -131,5 +131,5 @@ def test_a_stray_word_is_named_before_the_numbers_that_it_turned_to_text():
 
 
 def test_an_outcome_spelled_another_way_is_not_all_good():
-    with pytest.raises(cl.InputError, match="bad='bad' does not occur"):
-        cl.calibration(["Bad", "Bad"], [0.5, 0.5], bad="bad")
+    spelt = [cl.calibration(["Bad", "Bad"], [0.5, 0.9], bad=bad) for bad in ("bad", "Bad")]
+    assert spelt[0].summary().equals(spelt[1].summary())

@@ -1,6 +1,7 @@
 """Fisher's linear discriminant: the weighted sum that parts bad from good loans best."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +12,7 @@ from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing
 from .._results import Result
-from ..models.base import FromFormula, linear_index
+from ..models.base import FromFormula, coding, linear_index
 from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT, column_sizes, refuse_collinear
 from ..models.formula import split_formula
@@ -36,6 +37,7 @@ class Discriminant(FromFormula, Result):
     _bad: object
     _counts: tuple[float, float]
     _weighted: bool
+    _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
     @property
     def weighted(self) -> bool:
@@ -124,8 +126,7 @@ def discriminant(
         means=pd.DataFrame({"good": mean_good, "bad": mean_bad}, names),
         pooled=pd.DataFrame(pooled, names, names),
         _design=design,
-        _outcome=outcome,
-        _bad=bad,
+        **coding(data, outcome, bad, is_bad),
         _counts=(whole(weight.sum()), whole(weight @ is_bad)),
         _weighted=bool((weight != 1).any()),
     )

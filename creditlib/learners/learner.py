@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -16,7 +16,7 @@ from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
 from .._results import Result
-from ..models.base import FromFormula
+from ..models.base import FromFormula, coding
 from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT
 from ..models.formula import split_formula, variables
@@ -38,6 +38,7 @@ class Learner(FromFormula, Result):
     _bad: object
     _counts: tuple[float, float]
     _weighted: bool
+    _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
     @property
     def weighted(self) -> bool:
@@ -190,4 +191,12 @@ def learner(
     _fit(fitted, x, is_bad, weight)
     counts = whole(weight.sum()), whole(weight @ is_bad)
     weighted = bool((weight != 1).any())
-    return Learner(fitted, list(x.columns), design, gaps, outcome, bad, counts, weighted)
+    return Learner(
+        estimator=fitted,
+        terms=list(x.columns),
+        _design=design,
+        _gaps=gaps,
+        **coding(data, outcome, bad, is_bad),
+        _counts=counts,
+        _weighted=weighted,
+    )

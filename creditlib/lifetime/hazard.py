@@ -12,7 +12,7 @@ from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError, listing, warn
-from ..models.base import IndexModel, labelled, linear_index
+from ..models.base import IndexModel, coding, labelled, linear_index
 from ..models.design import build_design
 from ..models.fitting import fit_glm
 from ..models.formula import split_formula
@@ -255,8 +255,7 @@ def hazard_logit(
         link="logit",
         month=month,
         _design=design,
-        _outcome=outcome,
-        _bad=bad,
+        **coding(data, outcome, bad, is_bad),
         _ages=(int(age.min()), int(age.max())),
         _counts=(whole(loans), whole(weight.sum()), events),
         _changing=tuple(name for name, seen in values_per_loan.nunique().items() if seen.max() > 1),

@@ -2,7 +2,8 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,7 @@ from .. import _checks as check
 from .._checks import Array
 from .._counts import whole
 from .._results import Result
+from .._statuses import statuses_in
 from .contract import Model
 from .design import Design
 from .fitting import CDF, DENSITY, null_deviance
@@ -25,12 +27,22 @@ def normal_quantile(level: float) -> float:
     return float(-ndtri(check.tail(level)))
 
 
+def coding(data: pd.DataFrame, outcome: str, bad: object, is_bad: Array) -> dict[str, Any]:
+    """The fields in which a :class:`FromFormula` remembers its outcome, from its training rows."""
+    return {
+        "_outcome": outcome,
+        "_bad": tuple(check.several(bad, "bad")) if pd.api.types.is_list_like(bad) else bad,
+        "_good": statuses_in(check.column(data, outcome)[~is_bad]),
+    }
+
+
 class FromFormula(Model):
     """A model whose terms come from a formula."""
 
     _design: Design
     _outcome: str
     _bad: object
+    _good: tuple[Any, ...] | None
 
     @property
     def variables(self) -> list[str]:
@@ -54,8 +66,13 @@ class FromFormula(Model):
 
     @property
     def bad(self) -> object:
-        """The outcome that marks a bad loan, or None if it is 1 or True."""
+        """The outcome that marks a bad loan, a tuple of several, or None if it is 1 or True."""
         return self._bad
+
+    @property
+    def good(self) -> tuple[Any, ...] | None:
+        """The outcomes that marked a good loan in fitting, or None if they were not recorded."""
+        return self._good
 
     def _terms(self, data: pd.DataFrame) -> pd.DataFrame:
         """The terms of new applicants, under their own row labels."""
@@ -75,6 +92,7 @@ class FittedModel(FromFormula, Result):
     _design: Design
     _outcome: str
     _bad: object
+    _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
     @property
     def bse(self) -> pd.Series:

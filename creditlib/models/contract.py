@@ -9,8 +9,8 @@ import pandas as pd
 
 from .. import _checks as check
 from .._checks import Array, Column
-from .._errors import InputError, warn
-from .._statuses import are_lists, read_statuses
+from .._errors import InputError, listing, warn
+from .._statuses import Statuses, are_lists, counted, read_statuses
 
 
 class Model(ABC):
@@ -30,6 +30,11 @@ class Model(ABC):
     @abstractmethod
     def bad(self) -> object:
         """The outcome that marks a bad loan, a tuple of several, or None if it is 1 or True."""
+
+    @property
+    def good(self) -> tuple[Any, ...] | None:
+        """The outcomes that marked a good loan in fitting, or None if they were not recorded."""
+        return None
 
     @property
     def weighted(self) -> bool:
@@ -97,12 +102,45 @@ def warn_if_unweighted(model: Any, weights: Column | None) -> None:
         warn("The model was fitted with weights, but these rows count once each. Pass weights=.")
 
 
+def _good_statuses(model: Any, outcome: pd.Series, bad: object) -> tuple[Any, ...] | None:
+    """The statuses that were good in fitting, unless this column has a coding of its own."""
+    good = getattr(model, "good", None)
+    if bad is None or not good:
+        return None
+    name, named = str(outcome.name), check.several(bad, "bad")
+    fitted_bad = check.several(getattr(model, "bad", None), "bad")
+    if named == fitted_bad and outcome.name == model.outcome:
+        return tuple(good)
+    if check.among(list(good), named, name).any():  # the coding is reversed
+        return None
+    # Another column may use the same number in another code, but hardly the same word.
+    words = [status for status in named if isinstance(status, str)]
+    shares_bad = check.among(fitted_bad, words, name).any()
+    holds_good = check.among(outcome.dropna().unique().tolist(), list(good), name).any()
+    return tuple(good) if shares_bad or (holds_good and outcome.name == model.outcome) else None
+
+
+def _flag_unknown_outcomes(statuses: Statuses, name: str) -> None:
+    """Point out the loans without an outcome, and a class that their absence leaves empty."""
+    cure = (
+        f"A bad loan is {listing(statuses.bad)} and a good one {listing(statuses.good)}. If other "
+        f"statuses mean the same, replace them with these in {name}."
+    )
+    if not statuses.known.any():
+        raise InputError(f"No loan has an outcome: {name} is {counted(statuses.left_out)}. {cure}")
+    statuses.warn_if_left_out(name)
+    is_bad = statuses.is_bad[statuses.known]
+    if statuses.left_out and (is_bad.all() or not is_bad.any()):
+        warn(f"All the loans that have an outcome are {'bad' if is_bad.any() else 'good'}. {cure}")
+
+
 def loans_for(
     model: Any, data: pd.DataFrame, weights: Column | None, default: Any = None, bad: object = None
 ) -> tuple[pd.DataFrame, Array, Array]:
     """The rows to judge a model on, whether each is bad, and how many loans it stands for.
 
-    The outcome is read as it was in fitting, unless ``default`` or ``bad`` say otherwise.
+    The outcome is read as it was in fitting, unless ``default`` or ``bad`` say otherwise. A status
+    that was neither bad nor good then is no outcome, and its loans are left out with a warning.
     """
     data = check.frame(data)
     warn_if_unweighted(model, weights)
@@ -113,18 +151,13 @@ def loans_for(
     if bad is None and name == getattr(model, "outcome", None):
         bad = getattr(model, "bad", None)
     _refuse_rejects(model, data, outcome)
-    if are_lists(bad, None):
-        statuses = read_statuses(
-            outcome, str(name), bad, getattr(model, "good", None), strict=False
-        )
-        statuses.warn_if_left_out(str(name))
-        known = statuses.known
-        return (
-            check.frame(data[known], "data with an outcome"),
-            statuses.is_bad[known],
-            weight[known],
-        )
-    return data, check.outcome(outcome, bad, str(name), both=False), weight
+    good = _good_statuses(model, outcome, bad)
+    if not are_lists(bad, good):
+        return data, check.outcome(outcome, bad, str(name), both=False), weight
+    statuses = read_statuses(outcome, str(name), bad, good, strict=False)
+    _flag_unknown_outcomes(statuses, str(name))
+    known = statuses.known
+    return data[known], statuses.is_bad[known], weight[known]
 
 
 def warn_if_backwards(is_bad: Array, probability: Array, weight: Array | None = None) -> None:

@@ -10,7 +10,7 @@ from .. import _checks as check
 from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError
-from .base import IndexModel, Likelihood, Refit, coefficient_table, labelled
+from .base import IndexModel, Likelihood, Refit, coding, coefficient_table, labelled
 from .design import build_design
 from .fitting import CDF, DENSITY, fit_glm
 from .formula import quoted, split_formula
@@ -102,8 +102,7 @@ def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, 
         deviance=fit.deviance,
         df_resid=whole(weight.sum() - len(params)),
         _design=design,
-        _outcome=outcome,
-        _bad=bad,
+        **coding(data, outcome, bad, is_bad),
         _is_bad=is_bad,
         _weight=weight,
         _fitted=CDF[link](x.to_numpy() @ fit.params),
@@ -126,7 +125,8 @@ def logit(
     weights
         How many loans each row stands for: values, or the name of a column.
     bad
-        The outcome that marks a bad loan, if it is not 1 or True.
+        The outcome that marks a bad loan, if it is not 1 or True: a value or a list, in any letter
+        case. All other loans must share one status, which the model remembers as ``good``.
 
     Examples
     --------

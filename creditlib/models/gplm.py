@@ -14,7 +14,7 @@ from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing, warn
 from .._results import progress
 from .._spread import Range, deviation, outliers
-from .base import labelled
+from .base import coding, labelled
 from .design import build_design
 from .estimators import METHODS, REACH, Problem, estimate
 from .extrapolation import Limits
@@ -238,8 +238,7 @@ def gplm(
         iterations=fit.iterations,
         search=candidates if bandwidth is None else None,
         _design=design,
-        _outcome=outcome,
-        _bad=bad,
+        **coding(data, outcome, bad, is_bad),
         _data=check.columns(data, [*design.variables, *smooth]),
         _is_bad=is_bad,
         _weight=loans,

@@ -156,7 +156,8 @@ def scorecard(
         with the largest z-value until none is left. The card's notes record the outcome.
     bad, good
         The outcome's value for a bad loan, unless that is 1 or True; or lists of statuses, as in
-        :func:`outcome`. Rows with any other status are then left out, with a warning.
+        :func:`outcome`. Rows with any other status are then left out, with a warning. Letter case
+        and spacing do not matter.
     weights
         How many loans each row stands for: a column or its name.
     held_out

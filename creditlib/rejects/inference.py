@@ -10,7 +10,7 @@ import pandas as pd
 from .. import _checks as check
 from .._checks import Array
 from .._errors import InputError, listing, warn
-from ..models.base import labelled
+from ..models.base import coding, labelled
 from ..models.design import build_design
 from ..models.fitting import INTERCEPT, fit_glm
 from ..models.formula import quoted, split_formula, variables
@@ -202,8 +202,7 @@ def reject_inference(
         *labelled(estimate.params, estimate.cov, x.columns),
         link,
         design,
-        outcome,
-        bad,
+        **coding(data[seen], outcome, bad, is_bad[seen]),
         method=method,
         applicants=total,
         accepted=int(seen.sum()),
