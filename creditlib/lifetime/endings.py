@@ -7,7 +7,7 @@ from .. import _checks as check
 from .._arrays import repeated
 from .._categories import distinct_values
 from .._checks import Array, Column
-from .._errors import InputError, listing
+from .._errors import InputError, listing, warn
 from .._names import folded
 
 STATUSES = ("default", "repaid", "open")
@@ -54,12 +54,17 @@ def whole_months(months: Column, name: str) -> Array:
     return values.astype(int)
 
 
-def horizons(given: object, name: str) -> Array:
-    """One number of periods, or several."""
+def horizons(given: object, name: str, per_loan_cure: str) -> Array:
+    """One number of periods, or several. Repeats are a sign of one term for each loan."""
     values = given if pd.api.types.is_list_like(given) else [given]
     counts = [check.count(value, name, 0) for value in values]  # type: ignore[attr-defined]
     if not counts or max(counts) > LONGEST:
         raise InputError(f"{name}={given!r} cannot be used. Give a number of periods, or a list.")
+    if len(set(counts)) < len(counts):
+        warn(
+            f"{name} has {len(counts):,} values, of which some repeat. The result has a column for "
+            f"each. {per_loan_cure}"
+        )
     return np.array(counts)
 
 

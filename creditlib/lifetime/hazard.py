@@ -1,5 +1,6 @@
 """A logit for default in one month, and the PDs over many months that follow from it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -17,6 +18,7 @@ from ..models.design import build_design
 from ..models.fitting import fit_glm
 from ..models.formula import split_formula
 from .endings import horizons, loan_numbers, refuse_repeats, whole_months
+from .panel import check_missing_months, refuse_rows_after_event
 
 #: With fewer events than this for each coefficient, clustered errors are too small.
 EVENTS_PER_TERM = 10
@@ -51,11 +53,12 @@ class HazardLogit(IndexModel):
             )
         return whole_months(check.column(data, self.month), self.month)
 
-    def _hazards(self, data: pd.DataFrame, scenario: pd.DataFrame) -> Array:
-        """Each loan's hazard in each coming month, of which the scenario has a row for each."""
+    def _hazards(self, data: pd.DataFrame, scenario: pd.DataFrame, term: Array) -> Array:
+        """Each loan's hazard in each month of the scenario, and 0 after the loan's term."""
         age = self._age(data)
         if self.month in self.variables and len(scenario):
-            (youngest, oldest), first, last = self._ages, age.min() + 1, age.max() + len(scenario)
+            youngest, oldest = self._ages
+            first, last = age[term > 0].min() + 1, (age + term)[term > 0].max()
             if first < youngest or last > oldest:
                 warn(
                     f"The forecast covers months {first} to {last}, but the model has seen only "
@@ -75,12 +78,15 @@ class HazardLogit(IndexModel):
                     values = np.array([values.min(), values.max()])
                 known.warn_if_unlike(values, name)
 
-        rows, hazards = data.copy(), np.empty((len(data), len(scenario)))
+        used = data[[name for name in self.variables if name in data]]
+        hazards = np.zeros((len(data), len(scenario)))
         for ahead in range(len(scenario)):
-            rows[self.month] = age + ahead + 1
+            running = term > ahead
+            rows = used[running].copy()
+            rows[self.month] = age[running] + ahead + 1
             for name, path in scenario.items():
                 rows[name] = path.iloc[ahead]
-            hazards[:, ahead] = expit(linear_index(self._design.matrix(rows), self.params))
+            hazards[running, ahead] = expit(linear_index(self._design.matrix(rows), self.params))
         return hazards
 
     def default_probability(
@@ -98,7 +104,8 @@ class HazardLogit(IndexModel):
             alive(t) = alive(t - 1) (1 - h(t)) (1 - r(t))
             PD(t)    = PD(t - 1) + alive(t - 1) h(t)
 
-        Nothing here knows a loan's term, so ask for no more months than it has left.
+        Ask for no more months than a loan has left. For each loan's lifetime PD, give the column of
+        its remaining terms, as in ``model.default_probability(data, data.months_left, ...)``.
 
         Parameters
         ----------
@@ -106,7 +113,8 @@ class HazardLogit(IndexModel):
             One row per loan. If the hazard depends on age, the model's column of ages gives the
             months that each loan has completed, and is 0 for a new one.
         months
-            One horizon, which gives a Series, or several, which give a column for each.
+            One horizon for all loans, or a column of ``data`` with one for each loan: both give a
+            Series. A list of different horizons gives a table, with a column for each.
         repayment
             The chance that a loan is repaid in a month in which it does not default: a number, one
             for each loan, or a :func:`hazard_logit` for repayment, fitted to the rows without a
@@ -115,26 +123,33 @@ class HazardLogit(IndexModel):
             A row for each coming month, with the columns that change, such as the economy's. All
             other columns stay as they are in ``data``, with a warning if they changed in training.
         """
-        data, asked = check.frame(data), horizons(months, "months")
+        data = check.frame(data)
+        if one_each := _is_column_of(data, months):
+            check.aligned(data=data.index.to_series(), months=months)
+            term = whole_months(months, "months")
+        else:
+            asked = horizons(months, "months", "For one PD per loan, give a column of data.")
+            term = np.full(len(data), asked.max())
         models = [self, repayment] if isinstance(repayment, HazardLogit) else [self]
-        path = _read_scenario(scenario, asked.max(), models)
-        hazard = self._hazards(data, path)
+        path = _read_scenario(scenario, term.max(), models)
+        hazard = self._hazards(data, path, term)
         if isinstance(repayment, HazardLogit):
             if repayment.outcome == self.outcome:
                 raise InputError(
                     f"repayment is a model of {self.outcome!r} too. Fit it to 'repaid'."
                 )
-            repays = repayment._hazards(data, path)
+            repays = repayment._hazards(data, path, term)
         else:
             check.aligned(data=data.index.to_series(), **per_loan.columns(repayment=repayment))
             repays = per_loan.shares(repayment, "repayment").reshape(-1, 1)
         at_start = np.ones((len(data), 1))
         alive = np.cumprod(np.hstack([at_start, (1 - hazard) * (1 - repays)]), axis=1)
         defaulted = np.cumsum(np.hstack([0 * at_start, alive[:, :-1] * hazard]), axis=1)
+        defaulted = np.minimum(defaulted, 1)
 
-        columns = pd.Index(asked, name="months")
-        table = pd.DataFrame(np.minimum(defaulted[:, asked], 1), data.index, columns)
-        return table if pd.api.types.is_list_like(months) else table.iloc[:, 0].rename("pd")
+        if one_each or not pd.api.types.is_list_like(months):
+            return pd.Series(defaulted[:, -1], data.index, name="pd")
+        return pd.DataFrame(defaulted[:, asked], data.index, pd.Index(asked, name="months"))
 
     def _title(self) -> str:
         loans, months, events = self._counts
@@ -142,6 +157,17 @@ class HazardLogit(IndexModel):
 
     def _notes(self) -> list[str]:
         return ["The errors are clustered by loan. They allow for no shock that loans share."]
+
+
+def _is_column_of(data: pd.DataFrame, months: Any) -> bool:
+    """Whether ``months`` holds a term for each loan, and not several horizons for all of them."""
+    if np.ndim(months) != 1 or len(months) != len(data):
+        return False
+    if isinstance(months, pd.Series):
+        is_column = months.index.isin(data.index).all()
+    else:  # a column of polars or Arrow has no labels
+        is_column = not isinstance(months, Sequence | np.ndarray | pd.Index)
+    return bool(is_column or not check.series(months, "months").is_unique)
 
 
 def _read_scenario(scenario: Any, months: int, models: list[HazardLogit]) -> pd.DataFrame:
@@ -159,16 +185,6 @@ def _read_scenario(scenario: Any, months: int, models: list[HazardLogit]) -> pd.
             f"scenario has {len(scenario)} rows. Give one for each of {months} months."
         )
     return scenario.iloc[:months]
-
-
-def _refuse_rows_after_event(loan: pd.Series, number: Array, age: Array, is_bad: Array) -> None:
-    last_age = pd.Series(age).groupby(number).transform("max").to_numpy()
-    if (early := is_bad & (age < last_age)).any():
-        raise InputError(
-            f"Loan {listing([loan.iloc[early.argmax()]])} has rows after its event, in month "
-            f"{age[early.argmax()]}. Keep each loan's rows up to its first event, and mark only "
-            "the last."
-        )
 
 
 def _clustered(x: Array, errors: Array, weight: Array, loan: Array, bread: Array) -> Array:
@@ -191,6 +207,7 @@ def hazard_logit(
     month: str = "month",
     weights: Column | None = None,
     bad: object = None,
+    allow_missing_months: bool = False,
 ) -> HazardLogit:
     """Fit the chance of default in a month, given that the loan has lasted until then.
 
@@ -210,6 +227,11 @@ def hazard_logit(
         The columns that name the loan, and that give its age in whole months from 1.
     weights
         How many loans each loan stands for: values, or the name of a column.
+    allow_missing_months
+        A table with quarterly rows, or with one row for each loan, is refused, and any other gap in
+        a loan's months gives a warning. Pass True if each row tells of its own month alone, as in
+        a random sample of monthly rows or in the rows of one calendar month. For quarterly rows,
+        number the quarters 1, 2, 3 in ``month``; hazards and horizons then count quarters.
 
     Examples
     --------
@@ -231,7 +253,9 @@ def hazard_logit(
     if age.min() < 1:
         raise InputError(f"{month} starts at 0. Count a loan's first month at risk as 1.")
     refuse_repeats(who, age, when)
-    _refuse_rows_after_event(who, number, age, is_bad)
+    refuse_rows_after_event(who, number, age, is_bad)
+    if not allow_missing_months:
+        check_missing_months(who, number, age, month)
 
     design, x = build_design(terms, data, weight)
     if ends := [name for name in ("default", "repaid") if name in design.variables]:

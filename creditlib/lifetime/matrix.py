@@ -15,6 +15,10 @@ from .endings import horizons
 
 #: How far a published row may be from 1 through rounding.
 ROUNDING = 0.01
+PER_LOAN = (
+    "For one PD per loan, ask for terms.unique(), and look the loans up with "
+    ".stack().reindex(list(zip(grades, terms)))."
+)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -72,21 +76,21 @@ class Transitions(Result):
         ``default`` is the last state unless you name another. You must name it if there is a second
         state that no loan leaves, such as repaid.
         """
-        asked, states = horizons(periods, "periods"), self.matrix.index
+        asked, states = horizons(periods, "periods", PER_LOAN), self.matrix.index
         is_default = self._default(default)
         step = self.matrix.to_numpy(float, copy=True)
         unknown = np.isnan(step[:, 0]) & ~is_default
         stays = unknown | is_default
         step[stays] = np.eye(len(states))[stays]
 
-        table = pd.DataFrame(
-            np.zeros((len(states), len(asked))), states, pd.Index(asked, name="periods")
-        )
-        for column, count in enumerate(asked):
+        distinct, position = np.unique(asked, return_inverse=True)
+        pds = np.zeros((len(states), len(distinct)))
+        for column, count in enumerate(distinct):
             if count:
                 before_last = np.linalg.matrix_power(step, count - 1)
                 is_lost = before_last[:, unknown].any(axis=1)
-                table.iloc[:, column] = np.where(is_lost, np.nan, before_last @ step @ is_default)
+                pds[:, column] = np.where(is_lost, np.nan, before_last @ step @ is_default)
+        table = pd.DataFrame(pds[:, position], states, pd.Index(asked, name="periods"))
         if table.isna().any(axis=None):
             warn(
                 f"Nothing is known of what follows {listing(states[unknown])}, so the PDs that "

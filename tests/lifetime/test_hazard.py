@@ -1,5 +1,6 @@
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import statsmodels.formula.api as smf
 from pytest import approx
@@ -117,3 +118,69 @@ def test_impossible_panels_are_refused(panel, spoil, message):
 def test_the_months_own_ending_is_no_regressor(panel):
     with pytest.raises(cl.InputError, match="'repaid' is known only"):
         cl.hazard_logit("default ~ x + repaid", panel)
+
+
+@pytest.fixture(scope="module")
+def year():
+    """6,000 loans watched for a year, with a constant hazard and a 12-month PD of 25%."""
+    months = np.random.default_rng(2).geometric(1 - 0.75 ** (1 / 12), 6000)
+    status = np.where(months <= 12, "default", "open")
+    return pd.DataFrame({"months": np.minimum(months, 12), "status": status})
+
+
+def pd_within(periods, rows, **options):
+    model = cl.hazard_logit("default ~ 1", rows, **options)
+    return model.default_probability(rows[:1], periods, repayment=0).item()
+
+
+@pytest.mark.parametrize("exact_last_month", [False, True])
+def test_quarterly_rows_are_refused_and_the_cure_gives_the_true_pd(year, exact_last_month):
+    rows = cl.loan_months(year).query("month % 3 == 0 or default == 1").copy()
+    if not exact_last_month:
+        rows["month"] = 3 * np.ceil(rows.month / 3)
+    with pytest.raises(cl.InputError, match=r"3 months apart.*months 4 to 5.*'month'\] / 3"):
+        pd_within(12, rows)
+    assert pd_within(4, rows.assign(month=np.ceil(rows["month"] / 3))) == approx(0.25, abs=0.015)
+
+
+def test_one_row_for_each_loan_is_refused_and_the_cure_gives_the_true_pd(year):
+    rows = year.assign(loan=year.index, month=year.months, default=year.status == "default")
+    with pytest.raises(cl.InputError, match="only one row.*months 1 to.*loan_months"):
+        pd_within(12, rows)
+    assert pd_within(12, cl.loan_months(year)) == approx(0.25, abs=0.015)
+
+
+def test_late_entry_is_no_gap_and_a_sample_of_months_may_be_allowed(year):
+    rows = cl.loan_months(year)
+    assert pd_within(12, rows[rows.month > rows.loan % 11]) == approx(0.25, abs=0.02)
+    sample = rows.sample(frac=0.5, random_state=0)
+    with pytest.warns(cl.CreditWarning, match="months are missing.*allow_missing_months"):
+        pd_within(12, sample)
+    assert pd_within(12, sample, allow_missing_months=True) == approx(0.25, abs=0.02)
+    one_calendar_month = rows[rows.month == rows.loan % 12 + 1]
+    found = pd_within(1, one_calendar_month, allow_missing_months=True)
+    assert found == approx(one_calendar_month.default.mean())
+
+
+@pytest.mark.parametrize("stored", [lambda terms: terms, np.asarray, pl.from_pandas])
+def test_a_column_of_terms_gives_each_loan_its_own_pd(panel, model, stored):
+    book = pd.DataFrame({"month": [15, 0, 30, 2], "x": [0, 1, 2, -1]}, list("dcba"))
+    terms = pd.Series([3, 18, 0, 3], book.index)  # no loan runs beyond the 18 months of training
+    repayments = cl.hazard_logit("repaid ~ month", panel[panel.default == 0])
+    options = {"repayment": repayments, "scenario": pd.DataFrame({"economy": np.sin(range(18))})}
+    alone = [model.default_probability(book.loc[[i]], terms[i], **options) for i in book.index]
+    found = model.default_probability(book, stored(terms), **options)
+    pd.testing.assert_series_equal(found, pd.concat(alone))
+
+
+def test_horizons_stay_horizons_even_if_there_are_as_many_loans(panel, loans):
+    flat, book = cl.hazard_logit("default ~ 1", panel), loans[5:8]
+    for horizons in ([3, 6, 9], np.array([3, 6, 9]), range(3, 10, 3), pd.Series([3, 6, 9])):
+        assert flat.default_probability(book, horizons, repayment=0).columns.tolist() == [3, 6, 9]
+    terms = pd.Series([3, 6, 9], book.index)
+    expected = 1 - (1 - panel.default.mean()) ** terms
+    assert flat.default_probability(book, terms, repayment=0).values == approx(expected.values)
+    with pytest.raises(cl.InputError, match="different orders"):
+        flat.default_probability(book, terms[::-1], repayment=0)
+    with pytest.warns(cl.CreditWarning, match="give a column of data"):
+        flat.default_probability(book, loans.months, repayment=0)

@@ -162,3 +162,13 @@ def test_unknown_states_and_false_absorbers_are_refused():
         cl.transitions(["A"], ["C"], states=["A", "B"])
     with pytest.raises(cl.InputError, match="Some loans leave 'B'"):
         cl.transitions(["A", "B"], ["B", "A"], absorbing="B")
+
+
+def test_a_term_for_each_loan_is_pointed_out_and_the_cure_works():
+    matrix = cl.transition_matrix([[0.8, 0.1, 0.1], [0, 0.5, 0.5], [0, 0, 1]])
+    grades, terms = pd.Series([1, 0, 1]), pd.Series([3, 1, 1])
+    with pytest.warns(cl.CreditWarning, match="For one PD per loan"):
+        assert matrix.default_probability(terms).loc[1].tolist() == [0.875, 0.5, 0.5]
+    table = matrix.default_probability(terms.unique())
+    found = table.stack().reindex(list(zip(grades, terms, strict=True)))
+    assert found.tolist() == approx([0.875, 0.1, 0.5])
