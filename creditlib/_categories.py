@@ -11,6 +11,7 @@ import pandas as pd
 
 from ._arrays import Array, is_short_float, restored
 from ._errors import InputError, listing
+from ._names import folded
 
 #: The positions of a value that is no known category, and of a missing one.
 UNSEEN, ABSENT = -1, -2
@@ -94,6 +95,27 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
         return exact[alike[0]] if alike else UNSEEN
 
     return [position(value) for value in values]
+
+
+def respelled(column: pd.Series, levels: Sequence[Any]) -> pd.Series:
+    """The column, with each text spelled as the one level that it is but for case and spacing.
+
+    >>> levels = ["owner", "for free", "aa", "AA"]
+    >>> respelled(pd.Series(["OWNER", "for  free", "Aa"]), levels).tolist()
+    ['owner', 'for free', 'Aa']
+    """
+    spellings: dict[str, list[str]] = {}
+    for level in levels:
+        if isinstance(level, str):
+            spellings.setdefault(folded(level), []).append(level)
+
+    def known_spelling(value: Any) -> Any:
+        alike = spellings.get(folded(value), []) if isinstance(value, str) else []
+        return alike[0] if len(alike) == 1 else value
+
+    codes, distinct = distinct_values(column)
+    spelled = pd.Series([*map(known_spelling, distinct), np.nan], dtype=object)
+    return spelled.iloc[codes].set_axis(column.index)
 
 
 def positions(column: pd.Series, levels: Sequence[Any], name: str) -> Array:

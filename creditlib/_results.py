@@ -6,8 +6,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from html import escape
 from numbers import Integral, Real
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
+import numpy as np
 import pandas as pd
 
 T = TypeVar("T")
@@ -93,6 +94,29 @@ def text_to_html(text: pd.DataFrame, max_rows: int | None = None) -> str:
     for name in names:  # pandas leaves one empty heading over each level of the index
         headings = headings.replace("<th></th>", f'<th class="cl-key">{escape(name)}</th>', 1)
     return f"{above}<tr{headings}</thead>{body}"
+
+
+def _copied(value: Any) -> Any:
+    """A copy of a table, an array, a dict or a list, and any other value as it is."""
+    if isinstance(value, pd.DataFrame | pd.Series):
+        copy = value.copy()
+        copy.index = value.index.copy(deep=True)  # pandas would share the labels
+        return copy
+    return value.copy() if isinstance(value, np.ndarray | dict | list) else value
+
+
+class HandsOutCopies:
+    """Each public field is read as a copy, so that changing it leaves the object as it was.
+
+    The fields are stored under their own names, as older pickles have them.
+    """
+
+    if not TYPE_CHECKING:  # or mypy would accept any attribute's name
+
+        def __getattribute__(self, name: str) -> Any:
+            value = super().__getattribute__(name)
+            is_public_field = not name.startswith("_") and name in vars(self)
+            return _copied(value) if is_public_field else value
 
 
 class Result(ABC):

@@ -3,12 +3,14 @@
 import argparse
 from inspect import signature
 from pathlib import Path
+from typing import NoReturn
 
 import pandas as pd
 
 from .._errors import InputError, held_warnings, listing
 from .._files import write_whole
 from .._names import find_name
+from ..io.cells import Cells
 from ..io.spelling import is_number
 from ..io.writer import as_csv
 from ..practice.points import Scorecard
@@ -43,31 +45,47 @@ def add_monitor_flags(parser: argparse.ArgumentParser) -> None:
     common.add_reading(parser)
 
 
-def _refuse_words(column: pd.Series) -> None:
+def _refuse_text(column: pd.Series) -> NoReturn:
     """One word turns a file's whole column into text; say where it is."""
-    if pd.api.types.infer_dtype(column) != "string":
-        return
     if len(words := column.dropna()[lambda cells: ~cells.map(is_number).astype(bool)]):
         raise InputError(
             f"{column.name} must hold numbers, but holds {listing(words.unique(), 3)}, first in "
             f"loan number {words.index[0] + 1:,}. Correct the file, or list such words in missing=."
         )
+    raise InputError(
+        f"{column.name} must hold numbers, but its cells cannot all be read in one way. Write them "
+        "with one unit, at most 15 digits, and one decimal mark, which decimal= must match."
+    )
 
 
-def _as_the_card_names_them(data: pd.DataFrame, card: Scorecard) -> pd.DataFrame:
-    """Letter case and spacing change from one export to the next."""
+def _as_numbers(column: pd.Series, given: Given) -> pd.Series:
+    """A feature that holds numbers, although the reader took a cell such as 023 for a code."""
+    if pd.api.types.infer_dtype(column) != "string":
+        return column
+    unpadded = column.fillna("").str.replace(r"^\s*0+(?=[0-9])", "", regex=True)
+    cells, decimal = Cells(unpadded, given.get("missing", ())), given.get("decimal")
+    with held_warnings():  # of a stray word, which is an error here
+        numbers = cells.converted(str(column.name), decimal, strict=decimal is not None)
+    if pd.api.types.infer_dtype(numbers) == "string":
+        _refuse_text(column.where(numbers.notna()))
+    return numbers
+
+
+def _as_the_card_reads_them(data: pd.DataFrame, card: Scorecard, given: Given) -> pd.DataFrame:
+    """The features under the scorecard's names, whose case and spacing an export may change."""
     names = {find_name(data.columns, name, loose=True): name for name in card.features}
+    applicants = data.rename(columns=names)
     for theirs, ours in names.items():
         if ours not in card.categorical:
-            _refuse_words(data[theirs])
-    return data.rename(columns=names)
+            applicants[ours] = _as_numbers(data[theirs], given)
+    return applicants
 
 
 def score(given: Given) -> str:
     file = common.output(given, given["output"], "table of scores")
     card, data = load_scorecard(given["card"]), common.loans(given)
     copied = [find_name(data.columns, name, loose=True) for name in given.get("columns", [])]
-    applicants = _as_the_card_names_them(data, card)
+    applicants = _as_the_card_reads_them(data, card, given)
     scores = card.score(applicants)
     added = pd.DataFrame({"score": scores, "probability": card.to_probability(scores)})
     if "reasons" in given:
@@ -96,5 +114,6 @@ def watch(given: Given) -> str:
     card, data = load_scorecard(given["card"]), common.loans(given)
     names = (Path(given[flag]).name for flag in ("card", "file"))
     given.setdefault("title", "Monitoring of {} on {}".format(*names))
-    report = monitor(card, _as_the_card_names_them(data, card), **common.options(given, MONITORING))
+    applicants = _as_the_card_reads_them(data, card, given)
+    report = monitor(card, applicants, **common.options(given, MONITORING))
     return f"{report!r}\n\nSaved {report.to_html(file, overwrite=given['overwrite'])}"

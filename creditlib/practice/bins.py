@@ -1,5 +1,6 @@
 """Which bin a value falls in. Everywhere, an edge belongs to the bin above it."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
@@ -23,6 +24,9 @@ from .._checks import Array, Column
 from .._equal_bins import equal_bins
 from .._errors import InputError, listing
 from .labels import MISSING, category_names, group_label
+
+#: An exponent needs its sign, as programs write it: 13E001 is a code.
+_DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]\d+)?", re.ASCII)
 
 
 @dataclass(frozen=True)
@@ -102,6 +106,24 @@ def as_categories(column: pd.Series) -> pd.Series:
     return pd.Series(values, column.index, name=column.name)
 
 
+def as_numbers(column: pd.Series, name: str) -> pd.Series:
+    """A column that is known to hold numbers, with any text such as "023" read as its number."""
+    if pd.api.types.is_numeric_dtype(column):
+        return column
+    codes, values = distinct_values(column)
+    texts = [value for value in values if isinstance(value, str)]
+    if not texts:
+        return column
+    if words := [text for text in texts if not _DECIMAL.fullmatch(text.strip())]:
+        row = column.index[np.argmax(codes == values.index(words[0]))]
+        raise InputError(
+            f"{name} must hold numbers, but holds {listing(words, 3)} (first at row {row}). Write "
+            "each as a plain number, such as 1234.5, or make it a missing value."
+        )
+    numbers = [float(value) if isinstance(value, str) else value for value in values]
+    return pd.Series([*numbers, np.nan]).iloc[codes].set_axis(column.index)
+
+
 def levels_of(column: pd.Series) -> list[Any]:
     """The categories that occur, in their own order if they have one, else alphabetically."""
     if is_ordered(column):
@@ -121,7 +143,8 @@ def _without_missing(
     groups: Iterable[tuple[Any, ...]], name: str
 ) -> tuple[tuple[tuple[Any, ...], ...], int | None]:
     """The groups' categories, and the group that the missing values join, if there is one."""
-    kept, joined, mentions = [], None, 0
+    kept: list[tuple[Any, ...]] = []
+    joined, mentions = None, 0
     for group in groups:
         if not group:
             raise InputError(f"One of the groups for {name} is empty. Leave it out.")

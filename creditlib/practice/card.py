@@ -11,7 +11,7 @@ from .. import _checks as check
 from .. import _per_loan as per_loan
 from .._checks import Array
 from .._errors import InputError, listing
-from .._results import Result
+from .._results import HandsOutCopies, Result
 from .._statuses import Statuses, counted, read_statuses
 from ..models.contract import Model
 from .evidence import Binning, warn_of_neutral
@@ -19,7 +19,7 @@ from .reference import Reference
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Card(Model, Result):
+class Card(HandsOutCopies, Model, Result):
     """All of a :class:`Scorecard` but its ways into a file or a database."""
 
     params: pd.Series
@@ -69,7 +69,11 @@ class Card(Model, Result):
         return pd.concat(parts, names=["feature", "bin"])
 
     def points(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Each applicant's points, one column per feature."""
+        """Each applicant's points, one column per feature.
+
+        In a feature of numbers, a text such as ``"023"`` is read as its number. A category is
+        found in any letter case and spacing, unless two of the scorecard's differ only so.
+        """
         data, points, unseen = check.frame(data), {}, {}
         for name in self.features:
             woe, unseen[name] = self.binnings[name]._look_up(check.column(data, name))
@@ -124,8 +128,10 @@ class Card(Model, Result):
         return self.table
 
     def _points(self, name: str, woe: Any) -> Any:
-        shared = (self.offset - self.factor * self.params["Intercept"]) / len(self.features)
-        points = shared - self.factor * self.params[name] * woe
+        params = self.params.to_dict()
+        intercept = params.pop("Intercept")
+        shared = (self.offset - self.factor * intercept) / len(params)
+        points = shared - self.factor * params[name] * woe
         return points.round().astype(int) if self._rounded else points
 
     def _points_by_bin(self, name: str) -> Array:

@@ -8,15 +8,15 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from .. import _checks as check
-from .._categories import ABSENT, UNSEEN, positions
+from .._categories import ABSENT, UNSEEN, positions, respelled
 from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError, listing, warn
 from .._factor import binomial_p
 from .._per_loan import like
-from .._results import Result
+from .._results import HandsOutCopies, Result
 from .._spread import Range
-from .bins import MISSING, Groups, Intervals
+from .bins import MISSING, Groups, Intervals, as_numbers
 from .merging import gain, half_counted
 from .tally import code_positions
 
@@ -78,7 +78,7 @@ def warn_of_neutral(unseen: dict[str, pd.Series], rows: int) -> None:
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Binning(Result):
+class Binning(HandsOutCopies, Result):
     """The result of :func:`binning`.
 
     ``table`` has a row for each bin: ``loans``, their ``share``, ``defaults``, ``bad_rate``,
@@ -150,13 +150,21 @@ class Binning(Result):
         """Each value's row of the table, or ``UNSEEN``. Odd ``new`` values get a warning."""
         codes = [*self.special, *self._unmet]
         if isinstance(self._bins, Groups):
-            at, code = self._bins.locate(column, self.name), positions(column, codes, self.name)
-        else:
-            x = check.numbers(column, self.name, missing_ok=True)
-            code = code_positions(x, codes)
-            x = np.where(code < 0, x, np.nan) if codes else x
-            at = self._locate_new_numbers(column, x) if new else self._bins.locate_exactly(x)
+            at = self._locate_as_written(column)
+            if (unseen := at == UNSEEN).any():
+                known = list(dict.fromkeys([*self._categories, *codes]))
+                at[unseen] = self._locate_as_written(respelled(column[unseen], known))
+            return at
+        column = as_numbers(column, self.name)
+        x = check.numbers(column, self.name, missing_ok=True)
+        code = code_positions(x, codes)
+        x = np.where(code < 0, x, np.nan) if codes else x
+        at = self._locate_new_numbers(column, x) if new else self._bins.locate_exactly(x)
         return self._set_apart(at, code)
+
+    def _locate_as_written(self, categories: pd.Series) -> Array:
+        code = positions(categories, [*self.special, *self._unmet], self.name)
+        return self._set_apart(self._bins.locate(categories, self.name), code)
 
     def _set_apart(self, at: Array, code: Array) -> Array:
         """Move the special codes and the missing values to their rows, if they have any."""
@@ -197,7 +205,7 @@ class Binning(Result):
 
     def summary(self) -> pd.DataFrame:
         """The table by bin."""
-        return self.table.copy()
+        return self.table
 
     def _is_flat(self) -> bool:
         """Whether the bins do not differ, or differ by chance and less than from a neutral one.

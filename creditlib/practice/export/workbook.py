@@ -162,7 +162,10 @@ def _coefficients(book: Workbook, card: Card) -> None:
 
 
 def _categories(book: Workbook, card: Card) -> None:
-    notes = ["Case and spaces count. Quotes show a text that is empty or has spaces at its ends."]
+    notes = [
+        "Letter case and extra spaces do not count, unless two categories here differ only so.",
+        "Quotes mark a category that could be misread, such as one with a semicolon.",
+    ]
     headings = [
         Heading("Feature", 24),
         Heading("Category", 56),
