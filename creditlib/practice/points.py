@@ -18,7 +18,7 @@ class Scorecard(Card):
     ``dropped`` says why a feature is not on the card. The score is
     ``offset + factor * ln(good : bad odds)``. Like every model, the card remembers its
     ``outcome``, the value that was ``bad``, and whether it was ``weighted``. It also remembers the
-    values that were ``good``.
+    values that were ``good``. Its tables and dicts are copies: changing one changes no score.
     """
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
@@ -52,7 +52,7 @@ class Scorecard(Card):
         The two come before the table's own columns, and are those of ``score`` and ``predict``.
         Where Python would refuse a row, as for a category never seen in training, both are
         ``NULL``. Each feature needs a column of its name, with numbers, text or booleans as in
-        training.
+        training. Python reads 'OWN' as 'own' and the text '023' as 23, and the query does not.
 
         Parameters
         ----------
@@ -60,10 +60,10 @@ class Scorecard(Card):
             A table or a view: ``"loans"``, or ``"risk.loans"`` with its schema. Spell it as the
             database stores it. A name that itself holds a dot goes in double quotes.
         dialect
-            ``"duckdb"``, ``"postgres"``, ``"spark"`` or ``"sqlite"``, on which the query has been
-            run; or ``"bigquery"``, ``"databricks"``, ``"mysql"``, ``"oracle"``, ``"redshift"``,
-            ``"snowflake"``, ``"trino"`` or ``"tsql"`` (SQL Server), on which it has not. MySQL and
-            SQL Server usually ignore the case of text, and so score 'OWN' as 'own'.
+            ``"duckdb"``, ``"mysql"`` (MariaDB), ``"postgres"``, ``"spark"`` or ``"sqlite"``, on
+            which the query has been run; or ``"bigquery"``, ``"databricks"``, ``"oracle"``,
+            ``"redshift"``, ``"snowflake"``, ``"trino"`` or ``"tsql"`` (SQL Server), on which it
+            has not.
 
         Examples
         --------
@@ -74,6 +74,7 @@ class Scorecard(Card):
         >>> card = cl.scorecard(loans, default="default", features="home", rounded=True)
         >>> print(card.to_sql("applicants", dialect="sqlite"))
         /* creditlib scorecard ... */
+        /* Spell each category as it is below. ... */
         SELECT
           1 / (1 + EXP((score - 487.1228...) / 28.8539...))
           AS probability,

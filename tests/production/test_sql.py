@@ -27,6 +27,7 @@ TEXTS = [
     *["", " ", "own", "own ", "OWN", "é", "e", "東京", "🏠", "two\nlines", "tab\t", "cr\r", "\\n"],
     *["*/", "/*", "%s", "?", ":x", "{x}", "$$", "NULL", "(missing)", "1", "01"],
 ]
+LOOKALIKES = ["kır", "kir", "Łaz", "Laz", "a", "a\xa0", "a ", "A", "ä", "ß", "ss", "s", "🏠", "🏡"]
 NAMES = ["a b", 'say "x"', "it's", "a.b", "select", "âge", "*/", "--", "`x`", "[x]", "a\\b", "t"]
 EXTREMES = [-1e300, -1e-300, 5e-324, 1e-310, 1e-300, 1e-7, 0.1 + 0.2, 2.0**24 + 1, 1e22, 1.7e308]
 
@@ -111,10 +112,15 @@ def categories(kind, levels, others, **options):
     return Example(card, {"x": (kind, [*levels, *others, None])})
 
 
+def joined_gaps():
+    card = fit({"x": ["a", "b", "c", None]}, groups={"x": [["a"], ["b", np.nan], ["c"]]})
+    return Example(card, {"x": ("TEXT", ["a", "b", "c", "d", None])})
+
+
 def grades():
     known = pd.Series(pd.Categorical([*"ABCEFGX", None], list("ABCDEFGXZ"), ordered=True))
     card = fit({"x": known}, special={"x": ["X", "Z"]}, max_bins=3)
-    return Example(card, {"x": ("TEXT", [*"ABCDEFGXZa", None])})
+    return Example(card, {"x": ("TEXT", [*"ABCDEFGXZq", None])})
 
 
 def long_lists():
@@ -197,12 +203,14 @@ EXAMPLES = {
     },
     "extremes": extremes,
     "texts": partial(categories, "TEXT", TEXTS, ["Own", "own  ", "ab", "O''Neil", "001"]),
+    "lookalikes": partial(categories, "TEXT", LOOKALIKES, ["kír", "Ľaz", "masse"]),
     "texts with gaps": partial(categories, "TEXT", ["a", "b", None], ["c", ""], unseen="neutral"),
     "booleans": partial(categories, "BOOLEAN", [True, False], []),
     "booleans with gaps": partial(categories, "BOOLEAN", [True, False, None], []),
     "codes": partial(categories, "BIGINT", [-1, 0, 7, 2**53, 2**53 + 1], [8, 2**53 + 2]),
     "codes as doubles": partial(categories, "DOUBLE", [1.0, 2.0, None], [np.nan, 2.5, np.inf]),
     "fractions": partial(categories, "FLOAT", [0.1, 0.7, 2.5], [0.3], unseen="neutral"),
+    "joined gaps": joined_gaps,
     "grades": grades,
     "long lists": long_lists,
     "names": awkward_names,
@@ -325,13 +333,16 @@ def test_sqlite_reads_numbers_back_to_the_last_bit():
 @pytest.mark.parametrize("dialect", ENGINES)
 def test_every_dialect_reads_back_as_one_select_with_the_same_names_and_texts(dialect):
     texts = [text for text in TEXTS if text not in ("", " ", "own ", "OWN", "e")]
-    names = [name for name in NAMES if dialect != "bigquery" or not set(name) & set("`\\.")]
+    barred = {"bigquery": "`\\.", "oracle": '"'}.get(dialect, "")
+    names = [name for name in NAMES if not set(name) & set(barred)]
     values = {"text": texts, **{name: [0.1, 0.7] for name in names}, "flag": [True, False]}
     card = fit(values, groups={"text": texts})
     [tree] = sqlglot.parse(card.to_sql("risk.my loans", dialect=dialect), read=dialect)
     assert isinstance(tree, exp.Select)
     assert {column.name for column in tree.find_all(exp.Column)} == {*values, "score", "*"}
-    assert {each.this for each in tree.find_all(exp.Literal, exp.National)} >= set(texts)
+    written = {each.this for each in tree.find_all(exp.Literal, exp.National)}
+    written |= {bytes.fromhex(each.this).decode() for each in tree.find_all(exp.HexString)}
+    assert written >= set(texts)
     assert [(table.db, table.name) for table in tree.find_all(exp.Table)] == [("risk", "my loans")]
 
 
@@ -365,11 +376,30 @@ def test_an_unknown_dialect_lists_the_known(dialect):
         (["é", "É"], "spark", "cannot tell the features"),
         (["x" * 63 + "a", "x" * 63 + "b"], "postgres", "cannot tell the features"),
         (["a\0"], "duckdb", "cannot have a column named"),
+        (['5" disk'], "oracle", "column named '5\" disk', because it has a double quote. Rename"),
+        (["x" * 129], "oracle", "over 128 characters"),
+        (["x" * 129], "tsql", "over 128 characters"),
     ],
 )
 def test_features_that_need_another_name(names, dialect, message):
     with pytest.raises(cl.InputError, match=message):
         fit({name: [0, 1] for name in names}).to_sql("loans", dialect=dialect)
+
+
+@pytest.mark.parametrize("table", ['my"loans', '"my""loans"', 'ri"sk.loans'])
+def test_oracle_has_no_table_with_a_double_quote(table):
+    with pytest.raises(cl.InputError, match="table named .* because it has a double quote"):
+        example("booleans")[0].card.to_sql(table, dialect="oracle")
+
+
+def test_the_query_says_that_it_needs_the_scorecards_spelling(dialect):
+    card = fit({"x": ["own", "rent"]})
+    made = Example(card, {"x": ("TEXT", ["own", "OWN"])})
+    own, capitals = made.in_python()
+    assert own == capitals
+    assert_agrees(run(dialect, made), [own, (None, None)])
+    assert "Python also accepts other letter case" in card.to_sql("loans", dialect=dialect)
+    assert "letter case" not in example("codes")[0].card.to_sql("loans", dialect=dialect)
 
 
 def test_postgres_tells_names_apart_by_case():
@@ -383,7 +413,6 @@ def test_postgres_tells_names_apart_by_case():
         (["a", ""], "oracle", "cannot spell. Recode"),
         (["a", "${x}"], "spark", "cannot spell. Recode"),
         (["own", "OWN"], "tsql", "takes them for the same text"),
-        (["e", "é"], "mysql", "takes them for the same text"),
         (["own", "own "], "redshift", "takes them for the same text"),
         ([1, "X"], "duckdb", "mix numbers and text"),
         ([pd.Interval(0, 1), pd.Interval(1, 2)], "duckdb", "Interval.*Make that column text"),

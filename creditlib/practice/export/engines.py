@@ -1,11 +1,11 @@
 """What differs between databases: how each spells a name, a text and a number, and what it lacks.
 
-Every name and value becomes a sqlglot expression here, and sqlglot does all quoting.
+Every name and value becomes a sqlglot expression here, and sqlglot does all quoting. Only
+MySQL's comparison of bytes is written by hand.
 """
 
 import math
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -19,6 +19,9 @@ from ..._errors import InputError
 Node = Any
 #: One part of a table's name: in double quotes, or else whatever comes before the next dot.
 _PART = re.compile(r'(?:"((?:[^"]|"")*)"|([^.]*))\.')
+#: Printable ASCII but for the backslash. In MySQL, the bytes of any other text depend on the
+#: connection's character set or on the SQL mode.
+_SAME_IN_EVERY_SESSION = re.compile(r"[ -\[\]-~]+")
 
 
 def _exactly(text: str) -> str:
@@ -41,9 +44,10 @@ def _without_case_or_padding(text: str) -> str:
     return _without_padding(text).casefold()
 
 
-def _without_accents_case_or_padding(text: str) -> str:
-    letters = unicodedata.normalize("NFD", _without_case_or_padding(text))
-    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+def _as_bytes(text: str) -> Node:
+    """A text's bytes in UTF-8, and for the reader the text itself in a comment."""
+    shown = re.sub(r"[*\\]", "?", "".join(c if c.isprintable() else "?" for c in text))
+    return exp.Var(this=f"X'{text.encode().hex().upper()}' /* {shown} */")
 
 
 def _is_close_call(digits: str) -> bool:
@@ -69,15 +73,21 @@ class Engine:
     has_booleans: bool = True
     #: What it would take for something else even between quotes, as a regular expression.
     unquotable: str | None = None
+    #: What it does not allow in a name even between quotes: a regular expression, and in words.
+    barred_in_names: tuple[tuple[str, str], ...] = ()
 
     def write(self, node: Node) -> str:
         return str(node.sql(dialect=self.dialect))
 
     def name(self, name: str, kind: str) -> Node:
         """A column's or a table's name, always in quotes, since it may be a keyword."""
-        barred = self.dialect == "bigquery" and re.search(r"[`.\\\n\r]", name)
-        if not name or barred or not self._can_quote(name):
-            raise InputError(f"{self.dialect} cannot have a {kind} named {name!r}. Rename it.")
+        refusal = f"{self.dialect} cannot have a {kind} named {name!r}"
+        cure = "Rename it." if kind == "table" else "Rename it, and fit the scorecard again."
+        if not name or not self._can_quote(name):
+            raise InputError(f"{refusal}. {cure}")
+        for pattern, fault in self.barred_in_names:
+            if re.search(pattern, name):
+                raise InputError(f"{refusal}, because it has {fault}. {cure}")
         return exp.Identifier(this=name, quoted=True)
 
     def table(self, name: object) -> Node:
@@ -101,7 +111,19 @@ class Engine:
             )
         if self.dialect == "tsql" and not text.isascii():
             return exp.National(this=text)
+        if self.dialect == "mysql" and not _SAME_IN_EVERY_SESSION.fullmatch(text):
+            return _as_bytes(text)
         return exp.Literal.string(text)
+
+    def text_column(self, column: Node) -> Node:
+        """A column as it is compared with a text.
+
+        MySQL's collations take 'Łaz' for 'Laz', each by rules of its own. So the query compares
+        bytes, in UTF-8 whatever the column's character set.
+        """
+        if self.dialect != "mysql":
+            return column
+        return exp.Var(this=f"CAST(CONVERT({self.write(column)} USING utf8mb4) AS BINARY)")
 
     def boolean(self, value: bool) -> Node:
         return exp.Boolean(this=value) if self.has_booleans else self.whole(int(value))
@@ -150,14 +172,34 @@ class Engine:
 
 
 _VARIABLE = r"\$\{\S+?\}"  # Spark fills in ${name} before it reads the query.
+_OVER_128 = (r"(?s).{129}", "over 128 characters")
 ENGINES = {
     engine.dialect: engine
     for engine in (
-        Engine("bigquery", suffix="", is_nan="IS_NAN"),
+        Engine(
+            "bigquery",
+            suffix="",
+            is_nan="IS_NAN",
+            barred_in_names=((r"[`.\\\n\r]", "a backtick, a dot, a backslash or a line break"),),
+        ),
         Engine("databricks", is_nan="ISNAN", unquotable=_VARIABLE),
         Engine("duckdb", _without_ascii_case, is_nan="ISNAN"),
-        Engine("mysql", text_key=_without_accents_case_or_padding, has_nan=False),
-        Engine("oracle", _exactly, suffix=None, has_booleans=False),
+        Engine(
+            "mysql",
+            has_nan=False,
+            barred_in_names=(
+                (r"(?s).{65}", "over 64 characters"),
+                (r"[ \t-\r]\Z", "a space at its end"),
+                ("[\U00010000-\U0010ffff]", "a character of four bytes, such as an emoji"),
+            ),
+        ),
+        Engine(
+            "oracle",
+            _exactly,
+            suffix=None,
+            has_booleans=False,
+            barred_in_names=(('"', "a double quote"), _OVER_128),
+        ),
         Engine("postgres", _first_63_bytes, suffix=None),
         Engine("redshift", text_key=_without_padding, suffix=None),
         Engine("snowflake", _exactly, suffix=None),
@@ -170,6 +212,7 @@ ENGINES = {
             has_nan=False,
             has_booleans=False,
             unquotable=r"\\\r?\n",  # A backslash joins two lines.
+            barred_in_names=(_OVER_128,),
         ),
     )
 }

@@ -24,6 +24,11 @@ from .engines import ENGINES, Engine, Node
 WIDTH, LONGEST_LIST = 72, 1000
 #: Beyond these log-odds EXP overflows or underflows, which some engines take for an error.
 EXP_LIMIT = 700
+#: Where the query differs from Python. Databases do not agree on what a capital or a space is.
+SPELLING_NOTE = [
+    "/* Spell each category as it is below. Python also accepts other letter case",
+    "   and extra spaces. Here such a text may count as never seen in training. */",
+]
 
 
 def _indented(lines: Iterable[str]) -> list[str]:
@@ -126,8 +131,9 @@ class _Case:
         members: dict[int, list[Node]] = {}
         for level, at in row_of.items():
             members.setdefault(at, []).append(self._literal(level))
+        column = self.engine.text_column(self.column) if kind == "text" else self.column
         for at in sorted(members):
-            yield from self._when_in(members[at], self.points[at])
+            yield from self._when_in(members[at], self.points[at], column)
         if self.binning._unseen == "neutral":
             yield from self._when_wrong_type(is_text=kind == "text")
         yield f"ELSE {self.points[UNSEEN]}"
@@ -180,17 +186,17 @@ class _Case:
             test = compare(this=stored_as, expression=exp.Literal.string("text"))
             yield from self._when(test, "NULL")
 
-    def _when_in(self, values: list[Node], points: str) -> Iterator[str]:
-        write = self.engine.write
+    def _when_in(self, values: list[Node], points: str, column: Node = None) -> Iterator[str]:
+        write, column = self.engine.write, self.column if column is None else column
         for start in range(0, len(values), LONGEST_LIST):
             some = values[start : start + LONGEST_LIST]
-            test = exp.In(this=self.column, expressions=some)
+            test: Node = exp.In(this=column, expressions=some)
             if len(some) == 1:
-                yield from self._when(exp.EQ(this=self.column, expression=some[0]), points)
-            elif len(f"  WHEN {write(test)}") <= WIDTH:
+                test = exp.EQ(this=column, expression=some[0])
+            if len(f"  WHEN {write(test)}") <= WIDTH:
                 yield from self._when(test, points)
             else:
-                yield f"WHEN {write(self.column)} IN ("
+                yield f"WHEN {write(column)} IN ("
                 yield from _indented(_wrapped(list(map(write, some))))
                 yield f") THEN {points}"
 
@@ -232,6 +238,11 @@ def _score(card: Card, engine: Engine) -> list[str]:
     return lines
 
 
+def _has_text(card: Card) -> bool:
+    levels = (level for name in card.categorical for level in card.binnings[name]._categories)
+    return any(isinstance(level, str) for level in levels)
+
+
 def _divided(above: Node, below: Node) -> Node:
     return exp.Div(this=above, expression=below, typed=True)
 
@@ -270,6 +281,7 @@ def query(card: Card, table: str, dialect: str) -> str:
     scored = ["SELECT", *_indented([*score, "AS score,", "t.*"]), f"FROM {engine.write(source)}"]
     lines = [
         f"/* creditlib scorecard {record.fingerprint(record.record(card, strict=False))} */",
+        *(SPELLING_NOTE if _has_text(card) else []),
         "SELECT",
         *_indented([*_probability(card, engine), "AS probability,", "scored.*"]),
         "FROM (",
