@@ -131,10 +131,11 @@ def screen(
     :func:`binning` with ``shape="auto"`` and with the likely codes taken as such.
 
     A leak is a column that was filled in after the outcome was known. One is called *likely* if
-    the column alone, or its ratio to another, has a Gini of 0.9; if 98% of the loans are bad where
-    it is filled, blank or unusual (90%, if that takes in most bad loans); or if it is mostly dated
-    after ``time``. It is *possible* from 90%, or with an information value well above 1. A leak
-    that shows none of these signs is not found.
+    the column alone has a Gini of 0.9; if its ratio to another has that, or 0.7 and 0.2 more than
+    either column; if 98% of the loans are bad where it is filled, blank or unusual (90%, if that
+    takes in most bad loans); or if it is mostly dated after ``time``. It is *possible* from 90%,
+    with a ratio that has a Gini of 0.5 and 0.15 more than either column, or with an information
+    value well above 1. A leak may show none of these signs, so no data can rule one out.
 
     Parameters
     ----------
@@ -182,7 +183,7 @@ def screen(
         rules = Rules(special=special, shape="auto", categorical=is_coded)
         with held_warnings():  # the notes say the same
             binnings[name] = loans.bins(name, rules)
-    signs |= find_leaks(loans.data, loans.is_bad, loans.weight, binnings)
+    signs |= find_leaks(loans.data[list(binnings)], loans.is_bad, loans.weight, binnings)
 
     for name, row in rows.items():
         bins, sign = binnings.get(name), signs.get(name)
