@@ -1,7 +1,7 @@
 """Binning one feature against the defaults."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -22,11 +22,15 @@ from .bins import (
     given_intervals,
     holds_categories,
 )
-from .diagnosis import diagnose, hidden_turn, inflation
+from .cures import Recipe, tested_advice
+from .diagnosis import hidden_turn, hides_a_signal, inflation
 from .evidence import Binning, evidence_table, too_few
 from .labels import code_label
+from .leaks import is_likely, of_marked_rows
 from .search import SHAPES, TURNS, Search
 from .tally import Tally, tally
+
+NO_CURE = "No other limits on its bins predict held-out loans clearly better."
 
 
 @dataclass(frozen=True)
@@ -130,20 +134,32 @@ def _as_read(column: pd.Series, rules: Rules) -> pd.Series:
 
 
 def _second_look(
-    search: Search, bins: Intervals | Groups, rules: Rules, inflated: float
-) -> tuple[str | None, str]:
-    """Warn if the bins hide most of the signal. Return any hidden turn, and what else to try."""
-    hidden, advice = diagnose(search, bins, rules.higher, inflated)
-    turn, loses_most = None, False
-    if not search.may_turn and rules.higher is None:
+    found: Binning, recipe: Recipe, column: pd.Series, is_bad: Array, weight: Array
+) -> Binning:
+    """Warn if the bins hide most of the signal, and record any hidden turn and what to try."""
+    search, inflated = recipe.search, inflation(is_bad, weight)
+    turn, loses_most, advice = None, False, ""
+    if not search.may_turn and recipe.higher is None:
         turn, loses_most = hidden_turn(search, inflated)
+    # Whoever asks for one bin, or for one direction, knows that this may hide something.
+    is_free = search.max_bins > 1 and recipe.higher is None
+    hidden = is_free and hides_a_signal(search.tally, found._bins, inflated)
+    if hidden or found._is_flat():
+        filled = column.notna().to_numpy()  # the missing values have a bin already
+        sign = of_marked_rows(column[filled], is_bad[filled], weight[filled])
+        # Finer bins would give points to a leak.
+        advice = "" if is_likely(sign) else tested_advice(recipe, inflated)
+        if sign:
+            advice = (
+                f"A leak is {sign.strength}: {sign.evidence}. Use it only if it was known on the "
+                f"day of the decision. {advice}"
+            )
     if turn:
-        follow = f'Its risk has a {turn}, which monotone bins hide. Pass shape="auto".'
-        advice = f"{follow} {advice}" if hidden else follow
-    if hidden or loses_most:
-        name = search.tally.name
-        warn(f"The values of {name} differ in risk far more than its bins show. {advice}")
-    return turn, advice
+        advice = f'Its risk has a {turn}, which monotone bins hide. Pass shape="auto". {advice}'
+    advice = advice.strip()
+    if advice and (hidden or loses_most):
+        warn(f"The values of {found.name} differ in risk far more than its bins show. {advice}")
+    return replace(found, _advice=advice, _hidden_turn=turn)
 
 
 def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules: Rules) -> Binning:
@@ -160,16 +176,13 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
     limits = int(rules.max_bins), float(rules.min_share), float(rules.rare_share)
     search = Search(counts, *limits, may_turn=rules.shape != "monotone")
 
-    trend, turn, advice = None, None, "Give other edges or groups."
-    if (bins := _own_bins(counts, rules)) is None:
+    own_bins, trend = _own_bins(counts, rules), None
+    if (bins := own_bins) is None:
         found = search.find(rules.shape, rules.higher)
         bins, trend = search.bins(found), found.trend if counts.has_order else None
-        turn, advice = _second_look(search, bins, rules, inflation(is_bad, weight))
     table, neutral = _evidence(search, bins, unit)
-    if neutral.any():
-        advice = f"Too few loans are in {listing(table.index[neutral])} to count. {advice}"
     met = match(rules.special, counts.special, name)
-    return Binning(
+    result = Binning(
         name,
         table,
         float(table["iv"].to_numpy().sum()),
@@ -179,12 +192,19 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
         search.min_share,
         _range=Range.of(counts.values, counts.good + counts.bad) if counts.numeric else None,
         _neutral=tuple(table.index[neutral]) if neutral.any() else (),
-        _advice=advice,
         shape="monotone" if trend in DIRECTIONS else trend,
         special=counts.special,
         _unmet=tuple(code for code, at in zip(rules.special, met, strict=True) if at == UNSEEN),
-        _hidden_turn=turn,
     )
+    if own_bins is None:
+        recipe = Recipe(search, rules.shape, rules.higher)
+        result = _second_look(result, recipe, column, is_bad, weight)
+        advice = result._advice or NO_CURE
+    else:
+        advice = "Those are the bins that you gave."
+    if neutral.any():
+        advice = f"Too few loans are in {listing(table.index[neutral])} to count. {advice}"
+    return replace(result, _advice=advice)
 
 
 def binning(

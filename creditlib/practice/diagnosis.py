@@ -1,4 +1,4 @@
-"""Why a feature's bins show less than they might, and which option would find more."""
+"""Whether a feature's bins show less than they might."""
 
 from dataclasses import replace
 
@@ -6,7 +6,7 @@ import numpy as np
 from scipy.special import chdtrc
 
 from .._checks import Array
-from .bins import Groups, Intervals, roundest
+from .bins import Groups, Intervals
 from .merging import gain
 from .search import Search
 from .tally import Tally
@@ -35,19 +35,12 @@ def _within_bins(tally: Tally, bins: Intervals | Groups, inflated: float) -> tup
     return float((gap[enough] ** 2 / variance[enough]).sum()), int(enough.sum())
 
 
-def _hides_a_signal(tally: Tally, bins: Intervals | Groups, inflated: float) -> bool:
+def hides_a_signal(tally: Tally, bins: Intervals | Groups, inflated: float) -> bool:
     """Whether values differ within the bins far beyond chance, and far more than the bins do."""
     within, df = _within_bins(tally, bins, inflated)
     if not (df and chdtrc(df, within) < 1e-5):
         return False
     return within - df > 10 * gain(*tally.count(bins)) / inflated
-
-
-def _lower_rare_share(share: Array) -> str:
-    """A limit under which at most a twentieth of the loans would still be pooled."""
-    shares = np.sort(share)
-    limit = shares[np.searchsorted(np.cumsum(shares), 0.05 * shares.sum(), side="right")]
-    return f"rare_share={roundest(limit / 2, 0.99 * limit):g}"
 
 
 def hidden_turn(search: Search, inflated: float) -> tuple[str | None, bool]:
@@ -61,34 +54,3 @@ def hidden_turn(search: Search, inflated: float) -> tuple[str | None, bool]:
     monotone, good, bad = search.monotone.gain, search.tally.good.sum(), search.tally.bad.sum()
     gain_per_iv = good * bad / (good + bad)
     return turning.trend, turning.gain - monotone > max(monotone, 25 * inflated, 0.1 * gain_per_iv)
-
-
-def diagnose(
-    search: Search, bins: Intervals | Groups, higher: str | None, inflated: float
-) -> tuple[bool, str]:
-    """Whether the bins that were found hide a strong signal, and what to try for more bins."""
-    tally = search.tally
-    if len(tally.values) == 1:
-        return False, "It has a single value."
-    if search.max_bins == 1:
-        return False, "Raise max_bins."
-    share = (tally.good + tally.bad) / tally.loans
-    hidden, rare = _hides_a_signal(tally, bins, inflated), share < search.rare_share
-    if not tally.has_order:
-        if (pooled := share[rare].sum()) > max(search.min_share, 0.05):
-            return hidden, (
-                f"{rare.sum():,} rare categories, with {pooled:.0%} of the loans, were pooled "
-                f"whatever their bad rates. Pass {_lower_rare_share(share)}, or your own groups."
-            )
-        option = "rare_share and min_share" if rare.sum() > 1 else "min_share"
-        return hidden, f"Lower {option}, or give your own groups."
-    own = "edges" if tally.numeric else "groups"
-    if higher is not None:
-        return False, f'Leave out higher="{higher}", lower min_share, or give your own {own}.'
-    if not hidden or (share < search.min_share).sum() == len(share) - 1:
-        return hidden, f"Lower min_share, or give your own {own}."
-    limit = f" and pass {_lower_rare_share(share)}" if rare.any() else ""
-    return True, (
-        f"Its risk does not move in one direction. Give your own {own} or, if the values are "
-        f"codes, declare them with categorical={limit}."
-    )

@@ -6,16 +6,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .._categories import is_ordered
 from .._checks import Array
 from .._counts import one_loan
 from .._errors import InputError, listing, warn
 from .._results import progress
 from .._statuses import Statuses
-from ..models.fitting import covariance, newton, refuse_collinear
 from .binning import Rules, find_bins
+from .bins import MISSING
+from .coefficients import Coefficients, fit_logit, fit_shrunk
 from .evidence import Binning
-from .kinds import UNUSABLE, kind_of
-from .leaks import find_leaks, of_marked_rows
+from .kinds import UNUSABLE, kind_of, stray_words
+from .leaks import find_leaks, is_likely, of_marked_rows
 from .selection import LEAST_IV, forward
 
 FLAT = "no bins of it differ in risk"
@@ -64,33 +66,82 @@ class Fitted:
     woe: pd.DataFrame
 
 
-def _logit(woe: pd.DataFrame, loans: Loans, phantoms: bool = False) -> tuple[pd.Series, pd.Series]:
-    """The coefficients and their standard errors.
-
-    With ``phantoms``, each coefficient gets one good and one bad loan that speak for 0. That
-    keeps it finite even where the real loans would send it to infinity.
-    """
-    values = np.column_stack([np.ones(len(woe)), woe.to_numpy()])
-    names, is_bad, weight = ["Intercept", *woe.columns], loans.is_bad, loans.weight
-    if phantoms:
-        values = np.vstack([values, np.eye(len(names)), np.eye(len(names))])
-        is_bad = np.append(is_bad, np.repeat([True, False], len(names)))
-        weight = np.append(weight, np.full(2 * len(names), one_loan(weight)))
-    refuse_collinear(values, names)
-    params = newton(pd.DataFrame(values, columns=names, copy=False), is_bad, weight)
-    bse = np.sqrt(np.diag(covariance(values, params, weight)))
-    return pd.Series(params, names), pd.Series(bse, names)
+def _without(binnings: dict[str, Binning], dropped: dict[str, str]) -> dict[str, Binning]:
+    return {name: bins for name, bins in binnings.items() if name not in dropped}
 
 
-def _without_flat(binnings: dict[str, Binning]) -> dict[str, Binning]:
-    """The features that have bins of different risk, with a word on the others."""
-    flat = [name for name, bins in binnings.items() if bins._is_flat()]
-    advice = " ".join(f"{name}: {binnings[name]._advice}" for name in flat[:12])
+def _fitted(
+    fit: Coefficients, binnings: dict[str, Binning], dropped: dict[str, str], woe: pd.DataFrame
+) -> Fitted:
+    if fit.separated:
+        warn(
+            f"Separation: among the {fit.separated:,.0f} loans in some bins of "
+            f"{listing(fit.separating)}, the bins show the outcome without error. Half a loan was "
+            "added to both counts, to keep the coefficients finite. The points of those bins are "
+            "uncertain."
+        )
+    return Fitted(fit.params, fit.bse, binnings, dropped, woe)
+
+
+def _why_flat(name: str, loans: Loans, bins: Binning, rules: Rules) -> str:
+    """Why a feature has no bins of different risk. Its values may differ, and yet be too rare."""
+    column = check.column(loans.data, name)
+    if (sign := of_marked_rows(column, loans.is_bad, loans.weight)) and is_likely(sign):
+        return f"{LEAK}: {sign.evidence}"
+    if rules.edges is not None or rules.groups is not None or bins._ordinary > 1:
+        return FLAT
+    codes, total = pd.factorize(column)[0], loans.weight.sum()
+    by_value = np.bincount(codes[codes >= 0], loans.weight[codes >= 0])
+    if 0 < (others := by_value.sum() - by_value.max()) < rules.min_share * total:
+        share = 100 * others / total
+        return f"only {share:.2g}% of the loans differ from its usual value, too few for a bin"
+    is_unordered = bins.groups is not None and not is_ordered(column)
+    if is_unordered and len(by_value) > 1 and by_value.max() < rules.rare_share * total:
+        return f"its {len(by_value):,} categories are all rare, and so were pooled in one bin"
+    return FLAT
+
+
+def _with_advice(reasons: dict[str, str], binnings: dict[str, Binning]) -> str:
+    """Why the first few features were left out, and what to try if their bins are flat."""
+    sentences = []
+    for name, reason in list(reasons.items())[:12]:
+        sentences.append(f"{name}: {reason}.")
+        if name in binnings and binnings[name]._is_flat() and not reason.startswith(LEAK):
+            sentences.append(binnings[name]._advice)
+    return " ".join(sentences)
+
+
+def _flat_features(
+    loans: Loans, binnings: dict[str, Binning], rules: dict[str, Rules]
+) -> dict[str, str]:
+    """Why some features have no bins of different risk, with a warning."""
+    flat = {
+        name: _why_flat(name, loans, bins, rules[name])
+        for name, bins in binnings.items()
+        if bins._is_flat()
+    }
     if len(flat) == len(binnings):
-        raise NothingToScore(f"No bins of {listing(flat)} differ in risk. {advice}")
+        raise NothingToScore(
+            f"No bins of {listing(flat)} differ in risk. {_with_advice(flat, binnings)}"
+        )
     if flat:
-        warn(f"Left out {listing(flat, 12)}, for which no bins differ in risk. {advice}")
-    return {name: bins for name, bins in binnings.items() if name not in flat}
+        warn(f"Left out {listing(flat, 12)}. {_with_advice(flat, binnings)}")
+    return flat
+
+
+def _missing_together(loans: Loans, binnings: dict[str, Binning]) -> dict[str, str]:
+    """Features that say only that they are missing, and in the same rows as an earlier one."""
+    first_with_rows: dict[bytes, str] = {}
+    dropped = {}
+    for name, bins in binnings.items():
+        if len(bins.table) == 2 and bins.table.index[-1] == MISSING:
+            rows = check.column(loans.data, name).isna().to_numpy().tobytes()
+            if (first := first_with_rows.setdefault(rows, name)) != name:
+                dropped[name] = (
+                    f"it says the same as {first!r}: both are missing for the same loans"
+                )
+                warn(f"Left out {name!r}: {dropped[name]}.")
+    return dropped
 
 
 def _next_to_drop(params: pd.Series, bse: pd.Series, wrong_sign: str) -> tuple[str, str] | None:
@@ -111,34 +162,35 @@ def _next_to_drop(params: pd.Series, bse: pd.Series, wrong_sign: str) -> tuple[s
 def fit_all(loans: Loans, rules: dict[str, Rules], wrong_sign: str, insist: bool = False) -> Fitted:
     """Fit with every feature that can earn points.
 
-    To ``insist`` is to turn separation and collinear features from an error into a warning.
+    To ``insist`` is to turn wide separation and collinear features from an error into a warning.
     """
     binnings = {name: loans.bins(name, rules[name]) for name in progress(rules, "Binning")}
-    woe = loans.woe(_without_flat(binnings))
-    dropped = {name: FLAT for name in binnings if name not in woe}
+    dropped = _flat_features(loans, binnings, rules)
+    dropped |= _missing_together(loans, _without(binnings, dropped))
+    woe = loans.woe(_without(binnings, dropped))
     try:
-        params, bse = _logit(woe, loans)
+        fit = fit_logit(woe, loans.is_bad, loans.weight)
     except InputError as error:
         if not insist:
             raise
         warn(f"{error} The coefficients were shrunk towards 0, to keep them finite.")
-        return Fitted(*_logit(woe, loans, phantoms=True), binnings, dropped, woe)
-    while drop := _next_to_drop(params, bse * np.sqrt(one_loan(loans.weight)), wrong_sign):
+        return _fitted(fit_shrunk(woe, loans.is_bad, loans.weight), binnings, dropped, woe)
+    while drop := _next_to_drop(fit.params, fit.bse * np.sqrt(one_loan(loans.weight)), wrong_sign):
         name, why = drop
         if woe.shape[1] == 1:
             raise NothingToScore(f"No feature is left, not even {name!r}: {why}. Add others.")
         dropped[name] = why
-        if params[name] < 0 or wrong_sign != "drop":
+        if fit.params[name] < 0 or wrong_sign != "drop":
             warn(f"Left out {name!r}: {why}.")
         woe = woe.drop(columns=name)
-        params, bse = _logit(woe, loans)
-    if wrong_sign == "warn" and (wrong := [name for name in woe if params[name] > 0]):
+        fit = fit_logit(woe, loans.is_bad, loans.weight)
+    if wrong_sign == "warn" and (wrong := [name for name in woe if fit.params[name] > 0]):
         warn(
             f"The coefficient has the wrong sign for {listing(wrong, 12)}: riskier bins earn more "
             'points, usually because another feature says the same. Pass wrong_sign="drop" or '
             '"keep", or choose other features.'
         )
-    return Fitted(params, bse, binnings, dropped, woe)
+    return _fitted(fit, binnings, dropped, woe)
 
 
 def _unusable(column: pd.Series, loans: Loans, rules: Rules) -> str | None:
@@ -148,9 +200,18 @@ def _unusable(column: pd.Series, loans: Loans, rules: Rules) -> str | None:
     if kind not in UNUSABLE or (declared and kind in ("date", "identifier", "numbers as text")):
         return None
     if kind == "numbers as text":
-        warn(f"Left out {column.name!r}: {UNUSABLE[kind]}. Correct it, or name it in categorical=.")
+        cure = "Convert it to numbers."
+        if words := stray_words(column):
+            cure = (
+                f"It holds {listing(words, 3)}. If such words stand for a missing value, list "
+                "them in missing= when the file is read."
+            )
+        warn(
+            f"Left out {column.name!r}: {UNUSABLE[kind]}. {cure} If the numbers are the codes of "
+            "categories, name the column in categorical= instead."
+        )
     sign = of_marked_rows(column, loans.is_bad, loans.weight) if kind == "date" else None
-    return f"{LEAK}: {sign.evidence}" if sign and sign.strength == "likely" else UNUSABLE[kind]
+    return f"{LEAK}: {sign.evidence}" if sign and is_likely(sign) else UNUSABLE[kind]
 
 
 def _candidates(loans: Loans, rules: dict[str, Rules]) -> tuple[dict[str, Binning], dict[str, str]]:
@@ -161,12 +222,12 @@ def _candidates(loans: Loans, rules: dict[str, Rules]) -> tuple[dict[str, Binnin
             dropped[name] = reason
         else:
             binnings[name] = loans.bins(name, rules[name])
-    leaks = find_leaks(loans.data, loans.is_bad, loans.weight, binnings)
+    leaks = find_leaks(loans.data[list(binnings)], loans.is_bad, loans.weight, binnings)
     for name, bins in binnings.items():
-        if name in leaks and leaks[name].strength == "likely":
+        if is_likely(leaks.get(name)):
             dropped[name] = f"{LEAK}: {leaks[name].evidence}"
         elif bins._is_flat():
-            dropped[name] = FLAT
+            dropped[name] = _why_flat(name, loans, bins, rules[name])
         elif bins.information_value < LEAST_IV:
             dropped[name] = f"its information value of {bins.information_value:.4f} is under 0.02"
     return binnings, dropped
@@ -176,7 +237,7 @@ def fit_selected(loans: Loans, rules: dict[str, Rules], select: bool | int) -> F
     """Fit with features that are chosen one at a time: any number, or at most ``select``."""
     most = np.inf if isinstance(select, bool | np.bool_) else check.count(select, "select")
     binnings, dropped = _candidates(loans, rules)
-    woe = loans.woe({name: bins for name, bins in binnings.items() if name not in dropped})
+    woe = loans.woe(_without(binnings, dropped))
     chosen: list[str] = []
     if woe.shape[1]:
         weight = loans.weight / one_loan(loans.weight)
@@ -184,6 +245,7 @@ def fit_selected(loans: Loans, rules: dict[str, Rules], select: bool | int) -> F
         dropped |= reasons
     dropped = {name: dropped[name] for name in rules if name in dropped}
     if not chosen:
-        why = " ".join(f"{name}: {reason}." for name, reason in list(dropped.items())[:12])
+        why = _with_advice(dropped, binnings)
         raise NothingToScore(f"No feature was selected. {why} Use more loans or other columns.")
-    return Fitted(*_logit(woe[chosen], loans), binnings, dropped, woe[chosen])
+    fit = fit_logit(woe[chosen], loans.is_bad, loans.weight)
+    return _fitted(fit, binnings, dropped, woe[chosen])

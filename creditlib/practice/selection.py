@@ -9,6 +9,7 @@ from scipy.special import chdtri, expit
 from .._checks import Array
 from .._errors import FitError
 from ..models.fitting import newton
+from .coefficients import fit_logit
 from .evidence import Binning
 
 #: The customary floor for a feature's information value.
@@ -18,6 +19,7 @@ MOST_CORRELATION = 0.8
 #: A feature must add more than an idle one with as many bins would in all but this share of cases.
 #: It is lenient, as Akaike's criterion is, because the aim is to predict and not to prove.
 LEVEL = 0.15
+SEPARATES = "with it the scorecard would separate bad from good loans perfectly, as a leak does"
 
 
 def correlations(woe: pd.DataFrame, weight: Array) -> pd.DataFrame:
@@ -50,9 +52,9 @@ def _what_each_adds(
 def _refit(x: pd.DataFrame, is_bad: Array, weight: Array) -> Array | str:
     """The coefficients with the last column added, or why that column cannot be."""
     try:
-        params = newton(x, is_bad, weight)
+        params = fit_logit(x.iloc[:, 1:], is_bad, weight).params.to_numpy()
     except FitError:
-        return "with it the card would part bad from good loans perfectly, as a leak does"
+        return SEPARATES
     if (wrong := x.columns[1:][params[1:] > 0]).size:
         return f"it would give {wrong[0]!r} the wrong sign"
     return params
@@ -96,4 +98,4 @@ def _why_not(z: float, hurdle: float, most: float) -> str:
         return f"it adds too little to those chosen (chi-square {z**2:.1f}, under {hurdle:.1f})"
     if z > 0:
         return "beside those chosen, its coefficient would have the wrong sign"
-    return f"the card had reached the limit of select={most:g}"
+    return f"the scorecard had reached the limit of select={most:g}"

@@ -152,9 +152,9 @@ def test_a_hidden_signal_is_named_with_a_cure_that_finds_it(name):
 @pytest.mark.parametrize(
     ("options", "cure"),
     [
-        ({"max_bins": 1}, "Raise max_bins"),
+        ({"max_bins": 1}, "Pass max_bins=8"),
         ({"higher": {"x": "safer"}}, 'Leave out higher="safer"'),
-        ({"min_share": 0.3}, "Lower min_share"),
+        ({"min_share": 0.3}, "Pass min_share=0.05"),
     ],
 )
 @pytest.mark.filterwarnings("ignore:The values of x differ")
