@@ -1,6 +1,7 @@
 """``creditlib build``: from a file of loans to a saved card and its document."""
 
 import argparse
+import shlex
 from pathlib import Path
 from textwrap import fill
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from .._dates import read_dates
-from .._errors import InputError, held_warnings, warn
+from .._errors import InputError, held_warnings, listing, warn
 from .._files import write_whole
 from .._names import find_name
 from .._statuses import Statuses, read_statuses
@@ -19,6 +20,7 @@ from ..practice.points import Scorecard
 from ..practice.scorecard import scorecard
 from ..production.screening import screen
 from ..report.document import document
+from ..report.words import label
 from . import common
 from .common import SEVERAL, Given, options
 
@@ -137,7 +139,29 @@ def _card(
         special=_special(given.get("special", []), development),
         categorical=given.get("categorical", ()),
         held_out=held_out,
+        wrong_sign="keep",  # its warning names an option that is no flag; see _warn_of_wrong_signs
         **options(given, FITTING),
+    )
+
+
+def _warn_of_wrong_signs(card: Scorecard) -> None:
+    if wrong := [name for name in card.features if card.params[name] > 0]:
+        warn(
+            f"The coefficient has the wrong sign for {listing(wrong, 12)}: riskier bins earn more "
+            "points, usually because another feature says the same. Name such a feature in "
+            "--leave-out."
+        )
+
+
+def _paragraph(text: str, indent: str = "", further: str = "") -> str:
+    """Wrap text, but never inside a flag or a column's name."""
+    return fill(
+        text,
+        79,
+        initial_indent=indent,
+        subsequent_indent=indent + further,
+        break_on_hyphens=False,
+        break_long_words=False,
     )
 
 
@@ -147,15 +171,33 @@ def _doubts(given: Given, data: pd.DataFrame, statuses: Statuses, card: Scorecar
     how |= options(given, ["dates"]) if "time" in how else {}
     found, lines = screen(data, bad=statuses.bad, good=statuses.good, **how), []
     for name, notes in found.table.notes[found.table.leak != ""].items():
-        place = "ON THE CARD" if name in card.features else "not used"
+        place = "ON THE SCORECARD" if name in card.features else "not used"
         lines.append(f"{name} ({place}): {notes.split('; ')[0]}.")
     for name in (name for name in card.dropped if name in card.binnings):
         if name in found.special and not card.binnings[name].special:
-            lines.append(f"{name} (not used): it may hold special codes; see --special.")
+            codes = ",".join(f"{code:.15g}" for code in found.special[name])
+            flag = f"--special {shlex.quote(label(f'{name}={codes}'))}"
+            lines.append(f"{name} (not used): it may hold special codes. If so, add {flag}")
         elif name in found.categorical and card.binnings[name].groups is None:
             lines.append(f"{name} (not used): its numbers may be names; see --categorical.")
-    wrapped = [fill(line, 79, initial_indent="  ", subsequent_indent="    ") for line in lines]
+    wrapped = [_paragraph(line, "  ", "  ") for line in lines]
     return "\n".join(["Columns to ask about:", *wrapped, "\n"]) if lines else ""
+
+
+def _to_confirm(given: Given, card: Scorecard) -> str:
+    """Ask for what only the user can know: when each feature was recorded."""
+    question = (
+        "No data can rule out a leak. Confirm that each feature of the scorecard was known, with "
+        "the value that it has in this file, on the day of the decision:"
+    )
+    earlier = shlex.join(label(name) for name in given.get("leave_out", []))
+    flags = " ".join(filter(None, ["--overwrite --leave-out", earlier, "COL"]))
+    cure = (
+        "If one was not, build again with these flags, where COL stands for one or more columns. "
+        "Other columns may then be selected, so check this list again."
+    )
+    features = [f"  {label(name)}" for name in card.features]
+    return "\n".join([_paragraph(question), *features, _paragraph(cure), f"  {flags}", "\n"])
 
 
 def run(given: Given) -> str:
@@ -168,13 +210,14 @@ def run(given: Given) -> str:
     statuses = read_statuses(data[outcome], str(outcome), given.get("bad"), given.get("good"))
     statuses.warn_if_left_out(str(outcome))
     if "missing" in given:
-        warn("The card does not record --missing. Repeat it in scoring, or use --special instead.")
+        warn("The scorecard does not record --missing. Repeat it when you score or monitor.")
     development, held_out = _samples(given, data, statuses)
     with held_warnings() as messages:
         card = _card(given, development, held_out, statuses)
     for message in messages:
         if "have no outcome" not in message:  # the whole file's have been counted above
             warn(message)
+    _warn_of_wrong_signs(card)
 
     given.setdefault("title", f"Scorecard from {Path(given['file']).name}")
     about = options(given, ["time", "definition", "title", "weights", "correlation"])
@@ -187,6 +230,6 @@ def run(given: Given) -> str:
         contents["workbook"] = as_workbook(card)
     if "sql" in files:
         contents["sql"] = (card.to_sql(given["table"], dialect=given["dialect"]) + "\n").encode()
-    doubts = _doubts(given, data, statuses, card)
+    doubts = _doubts(given, data, statuses, card) + _to_confirm(given, card)
     write_whole({files[flag]: contents[flag] for flag in files})
     return f"{paper!r}\n\n{doubts}" + "\n".join(f"Saved {file}" for file in files.values())

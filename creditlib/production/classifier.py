@@ -22,12 +22,30 @@ from .. import _checks as check
 from .._arrays import Array, as_frame
 from .._errors import InputError, warn
 from ..practice.binning import Rules
-from ..practice.fitting import Loans, NothingToScore, fit_all, fit_selected
+from ..practice.fitting import LEAK, Loans, NothingToScore, fit_all, fit_selected
+from ..practice.kinds import UNUSABLE
 from ..practice.points import Scorecard
 from ..practice.scorecard import points_scale, reference_of, rules_by_feature
+from ..practice.selection import SEPARATES
 
 #: The labels that leave no doubt about being those of the bad loans.
 MEANS_BAD = ("1", "true", "yes", "y", "bad", "default")
+
+
+def _warn_of_exclusions(dropped: dict[str, str]) -> None:
+    """Name the features that selection left out although they may predict well.
+
+    Inside a pipeline or a search, nobody reads ``card_.dropped``.
+    """
+    kinds = [UNUSABLE[kind] for kind in ("identifier", "date", "mixed")]
+    for name, reason in dropped.items():
+        if reason.startswith((LEAK, SEPARATES)):
+            warn(
+                f"Left out {name!r}: {reason}. If it is known on the day of the decision, pass "
+                "select=False to use it."
+            )
+        elif reason in kinds:
+            warn(f"Left out {name!r}: {reason}.")
 
 
 class ScorecardClassifier(ClassifierMixin, BaseEstimator):
@@ -42,6 +60,8 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
     A search must not stop at an awkward fold, so three errors of :func:`scorecard` are warnings
     here. Unseen values are neutral by default. Under separation or with collinear features the
     coefficients are shrunk towards 0. And if no feature earns points, every loan gets the bad rate.
+    With ``select``, a warning names each feature that is left out as a likely leak, an identifier
+    or a date.
 
     Attributes
     ----------
@@ -150,6 +170,7 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
         try:
             if self.select:
                 fit = fit_selected(loans, rules, self.select)
+                _warn_of_exclusions(fit.dropped)
             else:
                 fit = fit_all(loans, rules, self.wrong_sign, insist=True)
         except NothingToScore as error:

@@ -1,0 +1,124 @@
+"""The signs of a leak that need a second column or rest on few loans, and who is told of them."""
+
+import shlex
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.special import expit
+from sklearn.metrics import roc_auc_score
+
+import creditlib as cl
+from creditlib.cli import main
+from creditlib.practice.ratios import strong_ratios
+
+
+def lent(seed, rows=6000, spread=0.6, effect_of_amount=0.0):
+    """Honest loans, and what was paid on each in the end."""
+    rng = np.random.default_rng(seed)
+    x, size = rng.normal(size=(2, rows))
+    is_bad = rng.random(rows) < expit(-2 + 0.5 * x + effect_of_amount * size)
+    amount = np.exp(9 + spread * size)
+    paid = amount * np.where(is_bad, rng.uniform(0.1, 1.25, rows), rng.uniform(1, 1.3, rows))
+    return pd.DataFrame({"x": x, "amount": amount, "total_paid": paid, "default": is_bad * 1})
+
+
+def flagged(loans, bad=36, good=0):
+    """Add a flag that is Y for so many bad and good loans."""
+    rows = [*loans.index[loans.default == 1][:bad], *loans.index[loans.default == 0][:good]]
+    return loans[["x", "default"]].assign(flag=np.where(loans.index.isin(rows), "Y", "N"))
+
+
+def leaks(loans, **options):
+    leak = cl.screen(loans, default="default", **options).table.leak
+    return leak[leak != ""].to_dict()
+
+
+def test_a_ratios_gini_is_scikit_learns_and_weights_are_repeats():
+    loans = lent(0, 600).round(-2).assign(default=lent(0, 600).default)
+    weight = np.random.default_rng(0).integers(1, 4, 600).astype(float)
+    columns = {name: loans[name].to_numpy() for name in ("amount", "total_paid")}
+    (found,) = strong_ratios(columns, loans.default.to_numpy() == 1, weight, 0.5)
+    ratio, part = (
+        1 - 2 * roc_auc_score(loans.default, score, sample_weight=weight)
+        for score in (loans.total_paid / loans.amount, loans.total_paid)
+    )
+    assert (found.gini, found.gini_of_parts) == pytest.approx((ratio, part))
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(("spread", "effect_of_amount"), [(0.6, 0), (1.2, 0.5), (1.2, -0.3)])
+def test_the_sum_paid_is_the_leak_even_where_the_amount_says_more(seed, spread, effect_of_amount):
+    loans = lent(seed, spread=spread, effect_of_amount=effect_of_amount)
+    assert leaks(loans) == leaks(loans.iloc[:, ::-1]) == {"total_paid": "likely"}
+
+
+def test_selection_and_the_document_see_the_ratio():
+    development, held_out = cl.split(lent(0), seed=0)
+    selected = cl.scorecard(development, default="default", select=True)
+    assert "leak: its ratio to 'amount'" in selected.dropped["total_paid"]
+    assert "is likely" not in cl.document(selected, development, held_out).verdict
+    named = cl.scorecard(development, default="default", features=["x", "total_paid"])
+    paper = cl.document(named, development, held_out)  # the amount is not on this scorecard
+    assert paper.light == "red" and "a leak is likely in “total_paid”" in paper.verdict
+
+
+@pytest.mark.parametrize("name", ["german", "consumer_loans", "lending_club", "card_clients"])
+def test_real_honest_columns_show_no_sign(name):
+    assert leaks(getattr(cl.datasets, name)()) == {}
+
+
+def test_an_honest_ratio_of_debt_to_income_is_no_sign():
+    rng = np.random.default_rng(0)
+    income, burden = rng.normal(size=(2, 10_000))
+    loans = pd.DataFrame({"income": np.exp(income), "debt": np.exp(income + burden / 3)})
+    assert leaks(loans.assign(default=rng.random(10_000) < expit(-2 + 0.8 * burden))) == {}
+
+
+@pytest.mark.parametrize("options", [{"select": True}, {"features": ["x", "flag"]}])
+def test_a_rare_flag_with_only_bad_loans_is_left_out_as_a_leak(options):
+    loans = flagged(lent(0, 20_000))
+    assert leaks(loans) == {"flag": "likely"}
+    with pytest.warns(cl.CreditWarning, match="leak") as caught:
+        card = cl.scorecard(loans, default="default", **options)
+    assert card.dropped["flag"].endswith("leak: where it is not 'N', 36 of 36 loans are bad")
+    assert not any("min_share" in str(each.message) for each in caught)
+
+
+def test_a_small_group_is_weaker_evidence():
+    loans = lent(0, 20_000)
+    assert leaks(flagged(loans, good=2)) == {"flag": "possible"}
+    assert leaks(flagged(loans, good=36)) == {}
+    among_others = flagged(loans)
+    among_others.loc[(among_others.flag == "N") & (loans.x > 0), "flag"] = "other"
+    assert leaks(among_others) == {"flag": "possible"}
+    sampled = flagged(loans, bad=2).assign(n=20)  # two rows that stand for 40 loans
+    assert leaks(sampled, weights="n") == {}
+
+
+def test_the_classifier_warns_of_a_strong_feature_that_it_leaves_out():
+    loans = lent(0, 2000)
+    X = loans[["x"]].assign(strong=np.random.default_rng(1).normal(3 * loans.default))
+    with pytest.warns(cl.CreditWarning, match="Left out 'strong'.*leak.*select=False"):
+        assert cl.ScorecardClassifier(select=True).fit(X, loans.default).card_.features == ["x"]
+    assert "strong" in cl.ScorecardClassifier(select=False).fit(X, loans.default).card_.features
+    with pytest.warns(cl.CreditWarning, match="Left out 'id'.*identifier"):
+        cl.ScorecardClassifier(select=True).fit(X[["x"]].assign(id=range(2000)), loans.default)
+
+
+def test_the_commands_words_lead_to_a_scorecard_without_leaks(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    loans, rng = lent(0), np.random.default_rng(1)
+    unsuspected = ["late fees", "reminders"]
+    for name in unsuspected:
+        loans[name] = rng.poisson(0.3 + 0.5 * loans.default)
+    loans.to_csv("loans.csv", index=False)
+    build, flags = ["build", "loans.csv", "--default", "default"], []
+    for name in unsuspected:
+        assert main([*build, *flags]) == 0
+        question = capsys.readouterr().out.partition("No data can rule out a leak")[2]
+        *listed, offered = (line[2:] for line in question.splitlines() if line.startswith("  "))
+        assert listed == cl.load_scorecard("card.json").features and name in listed
+        flags = shlex.split(offered.replace("COL", shlex.quote(name)))
+    assert main([*build, *flags]) == 0
+    assert cl.load_scorecard("card.json").features == ["x"]
