@@ -165,11 +165,11 @@ def _paragraph(text: str, indent: str = "", further: str = "") -> str:
     )
 
 
-def _doubts(given: Given, data: pd.DataFrame, statuses: Statuses, card: Scorecard) -> str:
+def _doubts(given: Given, development: pd.DataFrame, statuses: Statuses, card: Scorecard) -> str:
     """Every column's signs of a leak, and the codes that may have kept a column off the card."""
     how = options(given, ["default", "time", "weights"])
     how |= options(given, ["dates"]) if "time" in how else {}
-    found, lines = screen(data, bad=statuses.bad, good=statuses.good, **how), []
+    found, lines = screen(development, bad=statuses.bad, good=statuses.good, **how), []
     for name, notes in found.table.notes[found.table.leak != ""].items():
         place = "ON THE SCORECARD" if name in card.features else "not used"
         lines.append(f"{name} ({place}): {notes.split('; ')[0]}.")
@@ -230,6 +230,6 @@ def run(given: Given) -> str:
         contents["workbook"] = as_workbook(card)
     if "sql" in files:
         contents["sql"] = (card.to_sql(given["table"], dialect=given["dialect"]) + "\n").encode()
-    doubts = _doubts(given, data, statuses, card) + _to_confirm(given, card)
+    doubts = _doubts(given, development, statuses, card) + _to_confirm(given, card)
     write_whole({files[flag]: contents[flag] for flag in files})
     return f"{paper!r}\n\n{doubts}" + "\n".join(f"Saved {file}" for file in files.values())
