@@ -1,6 +1,7 @@
 """How often the intervals of ``cross_validate`` hold a builder's true mean merit.
 
-The truth is the mean, over all the runs, of what the first fold's model earns on new loans.
+The truth is the mean, over all the runs, of what the first fold's model earns on new loans. The
+last study counts the warnings of copied rows, with copies and without.
 """
 
 import numpy as np
@@ -11,8 +12,10 @@ from sklearn.tree import DecisionTreeClassifier
 
 import creditlib as cl
 from creditlib.learners.measures import by_loan
+from creditlib.models.copies import count_copies
 
-from .study import RUNS, coverage, repeat
+from .harness import report
+from .study import RUNS, coverage, level, repeat
 
 NAMES = [f"x{number}" for number in range(6)]
 FORMULA = "default ~ " + " + ".join(NAMES)
@@ -72,7 +75,37 @@ DESIGNS = [
 ]
 
 
+def one_table(rng, loans, features, levels, intercept, slope):
+    """Whether copies are reported in a table of categories: as it is, and with more bad rows."""
+    x = rng.integers(levels, size=(loans, features))
+    index = ((x - x.mean()) / x.std()).sum(axis=1) / np.sqrt(features)
+    data = pd.DataFrame(x).assign(default=rng.random(loans) < expit(intercept + slope * index))
+    bad = data[data.default]
+    drawn = bad.sample(2 * len(bad), replace=True, random_state=rng)
+    added = {"none": [], "twice more": [bad, bad], "drawn at random": [drawn]}
+    tables = {name: pd.concat([data, *rows], ignore_index=True) for name, rows in added.items()}
+    return {name: count_copies(t, t.default.to_numpy()) > 0 for name, t in tables.items()}
+
+
+def copies():
+    for features, levels in [(2, 3), (3, 4), (5, 4), (8, 4), (4, 1000)]:
+        for loans, intercept, slope in [
+            (300, -1.5, 1),
+            (3000, -3.5, 1),
+            (3000, -1.5, 1),
+            (3000, 0, 3),
+        ]:
+            design = {"loans": loans, "features": features, "levels": levels}
+            design |= {"intercept": intercept, "slope": slope}
+            found = repeat(one_table, min(RUNS, 100), **design)
+            label = ", ".join(f"{key} {value}" for key, value in design.items())
+            level(f"{label}: no copies", found.pop("none"))
+            for name, share in found.mean().items():
+                report(f"{label}: bad loans {name}: found, %", 100 * share)
+
+
 def run():
+    copies()
     for design in DESIGNS:
         for name, runs in repeat(one_race, min(RUNS, 400), **design).items():
             lower, upper, merit = np.transpose(runs.dropna().tolist())

@@ -13,6 +13,7 @@ from .._checks import Array
 from .._errors import InputError, held_warnings, listing, warn
 from .._results import Result, progress
 from ..models.contract import loans_for
+from ..models.copies import count_copies
 from .measures import Estimate, Measure, by_loan, sampling_variance
 
 #: With fewer bad or good loans than this in all, the intervals do not hold their level.
@@ -115,8 +116,8 @@ def _check_builders(builders: Any) -> None:
 
 def _held_out(
     name: Any, build: Callable[..., Any], data: pd.DataFrame, fold: Array
-) -> pd.DataFrame:
-    """One builder's PD and outcome for each loan, by row number."""
+) -> tuple[pd.DataFrame, list[Any]]:
+    """One builder's PD and outcome for each loan, by row number, and the columns that it used."""
     parts, heard = [], Counter[str]()
     models: list[Any] = []
     numbered = data.reset_index(drop=True)
@@ -142,7 +143,8 @@ def _held_out(
         parts.append(pd.DataFrame({"pd": pds, "default": is_bad.astype(int)}, loans.index))
     for message, times in heard.items():
         warn(f"{name!r}, in {times} of {fold.max()} folds: {message}")
-    return pd.concat(parts).sort_index()
+    used = [column for column in data if any(column in model.variables for model in models)]
+    return pd.concat(parts).sort_index(), used
 
 
 def cross_validate(
@@ -163,6 +165,8 @@ def cross_validate(
     wide side. They take the rows for independent loans, and need 25 bad and 25 good ones. There is
     no ``weights``, because a weight does not say whether a row's loans could go to different folds.
     Never repeat rows to undo oversampling: a model would be judged on copies of its own loans.
+    Copies bring a warning. They are found by their values, where equal rows share their outcome
+    too often for chance, so a few copies may pass unnoticed.
 
     Parameters
     ----------
@@ -193,17 +197,21 @@ def cross_validate(
     data, folds = check.frame(data), check.count(folds, "folds", 3)
     if 4 * folds > len(data):
         raise InputError(f"folds={folds} is too many for {len(data):,} loans. Use fewer.")
-    if not data.index.is_unique and (data.index.duplicated() & data.duplicated()).any():
-        warn("Some rows are copies, so models may be judged on their own loans. Drop them.")
     fold = _deal(data, folds, "default" if default is None and "default" in data else default, seed)
-    held = {
-        name: _held_out(name, builders[name], data, fold) for name in progress(builders, "Racing")
-    }
+    held, used = {}, {}
+    for name in progress(builders, "Racing"):
+        held[name], used[name] = _held_out(name, builders[name], data, fold)
 
     (first, outcomes), *others = ((name, part["default"]) for name, part in held.items())
     if differ := [name for name, theirs in others if not theirs.equals(outcomes)]:
         raise InputError(
             f"{listing(differ)} and {first!r} read different outcomes. Give all the same."
+        )
+    if copies := count_copies(data.iloc[outcomes.index], outcomes.to_numpy(bool), used.values()):
+        warn(
+            f"{copies:,} rows seem to be copies of others, so models are judged on loans that they "
+            "were fitted to, and look too good. Give each loan once. To oversample, repeat or "
+            "weight the rows inside the builder."
         )
     labels, fold = data.index[outcomes.index], fold[outcomes.index]
     in_fold = pd.crosstab(fold, outcomes.to_numpy()).reindex(range(1, folds + 1), columns=[0, 1])

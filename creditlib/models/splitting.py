@@ -10,6 +10,7 @@ from .._checks import Array
 from .._dates import MONTHS_IN, Dates, read_dates
 from .._errors import InputError, warn
 from .._periods import warn_if_no_time
+from .copies import count_copies
 
 
 def _first_held_out(loans: Dates, at: Any, dates: str | None) -> Any:
@@ -50,6 +51,17 @@ def _out_of_time(column: pd.Series, at: Any, dates: str | None, share: float) ->
     return held
 
 
+def _warn_of_copies(data: pd.DataFrame) -> None:
+    is_bad = None
+    if list(data.columns).count("default") == 1 and data["default"].isin([0, 1]).all():
+        is_bad = (data["default"] == 1).to_numpy(bool)
+    if copies := count_copies(data, is_bad):
+        warn(
+            f"{copies:,} rows seem to be copies of others, so some loans are in both samples, and "
+            "a model will look too good. Give each loan once, and oversample only after the split."
+        )
+
+
 def split(
     data: pd.DataFrame,
     *,
@@ -62,7 +74,7 @@ def split(
     """Divide the loans into an estimation and a validation sample, at random or by date.
 
     Both keep their row labels and order. There is no ``weights``, because a row goes to one side
-    whole, with any weight that it has.
+    whole, with any weight that it has. A random split warns if rows seem to be copies.
 
     Parameters
     ----------
@@ -101,6 +113,7 @@ def split(
             raise InputError(
                 f"holdout={holdout} of {len(data)} rows leaves a sample empty. Change it."
             )
+        _warn_of_copies(data)
         held = np.random.default_rng(seed).permutation(len(data)) < size
     else:
         if seed is not None:

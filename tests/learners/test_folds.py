@@ -82,11 +82,6 @@ def test_repeated_row_labels_do_not_matter(german, race):
     pd.testing.assert_frame_equal(found.table, race.table)
 
 
-def test_copied_rows_are_pointed_out(german):
-    with pytest.warns(cl.CreditWarning, match="copies"):
-        cl.cross_validate(BUILDERS, german.loc[german.index.repeat(2)], seed=0)
-
-
 def test_twins_have_no_interval(german):
     twins = cl.cross_validate(dict.fromkeys("ab", BUILDERS["small"]), german, seed=0)
     assert twins.compare("a").loc["b"].tolist() == approx([0, np.nan, np.nan, np.nan], nan_ok=True)

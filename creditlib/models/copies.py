@@ -1,0 +1,118 @@
+"""Telling copied rows from different loans that happen to have the same values."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import bdtrc
+
+from .._checks import Array
+
+#: So many counts of rows share a divisor by chance at most about once in 2^FEWEST_GROUPS times.
+FEWEST_GROUPS = 15
+#: A column with at most so many values, each with one outcome, is the outcome in other words.
+MOST_STATUSES = 20
+
+
+def _codes(column: pd.Series) -> Array:
+    """A number from 0 for each distinct value. Missing values are equal."""
+    try:
+        return np.asarray(pd.factorize(column)[0] + 1)
+    except (TypeError, NotImplementedError):  # cells that hold lists
+        return np.asarray(pd.factorize(column.astype(str))[0] + 1)
+
+
+def _groups(columns: Iterable[pd.Series], rows: int) -> Array:
+    """A number from 0 for each distinct row. Each column is read only for the rows still tied."""
+    tied, group = np.arange(rows), np.zeros(rows, np.int64)
+    for column in columns:
+        codes = _codes(column.iloc[tied])
+        group = pd.factorize(group * (codes.max() + 1) + codes)[0]
+        has_twin = np.bincount(group)[group] > 1
+        tied, group = tied[has_twin], group[has_twin]
+        if not len(tied):
+            break
+    numbers = rows + np.arange(rows)
+    numbers[tied] = group
+    return np.asarray(pd.factorize(numbers)[0])
+
+
+def _classes(column: pd.Series, most: int) -> Array | None:
+    """The column's codes, unless it has over so many values, which its first rows mostly show."""
+    if len(np.unique(_codes(column.iloc[:1000]))) > most:
+        return None
+    codes = _codes(column)
+    return codes if len(pd.unique(codes)) <= most else None
+
+
+def _repeats_the_outcome(column: pd.Series, is_bad: Array) -> bool:
+    codes = _classes(column, MOST_STATUSES)
+    return codes is not None and not np.isin(codes[is_bad], codes[~is_bad]).any()
+
+
+def _all_repeated_alike(counts: Array) -> bool:
+    """Whether every row of a class is there twice, or three times, or a multiple of that."""
+    counts = counts[counts > 0]
+    return len(counts) >= FEWEST_GROUPS and np.gcd.reduce(counts) > 1
+
+
+def _twins_share_their_outcome(own: Array, other: Array) -> bool:
+    """Whether equal rows have the same outcome far more often than different loans would.
+
+    ``own`` and ``other`` count the two classes in each group of equal rows. Unless a loan's class
+    is much the larger, a twin by chance is mostly of the other class, and a copy never is. We test
+    at 1% that at most two thirds of the groups of twins lack the other class.
+    """
+    if np.count_nonzero(own) > 1.5 * np.count_nonzero(other):
+        return False
+    one_class = np.count_nonzero((own > 1) & (other == 0))
+    both_classes = np.count_nonzero((own > 0) & (other > 0))
+    return bool(one_class and bdtrc(one_class - 1, one_class + both_classes, 2 / 3) < 0.01)
+
+
+def _copies_by_value(data: pd.DataFrame, is_bad: Array) -> int:
+    features = (column for _, column in data.items() if not _repeats_the_outcome(column, is_bad))
+    group = _groups(features, len(data))
+    bad, good = (np.bincount(group[rows], minlength=group.max() + 1) for rows in (is_bad, ~is_bad))
+    for own, other in [(bad, good), (good, bad)]:
+        if _all_repeated_alike(own) or _twins_share_their_outcome(own, other):
+            return len(data) - int(np.count_nonzero(bad) + np.count_nonzero(good))
+    return 0
+
+
+def _copies_by_label(data: pd.DataFrame, group: Array) -> int:
+    """Labels may repeat because two files were joined, but then their rows mostly differ."""
+    label = pd.Series(data.index.to_flat_index())
+    repeats = label.duplicated()
+    is_copy = pd.DataFrame({"label": label, "group": group}).duplicated()
+    return int(repeats.sum()) if is_copy.equals(repeats) else 0
+
+
+def _copies_in_any_class(data: pd.DataFrame, group: Array) -> int:
+    """With no outcome named, each column with two values may be the outcome."""
+    _, first, counts = np.unique(group, return_index=True, return_counts=True)
+    classes = [np.ones(len(counts), bool)]
+    for _, column in data.items():
+        if (codes := _classes(column, 2)) is not None:
+            classes += [codes[first] == value for value in pd.unique(codes)]
+    return len(data) - len(counts) if any(_all_repeated_alike(counts[c]) for c in classes) else 0
+
+
+def count_copies(data: pd.DataFrame, is_bad: Array | None, used: Iterable[list[Any]] = ()) -> int:
+    """The number of rows that repeat an earlier one, or 0 if chance can explain them.
+
+    Copies may have been given identifiers of their own, so the rows are also compared on each of
+    the ``used`` sets of columns alone.
+    """
+    group = _groups((column for _, column in data.items()), len(data))
+    tables = [data[names] for names in used]
+    if group.max() + 1 < len(data):
+        if copies := _copies_by_label(data, group):
+            return copies
+        if is_bad is None:
+            return _copies_in_any_class(data, group)
+        tables.insert(0, data)
+    if is_bad is None:
+        return 0
+    return next(filter(None, (_copies_by_value(table, is_bad) for table in tables)), 0)
