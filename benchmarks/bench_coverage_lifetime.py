@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, logit
 
 import creditlib as cl
 
@@ -22,6 +22,16 @@ def histories(rng, hazard, repayment, watched):
     return pd.DataFrame({"months": months, "status": np.where(first <= watched, ending, "open")})
 
 
+def covered(table, truths):
+    return {
+        (name, month): table.at[month, f"{name}_lower"]
+        <= truth[month - 1]
+        <= table.at[month, f"{name}_upper"]
+        for name, truth in zip(SHARES, truths, strict=True)
+        for month in table.index.intersection([1, 6, 12, 24, 36])
+    }
+
+
 def one_curve(rng, loans, peak, repayment, book):
     hazard = peak * AGES / 10 * np.exp(1 - AGES / 10)
     chances = {"old": AGES == 36, "steady": AGES > 0, "growing": 0.88**AGES}[book]
@@ -32,13 +42,29 @@ def one_curve(rng, loans, peak, repayment, book):
     alive = np.cumprod(np.append(1, (1 - hazard) * (1 - repayment)))[:-1]
     truths = [np.cumsum(alive * hazard), np.cumsum(alive * (1 - hazard) * repayment)]
     truths.append(1 - np.cumprod(1 - hazard))
-    return {
-        (name, month): table.at[month, f"{name}_lower"]
-        <= truth[month - 1]
-        <= table.at[month, f"{name}_upper"]
-        for name, truth in zip(SHARES, truths, strict=True)
-        for month in table.index.intersection([1, 6, 12, 24, 36])
-    }
+    return covered(table, truths)
+
+
+def one_curve_by_amount(rng, loans, peak, spread, slope):
+    """Log-normal amounts. The log-odds of default rise by ``slope`` for each s.d. of log amount."""
+
+    def hazards(z):
+        return expit(logit(peak * AGES / 10 * np.exp(1 - AGES / 10)) + slope * z[:, None])
+
+    z = rng.normal(size=loans)
+    data = histories(rng, hazards(z), 0.02, rng.choice(AGES, loans))
+    table = cl.default_curve(data.months, data.status, amounts=np.exp(spread * z)).table
+
+    # Weighted by amount, z is normal around the spread.
+    nodes, weights = np.polynomial.hermite_e.hermegauss(40)
+    hazard = hazards(nodes + spread)
+    alive = np.cumprod(np.column_stack([np.ones(40), (1 - hazard) * 0.98]), axis=1)[:, :-1]
+    defaults, repayments, at_risk = (
+        np.average(alive * chance, axis=0, weights=weights)
+        for chance in (hazard, (1 - hazard) * 0.02, 1)
+    )
+    truths = [defaults.cumsum(), repayments.cumsum(), 1 - np.cumprod(1 - defaults / at_risk)]
+    return covered(table, truths)
 
 
 def one_hazard(rng, loans, intercept, flagged, effect):
@@ -108,6 +134,9 @@ def run():
     for loans, peak in [(10, 0.05), (100, 0.002), (100, 0.05), (3000, 0.002), (3000, 0.02)]:
         for repayment, book in [(0.01, "old"), (0.01, "growing"), (0.08, "steady")]:
             worst(one_curve, loans=loans, peak=peak, repayment=repayment, book=book)
+    for loans, peak in [(30, 0.02), (300, 0.002), (300, 0.02), (3000, 0.005)]:
+        for spread, slope in [(0.7, 0), (0.7, 0.5), (1.5, -0.5), (1.5, 0.5)]:
+            worst(one_curve_by_amount, loans=loans, peak=peak, spread=spread, slope=slope)
     for loans, intercept in [(120, -4), (600, -6), (2000, -5)]:
         for flagged, effect in [(loans // 6, 0.5), (5, 2.5)]:
             worst(one_hazard, loans=loans, intercept=intercept, flagged=flagged, effect=effect)

@@ -28,7 +28,7 @@ from .lifetime.endings import loan_months
 from .lifetime.hazard import HazardLogit, hazard_logit
 from .lifetime.loss import lifetime_loss, repayment_schedule
 from .lifetime.matrix import Transitions, transition_matrix
-from .lifetime.states import moves
+from .lifetime.moves import moves
 from .lifetime.transitions import markov_test, transitions
 from .lifetime.vintages import Vintages, Window, vintages
 from .models.comparison import (

@@ -6,12 +6,23 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError
 from .._results import Result
+from .amounts import counts_and_amounts, variance_by_amount
 from .endings import DEFAULT, OPEN, REPAID, read_months, read_status
 from .limits import beta_quantile
+
+#: A share for each month, and its variance.
+Estimate = tuple[Array, Array]
+#: For each of the table's shares, its event and the statuses that end a loan.
+SHARES = {
+    "defaulted": (DEFAULT, [DEFAULT, REPAID]),
+    "repaid": (REPAID, [DEFAULT, REPAID]),
+    "kaplan_meier": (DEFAULT, [DEFAULT]),
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -26,11 +37,12 @@ class DefaultCurve(Result):
 
     Each of the three shares has a standard error and an interval, as in ``defaulted_se``,
     ``defaulted_lower`` and ``defaulted_upper``. An interval holds for one month, not for all at
-    once.
+    once. With ``amounts``, the counts are sums of amounts, and the shares are shares of the amount.
     """
 
     table: pd.DataFrame
     level: float
+    _by_amount: bool = False
 
     def summary(self) -> pd.DataFrame:
         """The main columns, for at most twelve months that are spread over the curve."""
@@ -42,6 +54,8 @@ class DefaultCurve(Result):
         return table.rename(columns={"defaulted_lower": "lower", "defaulted_upper": "upper"})
 
     def _title(self) -> str:
+        if self._by_amount:
+            return f"Default curve by amount, with {100 * self.level:g}% intervals"
         defaults, repayments = self.table.defaults.sum(), self.table.repayments.sum()
         return (
             f"Default curve from {defaults:,} defaults and {repayments:,} repayments, "
@@ -71,7 +85,7 @@ def _before(terms: Array) -> Array:
     return np.append(0, terms.cumsum()[:-1])
 
 
-def _estimate(at_risk: Array, events: Array, exits: Array, extra: int = 0) -> tuple[Array, Array]:
+def _estimate(at_risk: Array, events: Array, exits: Array, extra: float = 0) -> Estimate:
     """The share that has met an event by each month t, had t seen ``extra`` more; and its variance.
 
     The variance is the delta method's. Luck in month s moves the share at t twice: by the events
@@ -96,15 +110,9 @@ def _estimate(at_risk: Array, events: Array, exits: Array, extra: int = 0) -> tu
     return share, np.maximum(of_events + of_stayers - 2 * of_both, 0)
 
 
-def _incidence(
-    name: str, at_risk: Array, events: Array, exits: Array, tail: float
-) -> dict[str, Array]:
-    """The share that has met one kind of event, when ``exits`` of any kind end a loan."""
-    share, variance = _estimate(at_risk, events, exits)
-
-    # Each limit imagines one more loan that lasts until now. It is spared, or it meets the event.
-    if_spared = _estimate(at_risk + 1, events, exits)
-    if_hit = _estimate(at_risk + 1, events, exits, extra=1)
+def _columns(name: str, estimates: list[Estimate], tail: float) -> dict[str, Array]:
+    """Each limit imagines one more loan that lasts until now. It is spared, or meets the event."""
+    (share, variance), if_spared, if_hit = estimates
     return {
         name: share,
         f"{name}_se": np.sqrt(variance),
@@ -113,8 +121,39 @@ def _incidence(
     }
 
 
+def _by_number(at_risk: Array, counts: Array, event: int, exits: list[int]) -> list[Estimate]:
+    """The share of the loans that has met an event, and the estimates behind its two limits."""
+    events, exited = counts[event], counts[exits].sum(axis=0)
+    return [
+        _estimate(at_risk, events, exited),
+        _estimate(at_risk + 1, events, exited),
+        _estimate(at_risk + 1, events, exited, extra=1),
+    ]
+
+
+def _by_amount(
+    at_risk: Array, sums: Array, event: int, exits: list[int], squares: Array, largest: float
+) -> list[Estimate]:
+    """The same for the share of the amount. The imagined loan is as large as the largest."""
+    events, exited = sums[event], sums[exits].sum(axis=0)
+    other_exits = [status for status in exits if status != event]
+    censored = [status for status in (DEFAULT, REPAID, OPEN) if status not in exits]
+    by_ending = squares[event], squares[other_exits].sum(axis=0), squares[censored].sum(axis=0)
+    variance = variance_by_amount(at_risk, events, exited, by_ending)
+
+    share, _ = _estimate(at_risk, events, exited)
+    if_spared, _ = _estimate(at_risk + largest, events, exited)
+    if_hit, _ = _estimate(at_risk + largest, events, exited, extra=largest)
+    return [(each, variance + (each - share) ** 2) for each in (share, if_spared, if_hit)]
+
+
 def default_curve(
-    months: Column, status: Column, *, weights: Column | None = None, level: float = 0.95
+    months: Column,
+    status: Column,
+    *,
+    weights: Column | None = None,
+    amounts: Column | None = None,
+    level: float = 0.95,
 ) -> DefaultCurve:
     """Estimate the share of loans that default by each age, and the share that are repaid.
 
@@ -138,7 +177,11 @@ def default_curve(
     status
         ``"default"``, ``"repaid"`` or ``"open"``.
     weights
-        How many loans each row stands for.
+        How many loans each row stands for. Weights that look like sums of money are read as
+        ``amounts``, with a warning; ``amounts=1`` says that they are counts.
+    amounts
+        Each loan's amount at its opening, for shares of the amount lent. The intervals then allow
+        for the loans' unequal sizes, and are wider than those by number. Any unit will do.
     level
         The level of the intervals.
 
@@ -154,19 +197,31 @@ def default_curve(
     1            4       0.25    0.25         0.250
     2            2       0.50    0.25         0.625
     """
-    check.aligned(months=months, status=status, weights=weights)
-    tail = check.tail(level)
-    ages, counts = _by_month(read_months(months), read_status(status), check.weights(weights))
+    check.aligned(
+        months=months, status=status, weights=weights, **per_loan.columns(amounts=amounts)
+    )
+    tail, lasted, ending = check.tail(level), read_months(months), read_status(status)
+    weight, amount = counts_and_amounts(weights, amounts, lasted, ending)
+    if amount is None:
+        ages, counts = _by_month(lasted, ending, weight)
+    else:
+        total = amount if weight is None else weight * amount
+        ages, counts = _by_month(lasted, ending, total)
+        _, squares = _by_month(lasted, ending, total * amount)
+        largest = amount[total > 0].max()
+
     defaults, repayments = counts[DEFAULT], counts[REPAID]
-    exits = defaults + repayments
-    at_risk = np.cumsum((exits + counts[OPEN])[::-1])[::-1]
+    at_risk = np.cumsum(counts.sum(axis=0)[::-1])[::-1]
     columns = {
         "at_risk": whole(at_risk),
         "defaults": whole(defaults),
         "repayments": whole(repayments),
         "hazard": defaults / at_risk,
-        **_incidence("defaulted", at_risk, defaults, exits, tail),
-        **_incidence("repaid", at_risk, repayments, exits, tail),
-        **_incidence("kaplan_meier", at_risk, defaults, defaults, tail),
     }
-    return DefaultCurve(pd.DataFrame(columns, ages), float(level))
+    for name, (event, exits) in SHARES.items():
+        if amount is None:
+            estimates = _by_number(at_risk, counts, event, exits)
+        else:
+            estimates = _by_amount(at_risk, counts, event, exits, squares, largest)
+        columns |= _columns(name, estimates, tail)
+    return DefaultCurve(pd.DataFrame(columns, ages), float(level), amount is not None)

@@ -77,15 +77,14 @@ def loan_numbers(loan: pd.Series, weight: Array, name: str) -> Array:
     return np.asarray(number)
 
 
-def refuse_repeats(loan: pd.Series, period: Array, shown: pd.Series) -> None:
+def refuse_repeats(loan: pd.Series, period: Array, shown: pd.Series, cure: str) -> None:
     """A loan has one row in each period."""
     twice = pd.DataFrame({"loan": loan.to_numpy(), "period": period}).duplicated().to_numpy()
     if twice.any():
         at = twice.argmax()
         raise InputError(
             f"Loan {listing([loan.iloc[at]])} is there twice in one period ({shown.name} "
-            f"{shown.iloc[at]}), and {twice.sum():,} rows are repeats in all. Keep one row for "
-            "each loan and period."
+            f"{shown.iloc[at]}), and {twice.sum():,} rows are repeats in all. {cure}"
         )
 
 

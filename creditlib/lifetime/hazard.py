@@ -252,7 +252,7 @@ def hazard_logit(
     number, age = loan_numbers(who, weight, loan), whole_months(when, month)
     if age.min() < 1:
         raise InputError(f"{month} starts at 0. Count a loan's first month at risk as 1.")
-    refuse_repeats(who, age, when)
+    refuse_repeats(who, age, when, "Keep one row for each loan and period.")
     refuse_rows_after_event(who, number, age, is_bad)
     if not allow_missing_months:
         check_missing_months(who, number, age, month)

@@ -54,9 +54,8 @@ def check_missing_months(loan: pd.Series, number: Array, age: Array, name: str) 
     if not (steps > 1).any():
         return
     at = has_next[(steps > 1).argmax()]
-    example = (
-        f"loan {listing([loan.iloc[at]])} has none for {_months(age[at] + 1, age[at + 1] - 1)}"
-    )
+    missing = _months(age[at] + 1, age[at + 1] - 1)
+    example = f"loan {listing([loan.iloc[at]])} has none for {missing}"
     usual = np.bincount(steps).argmax()
     if usual > 1 and (steps == usual).mean() > 0.5:
         raise InputError(

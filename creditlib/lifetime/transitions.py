@@ -12,6 +12,7 @@ from .._counts import whole
 from .._distributions import chi_square_tail
 from .._errors import InputError, listing, warn
 from ..models.comparison import HypothesisTest
+from .amounts import warn_if_moves_by_amount
 from .endings import loan_numbers
 from .limits import count_interval
 from .matrix import Transitions, square
@@ -118,6 +119,7 @@ def transitions(
     names, is_ordered = list_states(list(columns.values()), states)
     start, end = (numbered(column, names, name) for name, column in columns.items())
     weight = check.weights_or_ones(weights, len(start))
+    warn_if_moves_by_amount(weights, start, end)
     counts = _count([start, end], weight, len(names))
     if len(names) < 2:
         raise InputError(f"Every state is {listing(names)}. A matrix needs two or more.")

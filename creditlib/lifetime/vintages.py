@@ -10,10 +10,12 @@ from .. import _checks as check
 from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._counts import whole
-from .._dates import MONTHS_IN, Dates, read_dates
+from .._dates import MONTHS_IN, Dates
 from .._errors import InputError, warn
 from .._periods import periods
 from .._results import Result
+from .amounts import counts_and_amounts
+from .dating import last_day, last_whole_month, read_together
 from .endings import OPEN, STATUSES, read_status
 
 
@@ -45,7 +47,8 @@ class Vintages(Result):
     ``table`` has a row for each vintage and a column for each age in months. It holds the share of
     the vintage that had defaulted by that age, and is empty where some of its loans are younger.
     ``loans`` has each loan's ``vintage``, its ``age`` had it stayed open, and the ``months`` and
-    ``status`` that :func:`default_curve` takes.
+    ``status`` that :func:`default_curve` takes. With ``amounts``, it has each loan's ``amount``
+    too, and the shares and bad rates are those of the amount.
     """
 
     table: pd.DataFrame
@@ -84,33 +87,24 @@ class Vintages(Result):
     def summary(self) -> pd.DataFrame:
         """Each vintage's loans, its bad rate so far, and its bad rate at a few ages."""
         vintage, is_bad = self.loans.vintage.cat.codes, self.loans.status == "default"
-        loans, defaults = (np.bincount(vintage, self._weight * rows) for rows in (1, is_bad))
-        so_far = {"loans": whole(loans), "bad so far": defaults / loans}
+        size = _sizes(self.loans, self._weight)
+        total, defaulted = np.bincount(vintage, size), np.bincount(vintage, size * is_bad)
+        so_far = {"loans": whole(np.bincount(vintage, self._weight))}
+        if "amount" in self.loans:
+            so_far["amount"] = whole(total)
+        so_far["bad so far"] = defaulted / np.where(total > 0, total, np.nan)
         ages = [age for age in (6, 12, 24, 36) if age in self.table] or list(self.table)[-1:]
         at_ages = self.table[ages].rename(columns="by month {}".format)
         return pd.DataFrame(so_far, self.table.index).join(at_ages)
 
     def _title(self) -> str:
-        return f"Vintages at the end of {self._as_of}"
+        measure = ", with bad rates by amount" if "amount" in self.loans else ""
+        return f"Vintages at the end of {self._as_of}{measure}"
 
 
-def _read(values: Column, name: str, dates: str | None) -> Dates:
-    column = check.series(values, name)
-    if not column.dropna().astype(str).str.strip().any():  # no loan has closed yet
-        return Dates(name, np.full(len(column), "NaT", "M8[D]"), "day")
-    read = read_dates(column, name, dates)
-    if MONTHS_IN[read.length] > 1:
-        raise InputError(f"{name} gives only the {read.length}. Ages need the month or the day.")
-    return read
-
-
-def _last_whole_month(as_of: Any, dates: str | None) -> Any:
-    if np.ndim(as_of):
-        raise InputError("as_of must be one date: the last that the file covers.")
-    end = read_dates(pd.Series([as_of], dtype=object), "as_of", dates)
-    if end.length == "day":
-        return (end.days[0] + np.timedelta64(1, "D")).astype("M8[M]") - np.timedelta64(1, "M")
-    return end.days[0].astype("M8[M]") + np.timedelta64(MONTHS_IN[end.length] - 1, "M")
+def _sizes(loans: pd.DataFrame, weight: Array) -> Array:
+    """What each row counts for in a rate: its number of loans, or their amount."""
+    return weight * loans["amount"].to_numpy() if "amount" in loans else weight
 
 
 def _refuse_contradictions(start: Dates, end: Dates, status: Array, labels: pd.Index) -> None:
@@ -135,11 +129,11 @@ def _refuse_contradictions(start: Dates, end: Dates, status: Array, labels: pd.I
 
 def _triangle(loans: pd.DataFrame, weight: Array) -> pd.DataFrame:
     ages = pd.RangeIndex(1, loans.age.max() + 1, name="month")
-    rows = {}
+    rows, size = {}, _sizes(loans, weight)
     for vintage, at in loans.groupby("vintage", observed=True).indices.items():
         members = loans.iloc[at]
-        bad = weight[at] * (members.status == "default")
-        so_far = np.bincount(members.months, bad, len(ages) + 1).cumsum()[1:] / weight[at].sum()
+        bad, total = size[at] * (members.status == "default"), size[at].sum() or np.nan
+        so_far = np.bincount(members.months, bad, len(ages) + 1).cumsum()[1:] / total
         rows[vintage] = np.where(ages <= members.age.min(), so_far, np.nan)
     table = pd.DataFrame(rows, ages).T.reindex(loans.vintage.cat.categories)
     return table.rename_axis("vintage").dropna(axis=1, how="all")
@@ -154,6 +148,7 @@ def vintages(
     period: str | None = None,
     dates: str | None = None,
     weights: Column | None = None,
+    amounts: Column | None = None,
 ) -> Vintages:
     """Group loans by when they were opened, and follow each group's defaults as it ages.
 
@@ -177,9 +172,14 @@ def vintages(
         ``"month"``, ``"quarter"`` or ``"year"``. Unless given, it is the shortest of them that
         makes at most 24 vintages.
     dates
-        How to read dates that are in doubt, as in :func:`split`.
+        How to read dates that are in doubt, as in :func:`split`. If only one of the two columns
+        shows whether the day or the month comes first, the other is read in the same order.
     weights
-        How many loans each row stands for.
+        How many loans each row stands for. Weights that look like sums of money are read as
+        ``amounts``, with a warning; ``amounts=1`` says that they are counts.
+    amounts
+        Each loan's amount at its opening, for bad rates by amount. For their intervals, pass
+        ``loans.amount`` of the result to :func:`default_curve` as its ``amounts``.
 
     Examples
     --------
@@ -195,19 +195,29 @@ def vintages(
     >>> book.within(2).default.tolist()
     [1.0, 0.0, nan, nan]
     """
-    check.aligned(opened=opened, closed=closed, status=status, weights=weights)
+    sizes = per_loan.columns(amounts=amounts)
+    check.aligned(opened=opened, closed=closed, status=status, weights=weights, **sizes)
     given = per_loan.labels(opened, closed, status)
     labels = pd.RangeIndex(len(opened)) if given is None else given
-    start, end = _read(opened, "opened", dates), _read(closed, "closed", dates)
-    ending, weight = read_status(status), check.weights_or_ones(weights, len(labels))
+    (start, end), order = read_together({"opened": opened, "closed": closed}, dates)
+    for read in (start, end):
+        if MONTHS_IN[read.length] > 1:
+            raise InputError(
+                f"{read.name} gives only the {read.length}. Ages need the month or the day."
+            )
+    ending = read_status(status)
     _refuse_contradictions(start, end, ending, labels)
 
-    last, first = _last_whole_month(as_of, dates), start.days.astype("M8[M]")
+    last = last_whole_month(last_day(as_of, dates, order))
+    first = start.days.astype("M8[M]")
     age = (last - first).astype(int)
-    if not (age[weight > 0] > 0).any():
-        raise InputError(f"No loan is a month old at the end of {last}. Check as_of.")
     lasted = np.maximum((end.days.astype("M8[M]") - first).astype(int), 1)
     has_ended = end.known & (lasted <= age)
+    months = np.where(has_ended, lasted, age)
+    counts, amount = counts_and_amounts(weights, amounts, months, ending)
+    weight = np.ones(len(labels)) if counts is None else counts
+    if not (age[weight > 0] > 0).any():
+        raise InputError(f"No loan is a month old at the end of {last}. Check as_of.")
     closed_later = (age >= 0) & (end.days.astype("M8[M]") > last)
     if (age < 0).any() or closed_later.any():
         warn(
@@ -220,8 +230,10 @@ def vintages(
     columns = {
         "vintage": pd.Categorical.from_codes(vintage, names, ordered=True),
         "age": age[on_book],
-        "months": np.where(has_ended, lasted, age)[on_book],
+        "months": months[on_book],
         "status": np.array(STATUSES)[np.where(has_ended, ending, OPEN)[on_book]],
     }
+    if amount is not None:
+        columns["amount"] = amount[on_book]
     loans, weight = pd.DataFrame(columns, labels[on_book]), weight[on_book]
     return Vintages(_triangle(loans, weight), loans, weight, pd.Series(on_book, labels), str(last))

@@ -32,7 +32,8 @@ def default_curve(curve: DefaultCurve, ax: Axes | None = None) -> Axes:
     ax.fill_between(months, lower, upper, step="post", color=BAD, alpha=0.15, linewidth=0)
     ax.step(months, share, "-", where="post", color=BAD, label="defaulted")
     ax.step(months, without_repayment, "--", where="post", color=RIVAL, label="Kaplan–Meier")
-    ax.set(xlabel="Months on book", ylabel="Share of the loans", xlim=(0, None), ylim=(0, None))
+    measure = "Share of the amount" if curve._by_amount else "Share of the loans"
+    ax.set(xlabel="Months on book", ylabel=measure, xlim=(0, None), ylim=(0, None))
     percent(ax, "y")
     return label_curves(ax)
 
@@ -63,6 +64,7 @@ def vintages(book: Vintages, ax: Axes | None = None) -> Axes:
         else:
             strength = 0.2 + 0.7 * number / len(table)
             ax.plot(months, shares, "-", color=FOCUS, alpha=strength, linewidth=1)
-    ax.set(xlabel="Months on book", ylabel="Share defaulted", xlim=(0, None), ylim=(0, None))
+    measure = "Share of the amount defaulted" if "amount" in book.loans else "Share defaulted"
+    ax.set(xlabel="Months on book", ylabel=measure, xlim=(0, None), ylim=(0, None))
     percent(ax, "y")
     return label_curves(ax)

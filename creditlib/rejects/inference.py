@@ -198,8 +198,10 @@ def reject_inference(
     extras = dict(estimate.extras)
     if "weights" in extras:
         extras["weights"] = pd.Series(extras["weights"], data.index[seen], name="weight")
+    params, cov = labelled(estimate.params, estimate.cov, x.columns)
     return RejectModel(
-        *labelled(estimate.params, estimate.cov, x.columns),
+        params,
+        cov,
         link,
         design,
         **coding(data[seen], outcome, bad, is_bad[seen]),

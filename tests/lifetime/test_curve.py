@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
-from scipy.stats import binomtest
+from scipy.stats import binomtest, norm
 from statsmodels.duration.survfunc import CumIncidenceRight, SurvfuncRight
 
 import creditlib as cl
@@ -100,3 +100,72 @@ def test_the_figure_draws_both_curves():
 def test_bad_input_is_named(months, status, message):
     with pytest.raises(cl.InputError, match=message):
         cl.default_curve(months, status)
+
+
+def lent(seed, loans=400):
+    """Loans of unequal amounts, of which the larger default more often."""
+    rng = np.random.default_rng(seed)
+    amount = np.round(8000 * rng.lognormal(0, 0.8, loans))
+    is_bad = rng.random(loans) < np.where(amount > 8000, 0.3, 0.1)
+    status = np.where(is_bad, "default", rng.choice(["repaid", "open"], loans))
+    return rng.integers(1, 7, loans), status, amount
+
+
+@pytest.mark.parametrize("name", ["defaulted", "repaid", "kaplan_meier"])
+def test_errors_by_amount_are_those_of_numerical_derivatives(name):
+    months, status, amount = lent(0, 40)
+
+    def share(amounts):
+        return cl.default_curve(months, status, amounts=amounts).table[name].to_numpy()
+
+    changes = [(share(amount * (1 + 1e-6 * one)) - share(amount)) / 1e-6 for one in np.eye(40)]
+    table = cl.default_curve(months, status, amounts=amount).table
+    assert table[f"{name}_se"].values == approx(np.linalg.norm(changes, axis=0), abs=1e-5)
+    counted = cl.default_curve(months, status, weights=amount, amounts=1).table
+    assert table[name].values == approx(counted[name].values)
+
+
+def test_equal_amounts_give_the_errors_by_number_and_the_unit_does_not_matter():
+    months, status, amount = lent(1)
+    by_number = cl.default_curve(months, status).table.filter(like="_se")
+    equal = cl.default_curve(months, status, amounts=np.full(400, 5000)).table
+    assert equal.filter(like="_se").values == approx(by_number.values)
+    euros, millions = (cl.default_curve(months, status, amounts=amount / u) for u in (1, 1e6))
+    assert euros.table.iloc[:, 3:].values == approx(millions.table.iloc[:, 3:].values)
+
+
+def test_weights_repeat_loans_with_their_amounts():
+    months, status, amount = lent(2)
+    times = np.arange(400) % 3
+    weighted = cl.default_curve(months, status, weights=times, amounts=amount)
+    copies = [np.repeat(each, times) for each in (months, status, amount)]
+    repeated = cl.default_curve(*copies[:2], amounts=copies[2])
+    assert weighted.table.values == approx(repeated.table.values)
+
+
+def test_the_interval_by_amount_holds_the_true_share():
+    large = norm.cdf(0.8)  # the share of a log-normal's sum that lies above its median
+    truth, held = 0.3 * large + 0.1 * (1 - large), []
+    for seed in range(200):
+        _, status, amount = lent(seed)
+        row = cl.default_curve(np.ones(400), status, amounts=amount).table.loc[1]
+        held.append(row.defaulted_lower <= truth <= row.defaulted_upper)
+    assert 0.92 <= np.mean(held) < 1
+
+
+def test_amounts_given_as_weights_get_no_narrow_interval():
+    months, status, amount = lent(3)
+    expected = cl.default_curve(months, status, amounts=amount).summary().iloc[:, 1:]
+    for weights in (amount, pd.Series(amount / 1000, name="loan_amnt")):
+        with pytest.warns(cl.CreditWarning, match="look like amounts"):
+            found = cl.default_curve(months, status, weights=weights)
+        assert found.summary().iloc[:, 1:].values == approx(expected.values)
+
+
+def test_large_counts_are_not_taken_for_amounts():
+    months, status, _ = lent(4, 200_000)
+    loans = pd.DataFrame({"months": months, "status": status, "branch": np.arange(200_000) % 10})
+    for keys in (["months", "status"], ["months", "status", "branch"]):
+        rows = loans.groupby(keys).size().reset_index(name="loans")
+        found = cl.default_curve(rows.months, rows.status, weights=rows.loans)
+        assert found.table.equals(cl.default_curve(months, status).table)

@@ -172,3 +172,11 @@ def test_a_term_for_each_loan_is_pointed_out_and_the_cure_works():
     table = matrix.default_probability(terms.unique())
     found = table.stack().reindex(list(zip(grades, terms, strict=True)))
     assert found.tolist() == approx([0.875, 0.1, 0.5])
+
+
+def test_balances_as_weights_are_pointed_out_and_monthly_counts_are_not(moved):
+    balances = np.random.default_rng(0).integers(100, 5000, len(moved))
+    with pytest.warns(cl.CreditWarning, match="look like amounts"):
+        cl.transitions(moved.before, moved.after, weights=balances)
+    counts = moved.groupby(["month", "before", "after"], observed=True).size().reset_index(name="n")
+    cl.transitions(counts.before, counts.after, weights=counts.n)

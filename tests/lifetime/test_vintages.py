@@ -84,3 +84,47 @@ def test_the_figure_has_a_line_for_each_vintage(period):
 def test_contradictions_are_named(opened, closed, status, message):
     with pytest.raises(cl.InputError, match=message):
         cl.vintages(["2024-01-05", opened], [None, closed], ["open", status], as_of="2024-12")
+
+
+def test_rates_by_amount_are_sums_of_amounts():
+    loans = book(3).assign(lent=np.random.default_rng(3).integers(1000, 30_000, 300))
+    found = vintages(loans, amounts=loans.lent, period="year")
+    old = loans[loans.opened < "2024"]
+    defaulted = old.lent[(old.status == "default") & (old.lasted <= 12)].sum()
+    assert found.table.loc["2023", 12] == approx(defaulted / old.lent.sum())
+    assert found.summary().loc["2023", ["loans", "amount"]].tolist() == [len(old), old.lent.sum()]
+    assert found.within(12).summary().equals(vintages(loans).within(12).summary())
+    assert found.loans.amount.tolist() == loans.lent.tolist()
+    assert "amount" in cl.plots.vintages(found).get_ylabel()
+    with pytest.warns(cl.CreditWarning, match="look like amounts"):
+        assert vintages(loans, weights=loans.lent, period="year").summary().equals(found.summary())
+    counted = vintages(loans, weights=loans.lent, amounts=1)
+    assert counted.summary().loans.sum() == loans.lent.sum()
+
+
+def written(loans, opened, closed):
+    return loans.assign(
+        opened=loans.opened.dt.strftime(opened), closed=loans.closed.dt.strftime(closed)
+    )
+
+
+def test_two_orders_of_day_and_month_in_one_file_are_pointed_out():
+    loans = book(0)
+    with pytest.warns(cl.CreditWarning, match="opened has the day first and closed has the month"):
+        found = vintages(written(loans, "%d/%m/%Y", "%m/%d/%Y"))
+    assert found.table.equals(vintages(loans).table)
+
+
+@pytest.mark.parametrize("spelling", ["%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y"])
+def test_the_column_that_shows_the_order_settles_it_for_the_other_dates(spelling):
+    loans = book(0)
+    loans["opened"] = loans.opened.dt.to_period("M").dt.start_time  # the day is always 1
+    as_of = pd.Timestamp("2025-01-02")
+    found = vintages(written(loans, spelling, spelling), as_of=as_of.strftime(spelling))
+    assert found.table.equals(vintages(loans, as_of=as_of).table)
+
+
+def test_dots_do_not_put_the_day_first_if_the_other_column_has_the_month_first():
+    with pytest.warns(cl.CreditWarning, match="closed is read with the month first, like opened"):
+        found = cl.vintages(["01.25.2024"], ["03.09.2024"], ["default"], as_of="2024-12")
+    assert found.loans.months.item() == 2

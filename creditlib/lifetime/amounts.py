@@ -1,0 +1,102 @@
+"""Default rates by amount, which rest on no more evidence than the number of loans."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .. import _per_loan as per_loan
+from .._checks import Array, Column
+from .._errors import InputError, warn
+from .endings import DEFAULT, OPEN
+
+_NAME_OF_MONEY = re.compile("amount|amnt|balance|exposure|principal", re.IGNORECASE)
+
+
+def _look_like_amounts(weights: Column, months: Array, status: Array) -> bool:
+    """Whether the rows seem to be single loans, and their weights sums of money.
+
+    In a table of counts, the weights of the defaults are small, or each month and status has one
+    row, or every group of loans has a row for each status.
+    """
+    weight, is_default = check.numbers(weights, "weights"), status == DEFAULT
+    if weight.min() < 0 or is_default.all() or not is_default.any():
+        return False
+    of_defaults, of_others = weight[is_default].mean(), weight[~is_default].mean()
+    is_large = of_defaults >= 100 and of_defaults >= of_others / 2
+    if not (is_large or _NAME_OF_MONEY.search(str(getattr(weights, "name", "")))):
+        return False
+    rows = pd.DataFrame({"months": months, "status": status}).value_counts()
+    if rows.max() == 1:
+        return False
+    by_status = rows.unstack(fill_value=0)
+    defaults = by_status.pop(DEFAULT)
+    row_for_each_status = by_status.eq(defaults, axis=0).any(axis=1) & (defaults > 1)
+    return bool(row_for_each_status[defaults > 0].mean() <= 0.5)
+
+
+def counts_and_amounts(
+    weights: Column | None, amounts: Column | None, months: Array, status: Array
+) -> tuple[Array | None, Array | None]:
+    """How many loans each row stands for, and the amount of each of them. Either may be None."""
+    if amounts is None and weights is not None and _look_like_amounts(weights, months, status):
+        warn(
+            "weights look like amounts of money, and are read as such: each row is one loan. Pass "
+            "them as amounts=. If they do count loans, pass amounts=1 as well."
+        )
+        weights, amounts = None, weights
+    weight = check.weights(weights)
+    if amounts is None:
+        return weight, None
+    amount = np.broadcast_to(per_loan.amounts(amounts, "amounts"), months.shape)
+    counted = amount if weight is None else amount[weight > 0]
+    if not counted.any():
+        raise InputError("amounts is 0 for every loan. Give the amounts that were lent.")
+    return weight, None if np.ndim(amounts) == 0 else amount
+
+
+def warn_if_moves_by_amount(weights: Column | None, start: Array, end: Array) -> None:
+    """Roll rates by balance are right, but their intervals would count each euro as a loan."""
+    # As with defaults, a table of counts has smaller weights for the loans that move.
+    has_moved = np.where(start != end, DEFAULT, OPEN)
+    if weights is not None and _look_like_amounts(weights, start, has_moved):
+        warn(
+            "weights look like amounts of money. If so, the matrix has the shares by amount, but "
+            "its intervals are far too narrow. For intervals by number, leave weights= out."
+        )
+
+
+def variance_by_amount(
+    at_risk: Array, events: Array, exits: Array, squares: tuple[Array, Array, Array]
+) -> Array:
+    """For each month t, the variance of the share F(t) of the amount that has met an event.
+
+    It is the sum over the loans of (amount * influence)^2, where a loan's influence is the
+    derivative of F(t) by its amount. That has the form a + b F(t), in which a and b depend only
+    on the loan's last month and on how it ended. With amounts of 1 this is the delta method.
+
+    ``squares`` has the sums of the squared amounts, by last month: of the loans that met the event,
+    of those that had another exit, and of those that were censored.
+    """
+    alive = np.cumprod(np.append(1, 1 - exits / at_risk))[:-1]  # at the start of each month
+    share = np.cumsum(alive * events / at_risk)
+    stayers = at_risk - exits
+    per_stayer = np.divide(1, stayers, out=np.zeros(len(share)), where=stayers > 1e-9 * at_risk)
+
+    # The influence of a loan that stays through each month, and what an exit or an event adds.
+    b_stay = np.cumsum(per_stayer * exits / at_risk)
+    a_stay = -np.cumsum(alive * events / at_risk**2 + share * per_stayer * exits / at_risk)
+    b_exit = b_stay - per_stayer
+    a_exit = a_stay + share * per_stayer
+    a_event = a_exit + alive / at_risk
+
+    last_seen = np.sum(squares, axis=0)
+    seen_later = np.append(np.cumsum(last_seen[::-1])[::-1][1:], 0)
+    variance = seen_later * (a_stay + b_stay * share) ** 2
+    influences = [(a_event, b_exit), (a_exit, b_exit), (a_stay, b_stay)]
+    for square, (a, b) in zip(squares, influences, strict=True):
+        variance += np.cumsum(square * a**2)
+        variance += np.cumsum(square * a * b) * 2 * share
+        variance += np.cumsum(square * b**2) * share**2
+    return np.maximum(variance, 0)
