@@ -64,7 +64,7 @@ class Range:
         )
         return cls(float(np.nanmin(x)), float(np.nanmax(x)), tuple(sizes))
 
-    def _far(self, x: Array) -> Array:
+    def far_outside(self, x: Array) -> Array:
         """Beyond the range by three times its length, or on a fifth of its scale."""
         reach = 3 * (self.high - self.low or abs(self.high) or 1)
         far = (x < self.low - reach) | (x > self.high + reach)
@@ -72,24 +72,25 @@ class Range:
             far |= (x != 0) & (x < self.low / 5)
         return far
 
-    def _rescaled(self, x: Array) -> float | None:
+    def new_size(self, x: Array, weight: Array | None = None) -> float | None:
         """The typical size of a batch, if it is ten times off and was rare in training.
 
-        This sees what ``_far`` cannot: a new unit inside a range that outliers have stretched.
+        This sees what ``far_outside`` cannot: a new unit inside a range that outliers have stretched.
         """
-        sizes = np.abs(x[np.abs(x) > 0])
-        if len(sizes) < 20 or not self.sizes:
+        sized = np.abs(x) > 0
+        loans = np.ones(sized.sum()) if weight is None else weight[sized]
+        if loans.sum() < 20 or not self.sizes:
             return None
-        (small, usual, large), now = self.sizes, float(np.median(sizes))
+        (small, usual, large), now = self.sizes, median(np.abs(x[sized]), loans)
         return now if now < min(small, usual / 10) or now > max(large, usual * 10) else None
 
     def warn_if_unlike(self, x: Array, name: str) -> None:
-        if (far := self._far(x)).any():
+        if (far := self.far_outside(x)).any():
             warn(
                 f"{name} lies far outside its range in training ({self.low:g} to {self.high:g}) "
                 f"in {far.sum():,} of {len(x):,} rows, such as {x[far][0]:g}. {CHECK_UNIT}"
             )
-        elif now := self._rescaled(x):
+        elif now := self.new_size(x):
             warn(
                 f"{name} is typically of size {now:g} here, far outside what was usual in "
                 f"training ({self.sizes[0]:g} to {self.sizes[2]:g}). {CHECK_UNIT}"

@@ -37,7 +37,7 @@ def _gini(ax: Axes, table: pd.DataFrame, then: float) -> None:
     for fall, light in zip(lights.GINI_FALL, ("amber", "red"), strict=True):
         _threshold(ax, then - fall, light)
     ax.vlines(range(len(table)), table.lower, table.upper, GREY, linewidth=1)
-    ax.set(title="Gini (dashed: the card's mark)", ylabel="Gini, with 95% interval")
+    ax.set(title="Gini (dashed: baseline)", ylabel="Gini, with 95% interval")
 
 
 def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
@@ -73,7 +73,7 @@ def by_period(report: Drift, measure: str = "psi", ax: Axes | None = None) -> Ax
         raise InputError(f'The loans have no outcomes, and so no {measure}. Choose "psi".')
     ax, at = axes_or_new(ax), np.arange(len(table))
     if measure == "gini":
-        _gini(ax, table, report._mark.gini)
+        _gini(ax, table, report._baseline.gini)
     else:
         {"psi": _psi, "bad_rate": _bad_rate}[measure](ax, table)
     for light, (colour, marker) in MARKS.items():

@@ -48,8 +48,8 @@ class Reference:
     held_out: Performance | None = None
 
     @property
-    def mark(self) -> Performance:
-        """The Gini that later loans are held to."""
+    def baseline(self) -> Performance:
+        """The Gini with which later ones are compared."""
         return self.held_out or self.fitted
 
     @classmethod

@@ -12,9 +12,14 @@ from ..practice.grades import MasterScale
 from ..practice.points import Scorecard
 from ..practice.reference import Performance, Reference
 from ..practice.stability import Stability, compare_counts, psi_by_bin
-from . import lights
+from . import feature_checks, lights, pd_checks
+from .feature_checks import FeatureChecks, development_counts
 from .outcome_checks import OutcomeChecks
+from .pd_checks import PdChecks
 from .placing import Placed
+
+BY_PERIOD = ["loans", "psi", "light", "missing", "missing_light", "unseen", "unseen_light"]
+BY_PERIOD += ["outside", "unit_light"]
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -27,38 +32,36 @@ class Drift:
     unseen: pd.DataFrame
     periods: pd.DataFrame | None
     grades: pd.DataFrame | None
+    features_by_period: pd.DataFrame | None
     _card: Scorecard
-    _mark: Performance
+    _baseline: Performance
     _by_bin: dict[str, Stability]
+    _feature_checks: FeatureChecks
     _statuses: Statuses | None
-    _halves: pd.DataFrame | None
-    _doubts: list[str]
-    _with_unseen: int
-    _lights: int
+    _pds: PdChecks | None
+    #: The statuses that could change a light, in the whole file (under None) and in each period.
+    _misleading: dict[str | None, dict[Any, float]]
+    _tests: int
     _correlation: float
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
-    """A card, and a file's loans as placed on it. ``statuses`` is None if there are no outcomes."""
+    """A card, and a file's loans as placed on it. ``outcomes`` is None if the file has none."""
 
     card: Scorecard
     reference: Reference
+    data: pd.DataFrame
     placed: Placed
     weight: Array
-    statuses: Statuses | None
+    outcomes: OutcomeChecks | None
     correlation: float
-
-    def _counts_then(self, name: str) -> Array:
-        """A feature's development loans by bin, with none that had an unseen value."""
-        loans = np.append(self.card.binnings[name].table["loans"].to_numpy(float), 0)
-        return loans * (sum(self.reference.loans) / loans.sum())
 
     def _bands(self, rows: Any) -> Array:
         band = self.reference.bands.locate_exactly(self.placed.score[rows])
         return np.bincount(band, self.weight[rows], len(self.reference.loans))
 
-    def of_scores(self, rows: Array, alpha: float) -> dict[str, Any]:
+    def _of_scores(self, rows: Array, alpha: float) -> dict[str, Any]:
         """The stability of one period's scores, or of the whole file's."""
         then, now = np.array(self.reference.loans), self._bands(rows)
         return {
@@ -68,76 +71,76 @@ class Comparison:
             "psi_light": lights.of_stability(then, now, alpha),
         }
 
-    def of_feature(self, name: str, alpha: float) -> dict[str, Any]:
-        """A feature's PSI, and the points by which its shift has moved the mean score."""
-        then, now = self._counts_then(name), self.placed.counts[name]
+    def _points(self, name: str) -> float:
+        """The points by which a feature's shift has moved the mean score."""
+        then, now = development_counts(self.card, name), self.placed.counts[name]
         change_in_share = now / now.sum() - then / then.sum()
-        return {
-            "psi": psi_by_bin(then, now).sum(),
-            "points": change_in_share @ self.card._points_by_bin(name),
-            "unseen": int(now[-1]),
-            "light": lights.of_stability(then, now, alpha),
-        }
+        return float(change_in_share @ self.card._points_by_bin(name))
 
     def _by_bin(self, name: str) -> Stability:
         labels = [*self.card.binnings[name].table.index, "(never seen)"]
         shown = slice(None if self.placed.counts[name][-1] else -1)
-        then, now = self._counts_then(name), self.placed.counts[name]
+        then, now = development_counts(self.card, name), self.placed.counts[name]
         return compare_counts(then[shown], now[shown], labels[shown])
 
-    def _count_lights(self, periods: int, scale: MasterScale | None) -> int:
-        """One for each feature, and for the score in the whole and in each period.
+    def _count_tests(self, has_periods: bool, has_grades: bool) -> int:
+        """The score's PSI and the features' tests; with outcomes also the statuses, Gini and PDs.
 
-        With outcomes there are also the Gini and the PDs in each, the two halves and the grades.
+        Periods add the PSI, and with outcomes the statuses, the Gini and the level of the PDs.
         """
-        count = len(self.card.features) + 1 + periods
-        if self.statuses is None:
+        count = 1 + feature_checks.TESTS + has_periods
+        if self.outcomes is None:
             return count
-        return count + 2 * (1 + periods) + 2 + (len(scale.labels) if scale else 0)
+        return count + 2 + pd_checks.TESTS + has_grades + 3 * has_periods
 
     def figures(self, periods: tuple[Array, list[str]] | None, scale: MasterScale | None) -> Drift:
         """Every table of the report."""
         names, (group, labels) = self.card.features, periods or (np.empty(0), [])
-        count = self._count_lights(len(labels), scale)
-        alpha, everyone = lights.FALSE_ALARMS / count, np.ones(len(self.weight), bool)
-        members = [np.equal(group, number) for number in range(len(labels))]
-        overall, *by_period = (self.of_scores(rows, alpha) for rows in (everyone, *members))
+        members = {name: np.equal(group, number) for number, name in enumerate(labels)}
+        everyone = np.ones(len(self.weight), bool)
+        tests = self._count_tests(bool(labels), scale is not None)
+        alpha = lights.FALSE_ALARMS / tests
+        period_alpha = alpha / max(len(labels), 1)
 
-        grades, by_half, judged = None, None, everyone
-        if self.statuses is not None:
-            checks = OutcomeChecks(
-                self.card,
-                self.reference,
-                self.placed,
-                self.weight,
-                self.statuses,
-                alpha,
-                self.correlation,
-            )
-            for row, rows in zip(by_period, members, strict=True):
-                row |= checks.of_rows(rows)
+        overall = self._of_scores(everyone, alpha)
+        by_period = {name: self._of_scores(rows, period_alpha) for name, rows in members.items()}
+        numbers = {name: np.flatnonzero(rows) for name, rows in members.items()}
+        checks = FeatureChecks.of(self.card, self.data, self.placed, self.weight, numbers, alpha)
+        features = checks.whole.assign(points=[self._points(name) for name in names])
+
+        grades, pds = None, None
+        misleading: dict[str | None, dict[Any, float]] = {}
+        if (outcomes := self.outcomes) is not None:
+            for name, rows in members.items():
+                by_period[name] |= outcomes.of_rows(rows, period_alpha)
             # The whole is judged without the periods that cannot be, unless that is all of them.
-            if complete := [rows for rows in members if not checks.obstacle(rows)]:
-                judged = np.logical_or.reduce(complete)
-            overall |= checks.of_rows(judged)
-            by_half, grades = checks.halves(judged), checks.grades(judged, scale) if scale else None
+            complete = [name for name, rows in members.items() if not outcomes.obstacle(rows)]
+            judged = np.logical_or.reduce([members[n] for n in complete]) if complete else everyone
+            overall |= outcomes.of_rows(judged, alpha)
+            pds = outcomes.pds(judged, alpha)
+            grades = outcomes.grades(judged, scale, alpha) if scale else None
+            # After the last complete period, loans without an outcome may just be young.
+            old_enough = labels[: labels.index(complete[-1]) + 1] if complete else []
+            misleading = {n: outcomes.misleading(members[n], period_alpha) for n in old_enough}
+            misleading[None] = outcomes.misleading(judged, alpha)
+
         bands = np.array(self.reference.loans), self._bands(everyone)
+        period_table = pd.DataFrame(by_period.values(), pd.Index(labels, name="period"))
         return Drift(
             overall=pd.Series(overall, name="all loans"),
             stability=compare_counts(*bands, self.reference.bands.labels()),
-            features=pd.DataFrame(
-                [self.of_feature(name, alpha) for name in names], pd.Index(names, name="feature")
-            ),
+            features=features[["psi", "points", "unseen", "light"]],
             unseen=self.placed.unseen,
-            periods=pd.DataFrame(by_period, pd.Index(labels, name="period")) if periods else None,
+            periods=period_table if periods else None,
             grades=grades,
+            features_by_period=checks.by_period[BY_PERIOD] if periods else None,
             _card=self.card,
-            _mark=self.reference.mark,
+            _baseline=self.reference.baseline,
             _by_bin={name: self._by_bin(name) for name in names},
-            _statuses=self.statuses,
-            _halves=by_half,
-            _doubts=self.placed.doubts,
-            _with_unseen=int(self.weight[self.placed.has_unseen].sum()),
-            _lights=count,
+            _feature_checks=checks,
+            _statuses=outcomes.statuses if outcomes else None,
+            _pds=pds,
+            _misleading={name: found for name, found in misleading.items() if found},
+            _tests=tests,
             _correlation=self.correlation,
         )

@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Array
-from .._statuses import BLANK, Statuses
+from .._statuses import BLANK, Statuses, read_statuses
 from ..practice.grades import MasterScale
 from ..practice.points import Scorecard
 from ..practice.reference import Reference
 from . import lights
-from .performance import by_grade, halves, level, power
+from .pd_checks import PdChecks, group_lights
+from .performance import by_grade, level, power
 from .placing import Placed
+from .unknown import Tally, could_mislead
 
 INCOMPLETE, IN_DOUBT = "outcomes incomplete", "statuses in doubt"
 COLUMNS = ["with_outcome", "defaults", "bad_rate", "mean_pd", "pd_light"]
@@ -28,14 +30,14 @@ def new_statuses(card: Scorecard, statuses: Statuses) -> list[Any]:
 
 @dataclass(frozen=True, eq=False)
 class OutcomeChecks:
-    """A file's outcomes against a card. Each test is made at the level ``alpha``."""
+    """A file's ``column`` of outcomes against a scorecard."""
 
     card: Scorecard
     reference: Reference
     placed: Placed
     weight: Array
+    column: pd.Series
     statuses: Statuses
-    alpha: float
     correlation: float
 
     @property
@@ -44,21 +46,35 @@ class OutcomeChecks:
         classes = np.unique(self.statuses.is_bad[self.statuses.known])
         return len(classes) < 2 and bool(new_statuses(self.card, self.statuses))
 
+    @property
+    def _development(self) -> Tally:
+        fitted = self.reference.fitted
+        return Tally(fitted.loans, fitted.defaults, dict(self.card._left_out))
+
     def obstacle(self, rows: Array) -> str | None:
         """Why these loans cannot be judged. Those that end early are no fair sample of the rest."""
         if not (known := rows & self.statuses.known).any():
             return "no outcomes"
         if self.in_doubt:
             return IN_DOUBT
-        fitted, left_out = self.reference.fitted.loans, sum(n for _, n in self.card._left_out)
         share_known = self.weight[known].sum() / self.weight[rows].sum()
-        return INCOMPLETE if share_known < lights.MATURE * fitted / (fitted + left_out) else None
+        return INCOMPLETE if share_known < lights.MATURE * self._development.share_known else None
+
+    def misleading(self, rows: Array, alpha: float) -> dict[Any, float]:
+        """The statuses without an outcome that have grown enough to change a light."""
+        if not (unknown := rows & ~self.statuses.known).any():
+            return {}
+        named, (is_bad, _, weight) = self.statuses, self._loans(rows)
+        cells, counts = self.column[unknown], self.weight[unknown]
+        left_out = read_statuses(cells, "", named.bad, named.good, strict=False, weight=counts)
+        now = Tally(weight.sum(), weight[is_bad].sum(), left_out.left_out)
+        return could_mislead(now, self._development, alpha)
 
     def _loans(self, rows: Array) -> tuple[Array, Array, Array]:
         known = rows & self.statuses.known
         return self.statuses.is_bad[known], self.placed.probability[known], self.weight[known]
 
-    def of_rows(self, rows: Array) -> dict[str, Any]:
+    def of_rows(self, rows: Array, alpha: float) -> dict[str, Any]:
         """The bad rate and the Gini, with their lights."""
         is_bad, probability, weight = self._loans(rows)
         row = level(is_bad, probability, weight)
@@ -66,31 +82,25 @@ class OutcomeChecks:
         row["with_outcome"] = row["loans"]
         if obstacle := self.obstacle(rows):
             row |= {"gini_light": "grey", "pd_light": "grey", "note": obstacle}
-        else:
-            mark, fitted_on = self.reference.mark, self.reference.fitted.loans
-            row["gini_light"] = lights.of_gini(mark, row["gini"], row["upper"], self.alpha)
-            row["pd_light"] = lights.of_calibration(
-                row["loans"],
-                row["defaults"],
-                row["mean_pd"],
-                self.alpha,
-                fitted_on,
-                self.correlation,
-            )
+            return {name: row[name] for name in COLUMNS}
+        gini = row["gini"], row["lower"], row["upper"]
+        counts, fitted = (row["loans"], row["defaults"], row["mean_pd"]), self.reference.fitted
+        at_best = "grey" if self.misleading(rows, alpha) else "green"
+        gini_light = lights.of_gini(self.reference.baseline, *gini, alpha)
+        pd_light = lights.of_calibration(*counts, alpha, fitted.loans, self.correlation)
+        row["gini_light"] = lights.worst([gini_light, at_best])
+        row["pd_light"] = lights.worst([pd_light, at_best])
         return {name: row[name] for name in COLUMNS}
 
-    def halves(self, rows: Array) -> pd.DataFrame | None:
+    def pds(self, rows: Array, alpha: float) -> PdChecks | None:
         if self.obstacle(rows):
             return None
-        return halves(*self._loans(rows), self.alpha, self.reference.fitted.loans, self.correlation)
+        return PdChecks.of(*self._loans(rows), alpha, self.reference.fitted.loans, self.correlation)
 
-    def grades(self, rows: Array, scale: MasterScale) -> pd.DataFrame:
+    def grades(self, rows: Array, scale: MasterScale, alpha: float) -> pd.DataFrame:
         table = by_grade(*self._loans(rows), scale, self.correlation)
-        judged, fitted_on = not self.obstacle(rows), self.reference.fitted.loans
-        table["light"] = [
-            lights.of_calibration(n, d, p, self.alpha, share * fitted_on, self.correlation)
-            if judged and n
-            else "grey"
-            for n, d, p, share in table[["loans", "defaults", "mean_pd", "share"]].to_numpy()
-        ]
-        return table
+        if self.obstacle(rows):
+            return table.assign(light="grey")
+        found = group_lights(table, alpha, self.reference.fitted.loans, self.correlation)
+        at_best = "grey" if self.misleading(rows, alpha) else "green"
+        return table.assign(light=[lights.worst([light, at_best]) for light in found])

@@ -9,10 +9,10 @@ from .._checks import Array, Column
 from .._counts import tabulate, whole
 from ..practice.calibration import calibration
 from ..practice.grades import MasterScale, assign_grades
-from ..practice.shape import in_best_economy
+from ..practice.reference import Performance
 from ..quality import indexes, intervals
 from ..quality.delong import auc_variance
-from .lights import of_calibration
+from .lights import of_gini
 
 #: With fewer bad or good loans than this, an interval for the Gini is too wide to be of use.
 FEWEST = 10
@@ -52,32 +52,24 @@ def level(is_bad: Array, probability: Array | None, weight: Array) -> dict[str, 
     }
 
 
-def halves(
-    is_bad: Array,
-    probability: Array,
-    weight: Array,
-    alpha: float,
-    fitted_on: float,
-    correlation: float,
-) -> pd.DataFrame:
-    """The level and its light for the loans below the mean PD, and for the rest.
+def gini_lights(groups: pd.DataFrame, alpha: float) -> list[str]:
+    """A light for each group's Gini against the mean of the others'. The groups share ``alpha``.
 
-    PDs that are too bold, or too timid, err in opposite directions here and cancel in the whole.
-    With a correlation each half alone may pass, so ``slope_light`` holds both to the same economy.
+    The others are no promise that a score has made, so the worst light is amber.
     """
-    riskier = probability >= np.average(probability, weights=weight)
-    parts = {"safer": ~riskier, "riskier": riskier}
-    rows = {n: level(is_bad[r], probability[r], weight[r]) for n, r in parts.items() if r.any()}
-    for half, row in enumerate(rows.values()):
-        counts, like_loans = (
-            (row["loans"], row["defaults"]),
-            fitted_on * row["loans"] / weight.sum(),
-        )
-        row["light"] = of_calibration(*counts, row["mean_pd"], alpha, like_loans, correlation)
-        if correlation and len(rows) == 2:
-            in_year = in_best_economy(is_bad, probability, weight, riskier.astype(int), correlation)
-            row["slope_light"] = of_calibration(*counts, in_year[half], alpha, like_loans)
-    return pd.DataFrame(rows.values(), list(rows))
+    found, judged = [], groups.upper.notna().to_numpy()
+    for number, group in enumerate(groups.itertuples()):
+        others = groups[judged & (np.arange(len(groups)) != number)]
+        if others.empty:
+            found.append("grey")
+            continue
+        size = others.defaults * (1 - others.bad_rate)  # about the inverse of a Gini's variance
+        share = size / size.sum()
+        gini, error = share @ others.gini, np.linalg.norm(share * (others.gini - others.lower))
+        baseline = Performance(others.loans.sum(), others.defaults.sum(), gini, gini - error)
+        light = of_gini(baseline, group.gini, group.lower, group.upper, alpha / judged.sum())
+        found.append("amber" if light == "red" else light)
+    return found
 
 
 def by_grade(

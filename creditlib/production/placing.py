@@ -19,7 +19,7 @@ class Placed:
     """Each loan's score and PD, with a value never seen in training scored as neutral.
 
     ``counts`` has each feature's loans by bin, and last those with such a value. ``unseen`` lists
-    the values, ``has_unseen`` marks their rows, and ``doubts`` are the warnings of changed units.
+    the values, and ``has_unseen`` marks their rows.
     """
 
     score: Array
@@ -28,7 +28,6 @@ class Placed:
     counts: dict[str, Array]
     unseen: pd.DataFrame
     has_unseen: Array
-    doubts: list[str]
 
 
 def a_card(card: object) -> Scorecard:
@@ -43,7 +42,7 @@ def a_card(card: object) -> Scorecard:
 def place(card: Scorecard, data: pd.DataFrame, weight: Array) -> Placed:
     score, has_unseen = np.zeros(len(data)), np.zeros(len(data), bool)
     rows, counts, unseen = {}, {}, []
-    with held_warnings() as doubts:
+    with held_warnings():  # of changed units, which the reports test for
         for name in card.features:
             column, points = check.column(data, name), card._points_by_bin(name)
             at = card.binnings[name]._locate(column)
@@ -56,4 +55,4 @@ def place(card: Scorecard, data: pd.DataFrame, weight: Array) -> Placed:
             score += points[rows[name]]
     table = pd.DataFrame(unseen, columns=["feature", "value", "loans"])
     table = table.sort_values("loans", ascending=False, kind="stable", ignore_index=True)
-    return Placed(score, card.to_probability(score), rows, counts, table, has_unseen, doubts)
+    return Placed(score, card.to_probability(score), rows, counts, table, has_unseen)

@@ -16,9 +16,17 @@ from ..practice.fitting import Loans
 from ..practice.leaks import Sign, find_leaks
 from ..practice.points import Scorecard
 from ..practice.selection import correlations
+from . import feature_checks, lights, pd_checks
+from .feature_checks import FeatureChecks
+from .pd_checks import PdChecks
 from .performance import level, power
 from .placing import Placed
 from .screening import hints
+from .unknown import Tally
+
+#: The tests of the score's PSI, the statuses and the Gini, and those of the features and the PDs.
+TESTS = 3 + feature_checks.TESTS + pd_checks.TESTS
+ALPHA = lights.FALSE_ALARMS / TESTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,6 +44,10 @@ class Part:
         row |= {"left_out": sum(self.statuses.left_out.values())}
         row |= level(is_bad, self.placed.probability, weight)
         return row | power(is_bad, self.placed.score, "safer", weight, 0)
+
+    def tally(self) -> Tally:
+        weight = self.loans.weight
+        return Tally(weight.sum(), weight[self.loans.is_bad].sum(), self.statuses.left_out)
 
     def accepting(self, cutoff: float) -> dict[str, Any]:
         """The loans with at least this score."""
@@ -62,6 +74,8 @@ class Review:
     _development: Part
     _held_out: Part
     _bins: dict[str, pd.DataFrame]
+    _feature_checks: FeatureChecks
+    _pds: PdChecks
     _leaks: dict[str, Sign]
     #: What ``screen`` would suggest for a feature, and the card did not do.
     _codes: dict[str, str]
@@ -158,6 +172,8 @@ def review(card: Scorecard, development: Part, held_out: Part, correlation: floa
         n: np.append(card.binnings[n].table["woe"], 0)[development.placed.rows[n]] for n in names
     }
     labels = pd.Index(["development", "held out"], name="sample")
+    new, placed = held_out.loans, held_out.placed
+    outcomes = new.is_bad, placed.probability, new.weight
     return Review(
         samples=pd.DataFrame([development.summary(), held_out.summary()], labels),
         coefficients=_coefficients(card),
@@ -167,6 +183,8 @@ def review(card: Scorecard, development: Part, held_out: Part, correlation: floa
         _development=development,
         _held_out=held_out,
         _bins={name: _bins(card, name, held_out) for name in names},
+        _feature_checks=FeatureChecks.of(card, new.data, placed, new.weight, {}, ALPHA),
+        _pds=PdChecks.of(*outcomes, ALPHA, loans.weight.sum(), correlation),
         _leaks=find_leaks(
             loans.data, loans.is_bad, loans.weight, {n: card.binnings[n] for n in names}
         ),

@@ -9,22 +9,19 @@ from pathlib import Path
 from textwrap import fill
 from typing import Any, ClassVar
 
+import pandas as pd
+
 from .._files import destination, write_whole, written_by
 from .._results import Result
 from ..plots.style import PanelFigure
 from ..production.lights import worst
 from . import page
+from .finding import NOT_MADE, Finding, verdict
 
-OPENINGS = {"red": "Action is needed", "amber": "Look into this", "grey": "No alarm, but"}
 
-
-@dataclass(frozen=True)
-class Finding:
-    """A topic's paragraph. If it judges, it has a ``light`` and a ``brief`` for the verdict."""
-
-    text: str
-    light: str | None = None
-    brief: str = ""
+def _wrapped(text: str) -> str:
+    """For a terminal. A flag or a month is not broken at its hyphen."""
+    return fill(text, 79, break_on_hyphens=False)
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -37,7 +34,7 @@ class Report(Result):
     _all_clear: ClassVar[str]
 
     @abstractmethod
-    def _find(self) -> dict[str, Finding | None]: ...
+    def _find(self) -> dict[str, Finding]: ...
 
     @abstractmethod
     def _figures(self) -> dict[str, PanelFigure]: ...
@@ -48,12 +45,37 @@ class Report(Result):
 
     @cached_property
     def _findings(self) -> dict[str, Finding]:
-        return {topic: finding for topic, finding in self._find().items() if finding}
+        return self._find()
 
     @property
     def findings(self) -> dict[str, str]:
-        """The report's plain sentences, by topic."""
-        return {topic: finding.text for topic, finding in self._findings.items()}
+        """The report's plain sentences, by topic. ``checks`` also has those that were not made."""
+        return {
+            topic: finding.text
+            for topic, finding in self._findings.items()
+            if finding.has_paragraph and (finding.light or not finding.unchecked)
+        }
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """Every check, with its ``status``, its ``light`` and the ``reason`` for them.
+
+        The status is ``"passed"``, ``"failed"``, ``"undecided"`` or ``"not made"``. A check that
+        was not made has a light only if the report's purpose needed it.
+        """
+        rows = {
+            topic: (finding.status, finding.light or "", finding.text)
+            for topic, finding in self._findings.items()
+            if finding.status
+        }
+        topics = pd.Index(rows, name="check")
+        return pd.DataFrame(rows.values(), topics, ["status", "light", "reason"])
+
+    def _by_status(self) -> dict[str, str]:
+        """The checks' names under each status that occurs."""
+        status = self.checks.status
+        order = (each for each in ("failed", "undecided", "passed", NOT_MADE) if each in set(status))
+        return {each.capitalize(): ", ".join(status.index[status == each]) for each in order}
 
     @property
     def light(self) -> str:
@@ -62,13 +84,8 @@ class Report(Result):
 
     @property
     def verdict(self) -> str:
-        """The findings that are not green, in a sentence or two, the worst first."""
-        sentences = []
-        for light in ("grey",) if self.light == "grey" else ("red", "amber"):
-            if briefs := [each.brief for each in self._findings.values() if each.light == light]:
-                mark = "" if light == "grey" else ":"
-                sentences.append(f"{OPENINGS[light]}{mark} {'; '.join(briefs)}.")
-        return " ".join(sentences) or self._all_clear
+        """The findings that are not green, the worst first, and then what was not checked."""
+        return verdict(self._findings.values(), self._all_clear)
 
     def to_html(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Save the report as one HTML file that needs no other, and return its path.
@@ -85,13 +102,16 @@ class Report(Result):
         return page.render(self._template, self._figures, context, standalone=standalone)
 
     def _title(self) -> str:
-        return f"{self.title}\n{fill(f'{self.light.capitalize()}. {self.verdict}', 79)}\n"
+        return f"{self.title}\n{_wrapped(f'{self.light.capitalize()}. {self.verdict}')}\n"
 
     def _notes(self) -> list[str]:
-        return [
-            "\n" + fill(f"{topic}{f' ({each.light})' if each.light else ''}. {each.text}", 79)
-            for topic, each in self._findings.items()
-        ]
+        paragraphs = [f"{status}: {names}." for status, names in self._by_status().items()]
+        notes = ["\n" + "\n".join(map(_wrapped, paragraphs))]
+        for topic, each in self._findings.items():
+            state = ", ".join(filter(None, [each.light, each.unchecked and NOT_MADE]))
+            if each.has_paragraph:
+                notes.append("\n" + _wrapped(f"{topic}{f' ({state})' * bool(state)}. {each.text}"))
+        return notes
 
     def _repr_html_(self) -> str:
         return self._html(standalone=False)

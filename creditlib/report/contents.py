@@ -6,6 +6,7 @@ import pandas as pd
 
 from ..censoring.bounds import CensoringBounds
 from ..practice.calibration import Calibration
+from ..production.pd_checks import PdChecks
 from ..quality.comparison import ScoreComparison
 from ..quality.discrimination import Discrimination
 from .challenger import Contest
@@ -25,12 +26,15 @@ class Contents:
     by_grade: pd.DataFrame | None
     _sample: Sample
     _contest: Contest | None
+    _pds: PdChecks | None
     _level_tests: pd.DataFrame | None
     _period_tests: pd.DataFrame | None
     _scale: str
     _resamples: int
     _seed: int | None
     _correlation: float
+    #: How many tests share the chance of a false alarm.
+    _tests: int
 
     @property
     def comparison(self) -> ScoreComparison | None:

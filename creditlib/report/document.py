@@ -21,13 +21,14 @@ from ..practice.export.record import fingerprint, record
 from ..practice.fitting import with_outcomes
 from ..practice.points import Scorecard
 from ..practice.selection import MOST_CORRELATION
-from ..production import lights
+from ..production import feature_checks, lights
 from ..production.placing import a_card, place
-from ..production.review import Part, Review, review
+from ..production.review import TESTS, Part, Review, review
 from ..quality.discrimination import discrimination
 from . import words
-from .base import Finding, Report
-from .document_findings import LEVEL, findings
+from .base import Report
+from .document_findings import findings
+from .finding import Finding
 from .page import figure_of
 from .sample import counted_rows
 
@@ -43,14 +44,15 @@ class Document(Review, Report):
     """
 
     _definition: str | None
+    _seed: int | None
     _template = "document.html"
-    _all_clear = "Nothing in these loans speaks against the card."
+    _all_clear = "Every check that was made has passed."
 
     def summary(self) -> pd.DataFrame:
         """The two samples side by side."""
         return self.samples[["loans", "defaults", "bad_rate", "mean_pd", "gini", "ks"]]
 
-    def _find(self) -> dict[str, Finding | None]:
+    def _find(self) -> dict[str, Finding]:
         return findings(self)
 
     def _figures(self) -> dict[str, PanelFigure]:
@@ -77,11 +79,28 @@ class Document(Review, Report):
             "card": self._card,
             "fingerprint": fingerprint(record(self._card, strict=False)),
             "definition": words.definition(self._card.outcome, used.bad, used.good),
+            "scaling": _scaling(self._card),
             "limits": lights,
             "correlation": self._correlation,
-            "level": LEVEL,
+            "feature_limits": feature_checks,
+            "tests": TESTS,
             "most_correlation": MOST_CORRELATION,
         }
+
+
+def _scaling(card: Scorecard) -> str:
+    """The base score, the base odds and the points to double the odds.
+
+    A scorecard keeps only the line through its base, so the roundest point on that line is named.
+    """
+    odds = np.array([50, *range(1, 1001)])
+    scores = (card.offset + card.factor * np.log(odds)).round(6)
+    roundness = np.sum([scores % step == 0 for step in (1, 10, 50, 100)], axis=0)
+    base = roundness.argmax()
+    return (
+        f"A base score of {scores[base]:g} stands for good : bad odds of {odds[base]} to 1, and "
+        f"every {card.factor * np.log(2):g} points double the odds."
+    )
 
 
 def _part(card: Scorecard, data: pd.DataFrame, name: str, weights: str | None) -> Part:
@@ -113,12 +132,16 @@ def document(
     title: str | None = None,
     weights: str | None = None,
     correlation: float = 0,
+    seed: int | None = None,
 ) -> Document:
     """Write up a card for whoever must approve it, with a verdict first.
 
     The document has the samples and their periods, the definition of default, every feature's
     bins and points, the coefficients and correlations, the features that were left out, the card
     on held-out loans, and a table of cut-offs. Rows without an outcome are left out and counted.
+
+    Its light is grey at best. No data can show that each feature was known on the day of the
+    decision, so the document lists the features for a person to confirm.
 
     Parameters
     ----------
@@ -136,6 +159,8 @@ def document(
         An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
         :func:`calibration`. The PDs then count as averages over the years. It suits held-out loans
         from one later year, and not a random split.
+    seed
+        The seed with which the loans were split at random, for the document to state.
 
     Examples
     --------
@@ -143,8 +168,8 @@ def document(
     >>> development, held_out = cl.split(cl.datasets.card_clients(), seed=1)
     >>> card = cl.scorecard(development, default="default", features=["limit", "payment_1"])
     >>> paper = cl.document(card, development, held_out)
-    >>> paper.verdict
-    'Nothing in these loans speaks against the card.'
+    >>> paper.checks.status[["Leaks", "Ranking", "Calibration"]].to_dict()
+    {'Leaks': 'undecided', 'Ranking': 'passed', 'Calibration': 'passed'}
     """
     if a_card(card).outcome is None:
         raise InputError("This card does not record its outcome. Fit it again with scorecard().")
@@ -162,5 +187,6 @@ def document(
     return Document(
         **vars(review(card, development_part, held_part, rho)),
         _definition=None if definition is None else words.label(definition),
+        _seed=None if seed is None else check.count(seed, "seed", 0),
         title="Document of a scorecard" if title is None else words.label(title),
     )

@@ -3,7 +3,6 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from ..practice.bins import quantile_intervals
 from ..practice.fitting import LEAK
@@ -12,14 +11,15 @@ from ..practice.reference import Performance
 from ..practice.selection import MOST_CORRELATION
 from ..practice.stability import psi_by_bin
 from ..production import lights
-from ..production.performance import halves
-from ..production.review import Review
-from .base import Finding
-from .card_findings import of_level, of_odd_values, of_unseen
+from ..production.review import ALPHA, Review
+from ..production.slope import is_prone_to_overfitting
+from ..production.unknown import could_mislead
+from .checks import calibration, outcomes, ranking, stability
+from .finding import Finding, of_several
 from .words import against, counted, joined, label, percent, quoted
 
-#: Five lights rest on a test: the PSI, the Gini, and the PDs in the whole and in each half.
-LEVEL = lights.FALSE_ALARMS / 5
+#: Below this share of loans with an outcome, a sample is in doubt.
+FEW_KNOWN = 0.8
 #: A rule of thumb: the fewest loans of the scarcer class for each bin whose risk is estimated.
 FEWEST_PER_BIN = 10
 
@@ -52,56 +52,44 @@ def _sample(review: Review) -> Finding:
         text += f" That is under {FEWEST_PER_BIN} {kind} development loans for each of the "
         text += f"{bins} steps between the card's bins."
         faults.append(("amber", f"the card rests on few {kind} loans"))
-    known = [part.statuses.share_known for part in (review._development, review._held_out)]
-    if min(known) < 0.8 or _is_young(review):
-        text += (
-            f" No outcome is known for {percent(1 - known[0])} of the development loans and "
-            f"{percent(1 - known[1])} of the held-out. If those still run, the rest ended early "
-            "and are no fair sample."
+    return of_several(text, faults)
+
+
+def _outcomes(review: Review) -> Finding:
+    then, now = review._development.tally(), review._held_out.tally()
+    if min(then.share_known, now.share_known) < FEW_KNOWN or _is_young(review):
+        text = (
+            f"No outcome is known for {percent(1 - then.share_known)} of the development loans and "
+            f"{percent(1 - now.share_known)} of the held-out. If those still run, the rest ended "
+            "early and are no fair sample. Use only loans that have had their full time to go bad."
         )
-        faults.append(("amber", "many loans have no outcome"))
-    light = lights.worst(light for light, _ in faults)
-    return Finding(text, light, "; ".join(brief for each, brief in faults if each == light))
+        return Finding(text, "amber", "many loans have no outcome")
+    if grown := could_mislead(now, then, ALPHA):
+        return outcomes.of_unknown(True, grown, True, " among the held-out loans")
+    any_unknown = bool(then.unknown or now.unknown)
+    return outcomes.of_unknown(any_unknown, could_mislead(then), False, " in development")
 
 
-def _ranking(review: Review) -> Finding:
+def _performance(review: Review) -> dict[str, Finding]:
     fitted, held = (row for _, row in review.samples.iterrows())
-    text = f"The Gini is {fitted.gini:.3f} in development and {held.gini:.3f} on the held-out loans"
-    if pd.isna(held.upper):
-        text += f", where there is no interval: {held.note}."
-        return Finding(text, "amber", "the held-out loans are too few to vouch for the card")
-    text += f" (95% interval {held.lower:.3f} to {held.upper:.3f})."
-    if held.lower <= 0:
-        brief = "the held-out loans do not show that the card ranks better than chance"
-        return Finding(f"{text} That may be no better than chance.", "red", brief)
-    then = Performance(
-        fitted.loans, fitted.defaults, fitted.gini, np.fmin(fitted.lower, fitted.gini)
-    )
-    light = lights.of_gini(then, held.gini, held.upper, LEVEL)
-    if light == "grey":
-        text += " Chance could explain the fall."
-        return Finding(text, light, "the card may rank held-out loans less well")
-    return Finding(text, light, "the card ranks held-out loans clearly less well")
-
-
-def _calibration(review: Review) -> Finding:
-    (fitted, held), part = (row for _, row in review.samples.iterrows()), review._held_out
+    lower = np.fmin(fitted.lower, fitted.gini)
+    baseline = Performance(fitted.loans, fitted.defaults, fitted.gini, lower)
+    light = lights.of_gini(baseline, held.gini, held.lower, held.upper, ALPHA)
+    overfitted = is_prone_to_overfitting(review._card)
+    grown = could_mislead(review._held_out.tally(), review._development.tally(), ALPHA)
+    doubt = outcomes.DOUBT if grown or _is_young(review) else ""
+    ranks = ranking.against_baseline(held, light, baseline, "development", overfitted, doubt)
     if _is_young(review):
-        text = f"On the held-out loans, the mean PD is {against(held.mean_pd, held.bad_rate)}."
-        text += " This is not judged, since too many of them have no outcome yet."
-        return Finding(text, "grey", "the PDs cannot be judged")
-    test = LEVEL, fitted.loans, review._correlation
-    light = lights.of_calibration(held.loans, held.defaults, held.mean_pd, *test)
-    by_half = halves(part.loans.is_bad, part.placed.probability, part.loans.weight, *test)
-    found = of_level(held.mean_pd, held.bad_rate, light, by_half, review._correlation)
-    return replace(found, text=found.text.replace("The mean", "On the held-out loans, the mean", 1))
-
-
-def _unseen(review: Review) -> Finding | None:
-    placed, weight = review._held_out.placed, review._held_out.loans.weight
-    if placed.unseen.empty:
-        return None
-    return of_unseen(review._card, placed.unseen, weight[placed.has_unseen].sum(), weight.sum())
+        text = f"The mean PD is {against(held.mean_pd, held.bad_rate)}. This is not judged, since "
+        pds = calibration.not_made(text + "too many of the loans have no outcome yet.")
+        pds["Calibration"] = replace(pds["Calibration"], light="grey")
+    else:
+        pds = calibration.findings(review._pds, overfitted, doubt)
+    found = {"Ranking": ranks, **pds}
+    for topic in ("Ranking", "Calibration"):
+        text = f"On the held-out loans, the {found[topic].text.removeprefix('The ')}"
+        found[topic] = replace(found[topic], text=text)
+    return found
 
 
 def _stability(review: Review) -> Finding:
@@ -111,34 +99,33 @@ def _stability(review: Review) -> Finding:
         np.bincount(bands.locate_exactly(p.placed.score), p.loans.weight, len(bands.labels()))
         for p in parts
     )
-    light = lights.of_stability(then, now, LEVEL)
-    text = (
-        f"The PSI of the held-out scores against development is {psi_by_bin(then, now).sum():.3f}."
-    )
-    verb = "may score" if light == "grey" else "score"
-    return Finding(text, light, f"the held-out loans {verb} differently")
+    return stability.of_scores(psi_by_bin(then, now).sum(), lights.of_stability(then, now, ALPHA))
 
 
 def _leaks(review: Review) -> Finding:
-    signs, gini = review._leaks, review.samples.gini.max()
+    """Never green, since a leak can pass every test on the file that it came from."""
+    signs, gini, features = review._leaks, review.samples.gini.max(), review._card.features
     sentences = [
-        f"A leak is {sign.strength} in “{label(name)}”, which is on the card: {sign.evidence}."
+        f"A leak is {sign.strength} in “{label(name)}”, which is in the scorecard: {sign.evidence}."
         for name, sign in signs.items()
     ]
     if too_good := gini >= GINI_OF_A_LEAK:
-        sentences.append(
-            f"On applicants, a Gini of {gini:.2f} is more often a leak than a triumph."
-        )
-    if sentences:
-        sentences.append("Find out when such columns were filled in.")
-    else:
-        sentences.append("No feature on the card shows a sign of having been filled in later.")
+        sentences.append(f"On applicants, a Gini of {gini:.2f} most often comes from a leak.")
     if dropped := [name for name, why in review._card.dropped.items() if why.startswith(LEAK)]:
         sentences.append(f"Left out as likely leaks: {quoted(dropped, most=12)}.")
+    sentences.append(
+        "No data can rule a leak out. Confirm that each feature was known on the day of the "
+        f"decision, and has not been updated since: {quoted(features, most=len(features))}. Leave "
+        "out any that was not, and build the scorecard again."
+    )
+    text = " ".join(sentences)
     if likely := [name for name, sign in signs.items() if sign.strength == "likely"]:
-        return Finding(" ".join(sentences), "red", f"a leak is likely in {quoted(likely)}")
-    brief = f"a leak is possible in {quoted(signs)}" if signs else "the Gini is suspiciously high"
-    return Finding(" ".join(sentences), "amber" if signs or too_good else "green", brief)
+        return Finding(text, "red", f"a leak is likely in {quoted(likely)}")
+    if signs:
+        return Finding(text, "amber", f"a leak is possible in {quoted(signs)}")
+    if too_good:
+        return Finding(text, "amber", "the Gini is suspiciously high")
+    return Finding(text, "grey", "you must confirm that every feature was known at the decision")
 
 
 def _features(review: Review) -> Finding:
@@ -168,14 +155,16 @@ def _features(review: Review) -> Finding:
     return Finding(" ".join(sentences), "amber" if briefs else "green", "; ".join(briefs))
 
 
-def findings(review: Review) -> dict[str, Finding | None]:
+def findings(review: Review) -> dict[str, Finding]:
+    features = stability.findings(review._feature_checks, "Feature stability")
+    none_unseen = review._held_out.placed.unseen.empty
+    features["Unseen values"] = replace(features["Unseen values"], minor=none_unseen)
     return {
         "Sample": _sample(review),
+        "Outcomes": _outcomes(review),
         "Leaks": _leaks(review),
         "Features": _features(review),
-        "Ranking": _ranking(review),
-        "Calibration": _calibration(review),
+        **_performance(review),
         "Stability": _stability(review),
-        "Unseen values": _unseen(review),
-        "Odd values": of_odd_values(review._held_out.placed.doubts),
+        **features,
     }

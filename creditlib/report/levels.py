@@ -5,6 +5,7 @@ import pandas as pd
 
 from .._checks import Array
 from .._factor import binomial_p
+from ..production.lights import of_calibration
 from .sample import Sample
 
 
@@ -31,13 +32,13 @@ def level_tests(
     segments: tuple[Array, list[str]],
     values: tuple[Array, list[str]],
     correlation: float,
+    alpha: float,
 ) -> pd.DataFrame:
     """A test of each segment, and of each value within a segment that pools several.
 
     ``segments`` and ``values`` give each row's number, and the names. By Bonferroni's method the
-    segments share the 5% equally, and a pooled one passes half of its share on to its values. So
-    if all PDs are right and so is the asset ``correlation``, the chance that any ``p`` is below 5%
-    is at most 5%.
+    segments share ``alpha`` equally, and a pooled one passes half of its share on to its values.
+    Each ``p`` is multiplied to match, so that it can be compared with the level of all together.
     """
     weight, columns = sample.weight, {"in_segment": segments[0], "value": values[0]}
     loans = pd.DataFrame(columns).assign(
@@ -46,13 +47,12 @@ def level_tests(
     whole = _tests(loans, "in_segment", segments[1], correlation)
     parts = _tests(loans, "value", values[1], correlation)
     pooled = parts[parts.segment.duplicated(keep=False)]
-    whole["p"] *= np.where(whole.segment.isin(pooled.segment), 2, 1)
-    tests = pd.concat([whole, pooled.assign(p=pooled.p * 2 * len(pooled))], ignore_index=True)
-    return tests.assign(p=(tests.p * len(whole)).clip(upper=1))
-
-
-def failing_rows(table: pd.DataFrame, correlation: float) -> Array:
-    """Which bands or grades have a bad rate too far from their mean PD, by the same rule."""
-    loans, defaults = table.loans.to_numpy(), table.defaults.to_numpy()
-    p = binomial_p(defaults, loans - defaults, table.mean_pd.to_numpy(), correlation)
-    return np.asarray((loans > 0) & (p * np.count_nonzero(loans) < 0.05))
+    whole["sharing"] = np.where(whole.segment.isin(pooled.segment), 2, 1) * len(whole)
+    pooled = pooled.assign(sharing=2 * len(pooled) * len(whole), is_part=True)
+    tests = pd.concat([whole.assign(is_part=False), pooled], ignore_index=True)
+    light = [
+        of_calibration(t.loans, t.defaults, t.mean_pd, alpha / t.sharing, correlation=correlation)
+        for t in tests.itertuples()
+    ]
+    tests = tests.assign(p=(tests.p * tests.sharing).clip(upper=1), light=light)
+    return tests.set_index("name")

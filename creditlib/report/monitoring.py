@@ -21,11 +21,12 @@ from ..plots.style import PanelFigure
 from ..practice.export.record import fingerprint, record
 from ..practice.grades import MasterScale, a_scale
 from ..practice.points import Scorecard
-from ..production import lights
+from ..production import feature_checks, lights
 from ..production.drift import Comparison, Drift
+from ..production.outcome_checks import OutcomeChecks
 from ..production.placing import a_card, place
-from .base import Finding, Report
-from .card_findings import MANY_UNSEEN
+from .base import Report
+from .finding import Finding
 from .monitoring_findings import findings
 from .page import figure_of
 from .sample import counted_rows
@@ -43,19 +44,22 @@ class Monitoring(Drift, Report):
     ``periods`` has the same for each period, and ``stability`` the score's shares by band.
     ``features`` has each feature's ``psi`` and ``light``, the ``points`` by which it has moved
     the mean score, and its loans with ``unseen`` values. The table ``unseen`` lists those values.
-    ``periods`` and ``grades`` are None unless the report has that part.
+    ``features_by_period`` has, for each feature and period, the ``loans``, the ``psi`` and its
+    ``light``, and how many values are ``missing``, ``unseen`` or far ``outside`` the range of
+    development, with the ``missing_light``, ``unseen_light`` and ``unit_light``.
+    ``periods``, ``features_by_period`` and ``grades`` are None unless the report has that part.
     """
 
     _outcome: Any
     _template = "monitoring.html"
-    _all_clear = "No check raises an alarm."
+    _all_clear = "Every check that was made has passed."
 
     def summary(self) -> pd.DataFrame:
         """The table by feature."""
         return self.features.copy()
 
-    def _find(self) -> dict[str, Finding | None]:
-        return findings(self)
+    def _find(self) -> dict[str, Finding]:
+        return findings(self, self._outcome)
 
     def _figures(self) -> dict[str, PanelFigure]:
         shift = partial(stability, self.stability), partial(points_explained, self.features)
@@ -72,26 +76,29 @@ class Monitoring(Drift, Report):
             "definition": used and definition(self._outcome, used.bad, used.good),
             "limits": lights,
             "correlation": self._correlation,
-            "many_unseen": MANY_UNSEEN,
+            "feature_limits": feature_checks,
         }
 
 
-def _outcomes(
-    card: Scorecard, data: pd.DataFrame, weight: Array, default: Any, bad: object, good: object
-) -> tuple[Any, Statuses | None]:
-    """The column of outcomes, if the file has one, read as it was when the card was fitted."""
+def _outcome_column(
+    card: Scorecard, data: pd.DataFrame, default: Any, bad: object, good: object
+) -> pd.Series | None:
     if default is None and not any(folded(name) == folded(card.outcome) for name in data.columns):
         if bad is not None or good is not None:
             raise InputError(f"There is no column {card.outcome!r}. Name the outcome in default=.")
-        return None, None
-    column = check.column(data, card.outcome if default is None else default, loose=True)
+        return None
+    return check.column(data, card.outcome if default is None else default, loose=True)
+
+
+def _statuses(
+    card: Scorecard, column: pd.Series, weight: Array, bad: object, good: object
+) -> Statuses:
+    """The outcomes, read as they were when the card was fitted."""
     name = str(column.name)
-    if column.isna().all():
-        return None, None
     if good is None and (bad is None or folded(name) == folded(card.outcome)):
         good = card.good  # only another column, with its own bad status, has its own good one
     bad = card._bad_statuses if bad is None else bad
-    return name, read_statuses(column, name, bad, good, strict=False, weight=weight)
+    return read_statuses(column, name, bad, good, strict=False, weight=weight)
 
 
 def monitor(
@@ -112,17 +119,20 @@ def monitor(
     """Hold later loans against those that a card was built on, with or without their outcomes.
 
     Each check has a light. It is amber or red if the change passes a threshold *and* is too large
-    for chance, and grey if it passes the threshold but the loans are too few to tell::
+    for chance. It is green if the change is under the threshold *and* the loans rule out a red
+    one. Otherwise it is grey::
 
-                                          amber   red
-        PSI of the score or a feature      0.10   0.25
-        fall in the Gini                   0.05   0.10
-        odds of default, off by a factor   1.2    1.5
+                                              amber   red
+        PSI of the score or a feature          0.10   0.25
+        change in the share of missing values  0.05   0.20
+        fall in the Gini                       0.05   0.10
+        odds of default, off by a factor       1.2    1.5
+        calibration slope, off by a factor     1.2    1.5
 
-    The lights share a 5% chance of a false alarm, if loans are independent. The tests allow for
-    chance in the card's own loans too. The Gini is held against that on the ``held_out`` loans of
-    :func:`scorecard`. Without those it is held against the Gini in fitting, which flatters the
-    card, and alarms come more easily.
+    The checks share a 5% chance of a false alarm, if loans are independent. They allow for the
+    sampling error of the scorecard's own loans, but not for overfitting, which the report names.
+    The Gini is compared with that on the ``held_out`` loans of :func:`scorecard`. Without those it
+    is compared with the Gini in fitting, which is too high, and alarms come more easily.
 
     Parameters
     ----------
@@ -169,13 +179,20 @@ def monitor(
         days = read_dates(column, str(column.name), dates)
         warn_if_several_years(days, rho)
         groups = periods(days, period)
-    outcome, statuses = _outcomes(card, data, weight, default, bad, good)
+    outcome, placed = _outcome_column(card, data, default, bad, good), place(card, data, weight)
+    outcomes = None
+    if outcome is not None and outcome.notna().any():
+        statuses = _statuses(card, outcome, weight, bad, good)
+        outcomes = OutcomeChecks(card, reference, placed, weight, outcome, statuses, rho)
     scale = None if master_scale is None else a_scale(master_scale, "master_scale")
-    if statuses is None or not statuses.known.any():
+    if outcomes is None or not outcomes.statuses.known.any():
         for name, is_given in {"master_scale": scale is not None, "correlation": rho > 0}.items():
             if is_given:
                 warn(f"The loans have no outcomes, so {name}= does nothing. Leave it out.")
         scale = None
-    comparison = Comparison(card, reference, place(card, data, weight), weight, statuses, rho)
-    heading = "Monitoring of a scorecard" if title is None else label(title)
-    return Monitoring(**vars(comparison.figures(groups, scale)), _outcome=outcome, title=heading)
+    comparison = Comparison(card, reference, data, placed, weight, outcomes, rho)
+    return Monitoring(
+        **vars(comparison.figures(groups, scale)),
+        _outcome=None if outcome is None else outcome.name,
+        title="Monitoring of a scorecard" if title is None else label(title),
+    )

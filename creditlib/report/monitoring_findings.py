@@ -1,27 +1,31 @@
 """What a monitoring report's figures mean, in a few plain sentences."""
 
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
-from ..practice.bins import MISSING
 from ..production import lights
 from ..production.drift import Drift
 from ..production.lights import ALARMS
 from ..production.outcome_checks import IN_DOUBT, INCOMPLETE, new_statuses
-from ..production.performance import concentration
-from .base import Finding
-from .card_findings import of_level, of_odd_values, of_unseen
-from .words import against, counted, joined, label, percent, quoted, tallied
+from ..production.slope import is_prone_to_overfitting
+from .checks import calibration, outcomes, ranking, stability
+from .finding import Finding
+from .words import against, counted, decimals, label, percent, quoted, runs, setting, tallied
 
-BY_CHANCE = " With so few loans, chance could explain that."
+NO_PERIODS = Finding(
+    "No dates were given, so a change in only a part of the file can go unseen. Name their column "
+    f"with {setting('time')}.",
+    unchecked="each period by itself",
+)
 
 
 def _sample(report: Drift) -> Finding:
     overall, statuses = report.overall, report._statuses
     text = f"The file has {counted(overall.loans, 'loan')}"
     if statuses is None:
-        return Finding(f"{text} and no outcomes, so the Gini and the PDs are not judged.")
+        return Finding(f"{text} and no outcomes.")
     known = overall.loans - sum(statuses.left_out.values())
     text += f", {known:,.0f} of them with an outcome."
     if statuses.left_out:
@@ -30,159 +34,123 @@ def _sample(report: Drift) -> Finding:
         complete = f"the {overall.with_outcome:,.0f} in periods whose outcomes are complete"
         text += f" Of {'those with an outcome' if overall.with_outcome == known else complete}, "
         text += f"{overall.defaults:,.0f} went bad ({percent(overall.bad_rate)})."
-    new = new_statuses(report._card, statuses)
-    if new and (overall.note == IN_DOUBT or not known):
-        absent = "good" if overall.defaults or not known else "bad"
-        text += (
-            f" No loan counts as {absent}, and the card does not know {quoted(new)}. If the coding "
-            "has changed, give the new statuses of bad and of good loans."
-        )
-        return Finding(text, "amber", "the coding of the outcome may have changed")
     return Finding(text)
 
 
-def _stability(report: Drift) -> Finding:
-    psi, light, points = report.overall.psi, report.overall.psi_light, report.features.points
-    moved = points.sum()
-    text = f"The score's PSI against development is {psi:.3f}." + BY_CHANCE * (light == "grey")
-    text += f" The mean score is {abs(moved):.1f} points {'lower' if moved < 0 else 'higher'}"
-    if light != "green":
-        largest = points.abs().idxmax()
-        text += f". What moves it most is “{label(largest)}”, by {points[largest]:+.1f}"
-    brief = "the scores may have shifted" if light == "grey" else "the scores have shifted"
-    return Finding(f"{text}.", light, brief)
-
-
-def _gaps(report: Drift, names: pd.Index) -> str:
-    """A change in the gaps points to how the file was made, and not to the applicants."""
-    changed: dict[str, list[str]] = {"rarer": [], "commoner": []}
-    for name in names:
-        table = report._by_bin[name].table
-        if MISSING in table.index and table.psi[MISSING] > table.psi.sum() / 2:
-            fell = table.actual[MISSING] < table.expected[MISSING]
-            changed["rarer" if fell else "commoner"].append(name)
-    cases = [f"{way} in {quoted(which)}" for way, which in changed.items() if which]
-    if not cases:
-        return ""
-    return f" Missing values have become much {', and '.join(cases)}: check how the file was made."
-
-
-def _features(report: Drift) -> Finding:
-    table = report.features.sort_values("psi", ascending=False)
-    light = lights.worst(table.light)
-    if light == "green":
-        top = f"{table.psi.iloc[0]:.3f}, for “{label(table.index[0])}”"
-        return Finding(f"No feature has shifted much. The largest PSI is {top}.", light)
-    shifted = table[table.light.isin(ALARMS if light in ALARMS else ["grey"])]
-    cases = joined(f"“{label(name)}” (PSI {psi:.3f})" for name, psi in shifted.psi.items())
-    verb = "may have" if light == "grey" else "has" if len(shifted) == 1 else "have"
-    text = f"{cases} {verb} shifted." + BY_CHANCE * (light == "grey")
-    text += _gaps(report, shifted.index)
-    return Finding(text, light, f"{quoted(shifted.index, most=3)} {verb} shifted")
-
-
-def _not_judged(report: Drift) -> str:
-    if report.overall.note == IN_DOUBT:
-        return " This is not judged, since the statuses are in doubt."
-    share = report.overall.with_outcome / report.overall.loans
-    return (
-        f" This is not judged: only {percent(share)} of the loans have an outcome, and those that "
-        "end early are no fair sample."
-    )
-
-
-def _ranking(report: Drift) -> Finding | None:
-    overall, mark = report.overall, report._mark
-    if report._statuses is None:
-        return None
-    undecided = "the Gini cannot be judged yet"
-    if pd.isna(overall.gini):
-        return Finding("There is no Gini without both bad and good loans.", "grey", undecided)
-    interval = f"95% interval {overall.lower:.3f} to {overall.upper:.3f}"
-    interval = "no interval" if pd.isna(overall.upper) else interval
-    on_held_out = report._card._reference and report._card._reference.held_out
-    theirs = f"the card's {'held-out' if on_held_out else 'development'} loans"
-    text = f"The Gini is {overall.gini:.3f} ({interval}), against {mark.gini:.3f} on {theirs}."
-    if overall.note in (INCOMPLETE, IN_DOUBT):
-        text += _not_judged(report)
-    elif overall.gini_light == "grey":
-        mark_is_rougher = mark.gini - mark.lower > overall.upper - overall.gini
-        text += f" {theirs.capitalize() if mark_is_rougher else 'These loans'} are too few to tell "
-        text += "whether it has fallen."
-    elif overall.gini_light in ALARMS and not on_held_out:
-        text += " The card was fitted to those, which flatters it, so some fall is to be expected."
-    fallen = f"the Gini has fallen from {mark.gini:.2f} to {overall.gini:.2f}"
-    return Finding(text, overall.gini_light, fallen if overall.gini_light in ALARMS else undecided)
-
-
-def _calibration(report: Drift) -> Finding | None:
-    overall = report.overall
-    if report._statuses is None or not overall.with_outcome:
-        return None
-    if report._halves is None:
-        text = f"The mean PD is {against(overall.mean_pd, overall.bad_rate)}."
-        return Finding(text + _not_judged(report), "grey", "the PDs cannot be judged yet")
-    found = of_level(
-        overall.mean_pd, overall.bad_rate, overall.pd_light, report._halves, report._correlation
-    )
-    if overall.pd_light in ALARMS and (new := new_statuses(report._card, report._statuses)):
-        side = "bad" if overall.mean_pd > overall.bad_rate else "good"
-        doubt = f"The card does not know {quoted(new, 'or')}: should any of those count as {side}?"
-        return replace(found, text=f"{found.text} {doubt}")
-    return found
-
-
-def _grades(report: Drift) -> Finding | None:
-    if (table := report.grades) is None:
-        return None
-    text = f"The concentration index of the grades is {concentration(table.share):.2f}."
-    if (wrong := table[table.light.isin(ALARMS)]).empty:
-        judged = (table.light == "green").sum()
-        text = f"The PDs hold in {judged} of {len(table)} grades, and fail in none. {text}"
-        return Finding(text, "green" if judged else "grey", "no grade can be judged yet")
-    cases = joined(
-        f"“{label(grade.Index)}” ({against(grade.mean_pd, grade.bad_rate)})"
-        for grade in wrong.itertuples()
-    )
-    brief = f"the PDs fail in {counted(len(wrong), 'grade')}"
-    return Finding(f"The mean PD is off in {cases}. {text}", lights.worst(wrong.light), brief)
-
-
-def _periods(report: Drift) -> Finding | None:
-    if (table := report.periods) is None:
-        return None
-    events = {"psi_light": "The scores have shifted", "gini_light": "The Gini has fallen"}
-    events["pd_light"] = "The PDs are off"
-    shown = table[[name for name in events if name in table]]
-    alarmed, undecided = shown.isin(ALARMS), (shown == "grey").any(axis=1)
-    sentences = [
-        f"{events[name]} in {joined(table.index[rows], most=8)}."
-        for name, rows in alarmed.items()
-        if rows.any()
-    ] or ["No period raises an alarm."]
-    if undecided.any():
-        sentences.append(f"Some check is undecided in {counted(undecided.sum(), 'period')}.")
-    failing, of_all = table.index[alarmed.any(axis=1)], f"of {counted(len(table), 'period')}"
-    if len(failing) > 1:
-        brief = f"{len(failing)} {of_all} raise an alarm, the first in {failing[0]}"
-    elif len(failing) == 1:
-        brief = f"there is an alarm in {failing[0]}"
+def _no_outcomes(report: Drift, column: Any) -> Finding:
+    """``column`` is the name of a column that is there but empty, or None."""
+    if column is None:
+        reason = f"the file has no column “{label(report._card.outcome)}”"
+        cure = f"If the outcomes are in another column, name it with {setting('default')}."
     else:
-        brief = f"some checks are undecided in {undecided.sum()} {of_all}"
-    return Finding(" ".join(sentences), lights.worst(shown.to_numpy().ravel()), brief)
+        reason = f"the column “{label(column)}” is empty"
+        cure = "Make the report again when the outcomes are known."
+    brief = f"only stability was checked, since {reason}"
+    return Finding(f"{brief[0].upper()}{brief[1:]}. {cure}", "grey", brief, "outcomes")
 
 
-def findings(report: Drift) -> dict[str, Finding | None]:
+def _outcomes(report: Drift) -> Finding:
+    overall, statuses, table = report.overall, report._statuses, report.periods
+    assert statuses is not None
+    new = new_statuses(report._card, statuses)
+    if new and (overall.note == IN_DOUBT or not overall.with_outcome):
+        absent = "good" if overall.defaults or not overall.with_outcome else "bad"
+        text = (
+            f"No loan counts as {absent}, and the scorecard does not know {quoted(new)}. If the "
+            f"coding has changed, give the new statuses with {setting('bad')} and "
+            f"{setting('good')}."
+        )
+        return Finding(text, "amber", "the coding of the outcome may have changed")
+    if None in report._misleading:
+        return outcomes.of_unknown(True, report._misleading[None], True, "")
+    if table is not None and report._misleading:
+        grown = pd.DataFrame(report._misleading).sum(axis=1).to_dict()
+        where = runs(pd.Series(table.index.isin(report._misleading), table.index))
+        return outcomes.of_unknown(True, grown, True, f" in {where}")
+    notes = pd.Series([overall.note]) if table is None else table.note
+    if (incomplete := notes.isin([INCOMPLETE, "no outcomes"])).any():
+        where = "" if table is None else f" in {runs(incomplete)}"
+        text = (
+            f"Too many loans have no outcome{where}, and those that end early are no fair sample. "
+            "Make the report again when they have had their full time to go bad."
+        )
+        return Finding(text, "grey", f"the outcomes are incomplete{where}")
+    return outcomes.of_unknown(bool(statuses.left_out), {}, True, "")
+
+
+def _stability(report: Drift) -> Finding:
+    light, points = report.overall.psi_light, report.features.points
+    moved = points.sum()
+    more = f" The mean score is {abs(moved):.1f} points {'lower' if moved < 0 else 'higher'}."
+    if light in ALARMS:
+        largest = points.abs().idxmax()
+        more += f" What moves it most is “{label(largest)}”, by {decimals(points[largest], 1)}."
+    return stability.of_scores(report.overall.psi, light, more)
+
+
+def _not_judged(report: Drift) -> dict[str, Finding]:
+    """The findings that need outcomes, when the file's are absent, incomplete or in doubt."""
+    overall, reason = report.overall, "This needs the loans' outcomes."
+    found = {"Ranking": Finding(reason, unchecked="ranking"), **calibration.not_made(reason)}
+    if report._statuses is None:
+        return found
+    why = "The outcomes are incomplete or in doubt, so this is not judged."
+    figures = {"Ranking": "There is no Gini without both bad and good loans."}
+    if pd.notna(overall.gini):
+        figures["Ranking"] = f"The Gini is {decimals(overall.gini)}. {why}"
+    if overall.with_outcome:
+        figures["Calibration"] = f"The mean PD is {against(overall.mean_pd, overall.bad_rate)}. {why}"
+    return found | {t: replace(found[t], text=text, light="grey") for t, text in figures.items()}
+
+
+def _performance(report: Drift) -> dict[str, Finding]:
+    if report._pds is None:
+        return _not_judged(report)
+    overall, reference = report.overall, report._card._reference
+    sample = "held-out" if reference and reference.held_out else "development"
+    # Overfitting cannot explain a fall from the Gini of held-out loans.
+    has_decayed = sample == "held-out" and overall.gini_light in ALARMS
+    overfitted = is_prone_to_overfitting(report._card) and not has_decayed
+    doubt = outcomes.DOUBT if None in report._misleading else ""
+    if pd.isna(overall.gini):
+        text = "There is no Gini without both bad and good loans."
+        ranks = Finding(text, "grey", ranking.UNDECIDED)
+    else:
+        light = overall.gini_light
+        ranks = ranking.against_baseline(overall, light, report._baseline, sample, overfitted, doubt)
+    return {"Ranking": ranks, **calibration.findings(report._pds, overfitted, doubt)}
+
+
+def _periods(report: Drift) -> Finding:
+    if (table := report.periods) is None:
+        return NO_PERIODS
+    events = {"psi_light": "the scores have shifted", "gini_light": "the Gini has fallen"}
+    events["pd_light"] = "the PDs fail"
+    shown = table[[name for name in events if name in table]]
+    light, undecided = lights.worst(shown.to_numpy().ravel()), (shown == "grey").any(axis=1).sum()
+    alarms = [
+        f"{events[name]} in {runs(rows)}" for name, rows in shown.isin(ALARMS).items() if rows.any()
+    ]
+    sentences = [f"{each[0].upper()}{each[1:]}." for each in alarms]
+    sentences = sentences or ["The score raises an alarm in no period."]
+    some = f"{undecided} of {counted(len(table), 'period')}"
+    if undecided:
+        sentences.append(f"Some check is undecided in {some}. Longer periods have more loans.")
+    brief = "; ".join(alarms) or f"some checks are undecided in {some}"
+    return Finding(" ".join(sentences), light, brief)
+
+
+def findings(report: Drift, outcome: Any) -> dict[str, Finding]:
+    has_outcomes = report._statuses is not None
+    grades = calibration.of_grades(report.grades, report._correlation)
+    if report.grades is None and report._pds is None:
+        grades = Finding("As for calibration.", unchecked="calibration")
     return {
         "Sample": _sample(report),
+        "Outcomes": _outcomes(report) if has_outcomes else _no_outcomes(report, outcome),
         "Stability": _stability(report),
-        "Features": _features(report),
-        "Unseen values": of_unseen(
-            report._card, report.unseen, report._with_unseen, report.overall.loans
-        ),
-        "Odd values": of_odd_values(report._doubts),
-        "Ranking": _ranking(report),
-        "Calibration": _calibration(report),
-        "Grades": _grades(report),
+        **stability.findings(report._feature_checks, "Features"),
+        **_performance(report),
+        "Grades": grades,
         "Periods": _periods(report),
     }

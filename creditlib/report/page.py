@@ -5,13 +5,12 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from ..plots.style import PanelFigure, add_panels, styled
 from ..plots.svg import figure_html
-from .words import label, p_value, percent, tallied
+from .words import decimals, exact_percent, label, p_value, percent, tallied
 
 
 def figure_of(*panels: Callable[..., object]) -> PanelFigure:
@@ -23,7 +22,7 @@ def figure_of(*panels: Callable[..., object]) -> PanelFigure:
 
 
 def _decimals(value: float, places: int = 3) -> str:
-    return "–" if pd.isna(value) else f"{value:z.{places}f}".replace("-", "−")
+    return decimals(value, places).replace("-", "−")
 
 
 def _score(value: Any, is_pd: bool) -> str:
@@ -56,6 +55,7 @@ def _environment() -> Environment:
         "bin": lambda name: re.sub("^>= ", "≥ ", label(name)),
         "count": "{:,.0f}".format,
         "decimals": _decimals,
+        "exact_percent": exact_percent,
         "label": label,
         "p": lambda p: "< 0.001" if p < 0.001 else _decimals(p),
         "p_value": p_value,

@@ -2,16 +2,14 @@
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import minimize_scalar
-from scipy.special import chdtrc
 
 from .. import _checks as check
 from .._arrays import restored
 from .._categories import refuse_twins
 from .._checks import Array
 from ..practice.bins import MISSING, quantile_intervals
-from ..practice.reference import Z
-from ..production.performance import level, power
+from ..production.lights import ALARMS, worst
+from ..production.performance import gini_lights, level, power
 from .levels import level_tests
 from .sample import Sample
 from .words import label
@@ -54,6 +52,7 @@ def by_group(
     probability: Array | None,
     seed: int | None,
     correlation: float,
+    alpha: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """One row per group: its size, its bad rate, and the Gini with its 95% interval.
 
@@ -69,10 +68,14 @@ def by_group(
             row | power(is_bad, sample.score.values[inside], sample.score.higher, weight, seed)
         )
     table = pd.DataFrame(rows, index=pd.Index([names[number] for number in occupied], name=name))
+    table["gini_light"] = gini_lights(table, alpha)
     if probability is None:
         return table.drop(columns="mean_pd"), None
-    tests = level_tests(sample, probability, groups, values, correlation)
-    return table.assign(calibration_p=tests.groupby("segment").p.min().to_numpy()), tests
+    tests = level_tests(sample, probability, groups, values, correlation, alpha)
+    table["calibration_p"] = tests.groupby("segment").p.min().to_numpy()
+    # A value within a pooled segment counts only if it fails.
+    tests = tests[~tests.is_part | tests.light.isin(ALARMS)]
+    return table.assign(pd_light=tests.groupby("segment").light.agg(worst).to_numpy()), tests
 
 
 def by_segment(
@@ -81,36 +84,10 @@ def by_segment(
     probability: Array | None,
     seed: int | None,
     correlation: float,
+    alpha: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """:func:`by_group`, for the values of a column."""
     values = _values(column[sample.used], sample.weight)
     groups = _pooled(*values, sample.weight)
-    return by_group(sample, label(column.name), groups, values, probability, seed, correlation)
-
-
-def failing(table: pd.DataFrame) -> Array:
-    """Which groups fail the test of their PDs, or are among the weak where the Ginis differ."""
-    fails = np.asarray(table.get("calibration_p", np.ones(len(table))) < 0.05)
-    large = table.dropna(subset="se")
-    if len(large) > 1 and homogeneity(*large[["gini", "lower", "upper"]].to_numpy().T) < 0.05:
-        return fails | np.asarray(table.upper < large.gini.mean())
-    return fails
-
-
-def homogeneity(gini: Array, lower: Array, upper: Array) -> float:
-    """The p-value of Cochran's Q for the hypothesis that all segments have the same Gini.
-
-    A small segment's interval is lopsided. So its distance from the common Gini is measured in
-    the standard error that the interval implies on that side.
-
-    >>> gini = np.array([0.0, 0.5])  # z = 0.5 / sqrt(0.1² + 0.2²)
-    >>> round(homogeneity(gini, gini - [0.5, 0.392], gini + [0.196, 0.3]), 3)
-    0.025
-    """
-
-    def q(common: float) -> float:
-        se = np.where(common < gini, gini - lower, upper - gini).clip(min=1e-12) / Z
-        return float((((gini - common) / se) ** 2).sum())
-
-    least = minimize_scalar(q, bounds=(gini.min(), gini.max()), options={"xatol": 1e-9}).fun
-    return float(chdtrc(len(gini) - 1, least))
+    name = label(column.name)
+    return by_group(sample, name, groups, values, probability, seed, correlation, alpha)

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -18,18 +17,19 @@ from ..censoring.bounds import censoring_bounds
 from ..plots.style import PanelFigure
 from ..practice.calibration import calibration
 from ..practice.grades import MasterScale, a_scale
-from ..production import lights
+from ..production import lights, pd_checks
+from ..production.pd_checks import PdChecks, group_lights
 from ..production.performance import FEWEST, by_grade
 from ..quality.discrimination import discrimination
-from .base import Finding, Report
+from .base import Report
 from .challenger import contest
 from .contents import Contents
 from .figures import figures
+from .finding import Finding
 from .findings import findings
 from .grades import is_text
-from .levels import failing_rows
 from .sample import SCALES, Sample, Score, counted_rows, pick
-from .segments import by_group, by_segment, failing
+from .segments import by_group, by_segment
 from .words import label
 
 
@@ -39,32 +39,25 @@ class Validation(Contents, Report):
 
     ``discrimination`` holds the indexes, curves and gains table, and ``intervals`` their 95%
     intervals. ``comparison``, ``calibration``, ``by_grade``, ``bounds``, ``segments`` and
-    ``periods`` are None unless the report has that part. If the score is a PD, the last two have a
+    ``periods`` are None unless the report has that part. The last two have a ``gini_light``,
+    for a group against the others. If the score is a PD, they also have a ``pd_light`` and a
     ``calibration_p``: the two-sided p-value of a group's mean PD, adjusted for their number.
     """
 
     _template = "validation.html"
-    _all_clear = "The score ranks better than chance, and fails none of the report's tests."
+    _all_clear = "The score ranks better than chance, and every check that was made has passed."
 
     def summary(self) -> pd.DataFrame:
         """Every index with its 95% interval."""
         return self.intervals.copy()
 
-    def _find(self) -> dict[str, Finding | None]:
+    def _find(self) -> dict[str, Finding]:
         return findings(self)
 
     def _figures(self) -> dict[str, PanelFigure]:
         return figures(self)
 
     def _context(self) -> dict[str, Any]:
-        bands = None if self.calibration is None else self.calibration.table
-        too_far = partial(failing_rows, correlation=self._correlation)
-        parts: dict[str, Any] = {
-            "bands": (bands, too_far),
-            "grades": (self.by_grade, too_far),
-            "segments": (self.segments, failing),
-            "periods": (self.periods, failing),
-        }
         return {
             "result": self.discrimination,
             "sample": self._sample,
@@ -72,8 +65,15 @@ class Validation(Contents, Report):
             "fewest": FEWEST,
             "limits": lights,
             "correlation": self._correlation,
-            "failing": {name: rule(t) for name, (t, rule) in parts.items() if t is not None},
         }
+
+
+def _count_tests(pds: object, challenger: object, segment: object, time: object, scale: object) -> int:
+    """How many tests a report with these parts makes. A part that is absent is None."""
+    breakdowns = (segment is not None) + (time is not None)
+    of_ranking = (challenger is not None) + breakdowns
+    of_pds = 0 if pds is None else pd_checks.TESTS + breakdowns + (scale is not None)
+    return max(of_ranking + of_pds, 1)
 
 
 def validate(
@@ -181,9 +181,11 @@ def validate(
     is_bad, values, probability = sample.is_bad, sample.score.values, sample.score.as_pd(scale)
     counts = sample.weight if sample.weighted else None
     result = discrimination(is_bad, values, higher=higher, weights=counts)
-    fit, rho = None, one_correlation(correlation)
+    tests = _count_tests(probability, rival, groups, time, master_scale)
+    fit, pds, rho, alpha = None, None, one_correlation(correlation), lights.FALSE_ALARMS / tests
     if probability is not None:
         fit = calibration(is_bad, probability, weights=counts, correlation=rho)
+        pds = PdChecks.of(is_bad, probability, sample.weight, alpha, correlation=rho)
     elif rho:
         warn("The score is not read as a PD, so correlation= does nothing. Leave it out.")
     bounds = None
@@ -193,7 +195,7 @@ def validate(
         )
     segments, level_tests = None, None
     if groups is not None:
-        segments, level_tests = by_segment(sample, groups, probability, seed, rho)
+        segments, level_tests = by_segment(sample, groups, probability, seed, rho, alpha)
     by_period, period_tests, graded = None, None, None
     if time is not None:
         column = pick(data, time)
@@ -201,7 +203,7 @@ def validate(
         warn_if_several_years(days, rho)
         when = periods(days, period)
         by_period, period_tests = by_group(
-            sample, label(column.name), when, when, probability, seed, rho
+            sample, label(column.name), when, when, probability, seed, rho, alpha
         )
     if master_scale is not None:
         if probability is None:
@@ -212,6 +214,7 @@ def validate(
         graded = by_grade(
             is_bad, probability, sample.weight, a_scale(master_scale, "master_scale"), rho
         )
+        graded["light"] = group_lights(graded, alpha, correlation=rho)
     return Validation(
         title=f"Validation of “{sample.score.name}”" if title is None else label(title),
         discrimination=result,
@@ -221,6 +224,7 @@ def validate(
         segments=segments,
         periods=by_period,
         by_grade=graded,
+        _pds=pds,
         _level_tests=level_tests,
         _period_tests=period_tests,
         _sample=sample,
@@ -229,4 +233,5 @@ def validate(
         _resamples=resamples,
         _seed=seed,
         _correlation=rho,
+        _tests=tests,
     )

@@ -1,6 +1,7 @@
 """Numbers, names and lists as the reports' sentences write them."""
 
 from collections.abc import Iterable
+from itertools import groupby
 
 import pandas as pd
 
@@ -23,6 +24,23 @@ def percent(share: float) -> str:
     if pd.isna(share):
         return "–"
     return f"{100 * share:#.2g}%" if 0 < share < 0.00995 else f"{share:.1%}"
+
+
+def decimals(value: float, places: int = 3) -> str:
+    """
+    >>> decimals(-0.0004), decimals(-0.25, 2)
+    ('0.000', '-0.25')
+    """
+    return "–" if pd.isna(value) else f"{value:z.{places}f}"
+
+
+def exact_percent(share: float) -> str:
+    """A share that the user chose, with all its digits.
+
+    >>> exact_percent(0.0125), exact_percent(0.07)
+    ('1.25%', '7%')
+    """
+    return f"{100 * share:.6g}%"
 
 
 def against(mean_pd: float, bad_rate: float) -> str:
@@ -60,6 +78,29 @@ def joined(phrases: Iterable[str], last: str = "and", most: int = 6) -> str:
 
 def quoted(names: Iterable[object], last: str = "and", most: int = 6) -> str:
     return joined((f"“{label(name)}”" for name in names), last, most)
+
+
+def runs(chosen: pd.Series) -> str:
+    """The labels of the true rows, with three or more neighbours as a range.
+
+    >>> runs(pd.Series([True, False, True, True, True], ["Jan", "Feb", "Mar", "Apr", "May"]))
+    'Jan and Mar to May'
+    """
+    phrases = []
+    for is_chosen, rows in groupby(chosen.items(), key=lambda item: item[1]):
+        names = [label(name) for name, _ in rows if is_chosen]
+        phrases += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
+    return joined(phrases, most=8)
+
+
+def setting(name: str, value: str = "") -> str:
+    """An option as it is written in Python and in a terminal. A page may be read by either user.
+
+    >>> print(setting("time"), setting("challenger_higher", "safer"))
+    time= (--time) challenger_higher="safer" (--challenger-higher safer)
+    """
+    flag = f"--{name.replace('_', '-')}"
+    return f'{name}="{value}" ({flag} {value})' if value else f"{name}= ({flag})"
 
 
 def tallied(counts: dict[object, int]) -> str:

@@ -1,0 +1,161 @@
+"""Each feature against development, in a whole file and in each of its periods.
+
+There are four checks: the shares of its bins, its missing values, its values that have no bin,
+and its unit. A fault in one month is too small a part of a year to show in the whole.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .. import _checks as check
+from .._checks import Array
+from .._counts import whole
+from .._distributions import binomial_tail
+from ..practice.points import Scorecard
+from ..practice.stability import psi_by_bin
+from . import lights
+from .placing import Placed
+
+#: The four checks, each of which takes its share of the false alarms.
+TESTS = 4
+#: Where amber and red begin, for a change in the share of missing values.
+MISSING_SHARE = (0.05, 0.2)
+#: From this share of the loans on, values that have no bin are an alarm.
+MANY_UNSEEN = 0.01
+COUNTS = ["loans", "missing", "unseen", "outside"]
+
+
+def development_counts(card: Scorecard, name: str) -> Array:
+    """A feature's development loans by bin, and last the none that had an unseen value."""
+    loans = np.append(card.binnings[name].table["loans"].to_numpy(float), 0)
+    return loans * (card._reference.fitted.loans / loans.sum() if card._reference else 1)
+
+
+def _missing_light(then: float, loans_then: float, now: float, loans: float, alpha: float) -> str:
+    has_changed = lights.has_grown(then, loans_then, now, loans, alpha / 2) or lights.has_grown(
+        now, loans, then, loans_then, alpha / 2
+    )
+    share, red = then / loans_then, MISSING_SHARE[1]
+    hits, misses = np.float64(now), np.float64(loans - now)
+    p_much_rarer = binomial_tail(hits, misses, share - red) if share > red else 0
+    p_much_commoner = binomial_tail(misses, hits, 1 - share - red) if share + red < 1 else 0
+    p_red = max(float(p_much_rarer), float(p_much_commoner))
+    return lights.judge(abs(now / loans - share), MISSING_SHARE, has_changed, p_red)
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """A feature's loans by bin in development, and each new loan's bin, value and weight."""
+
+    card: Scorecard
+    name: str
+    then: Array
+    bin: Array
+    is_missing: Array
+    #: NaN for a category, a special code or a missing value.
+    number: Array
+    weight: Array
+
+    @classmethod
+    def of(
+        cls, card: Scorecard, name: str, data: pd.DataFrame, placed: Placed, weight: Array
+    ) -> "Feature":
+        column, binning, at = check.column(data, name), card.binnings[name], placed.rows[name]
+        number = np.full(len(column), np.nan)
+        if binning._range is not None:
+            ordinary = at < binning._ordinary
+            number[ordinary] = pd.to_numeric(column[ordinary], errors="coerce").astype(float)
+        then = development_counts(card, name)
+        return cls(card, name, then, at, column.isna().to_numpy(), number, weight)
+
+    def _missing(self, rows: Array, alpha: float) -> dict[str, Any]:
+        binning, weight = self.card.binnings[self.name], self.weight[rows]
+        has_own_bin = len(binning.table) > binning._ordinary + len(binning.special)
+        then, now = self.then[-2] * has_own_bin, weight @ self.is_missing[rows]
+        light = _missing_light(then, self.then.sum(), now, weight.sum(), alpha)
+        if (self.bin[self.is_missing] < binning._ordinary).any():
+            then, light = np.nan, "grey"  # they share a bin, so their number was not recorded
+        return {"missing": now, "missing_then": then / self.then.sum(), "missing_light": light}
+
+    def _is_new(self, affected: float, loans: float, alpha: float) -> bool:
+        """Some values beyond those of development must be expected. Are these more?"""
+        return lights.has_grown(0, self.then.sum(), affected, loans, alpha)
+
+    def _unseen(self, now: Array, alpha: float) -> dict[str, Any]:
+        unseen, is_refused = now[-1], self.card.binnings[self.name]._unseen == "error"
+        are_many = unseen >= MANY_UNSEEN * now.sum()
+        if are_many and self._is_new(unseen, now.sum(), alpha):
+            light = "red" if is_refused else "amber"
+        else:
+            light = "grey" if are_many or (unseen and is_refused) else "green"
+        return {"unseen": unseen, "unseen_light": light}
+
+    def _unit(self, rows: Array, alpha: float) -> dict[str, Any]:
+        if (known := self.card.binnings[self.name]._range) is None:
+            return {"outside": 0, "example": np.nan, "new_size": np.nan, "unit_light": "green"}
+        number, weight = self.number[rows], self.weight[rows]
+        far, new_size = known.far_outside(number), known.new_size(number, weight)
+        outside = weight[far].sum()
+        if new_size or self._is_new(outside, weight.sum(), alpha):
+            light = "amber"
+        else:
+            light = "grey" if outside >= MANY_UNSEEN * weight.sum() else "green"
+        return {
+            "outside": outside,
+            "example": number[far][0] if outside else np.nan,
+            "new_size": new_size or np.nan,
+            "unit_light": light,
+        }
+
+    def checks(self, rows: Array, alpha: float) -> dict[str, Any]:
+        """The four checks of these loans."""
+        now = np.bincount(self.bin[rows], self.weight[rows], len(self.then))
+        return {
+            "loans": now.sum(),
+            "psi": psi_by_bin(self.then, now).sum(),
+            "light": lights.of_stability(self.then, now, alpha),
+            **self._missing(rows, alpha),
+            **self._unseen(now, alpha),
+            **self._unit(rows, alpha),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureChecks:
+    """``whole`` has a row for each feature, and ``by_period`` one for each feature and period.
+
+    ``unseen`` lists the values that have no bin, and ``with_unseen`` counts the loans with any.
+    """
+
+    card: Scorecard
+    whole: pd.DataFrame
+    by_period: pd.DataFrame
+    unseen: pd.DataFrame
+    with_unseen: float
+
+    @classmethod
+    def of(
+        cls,
+        card: Scorecard,
+        data: pd.DataFrame,
+        placed: Placed,
+        weight: Array,
+        periods: dict[str, Array],
+        alpha: float,
+    ) -> "FeatureChecks":
+        """``periods`` has each one's row numbers. All rows of the tables share a check's alpha."""
+        each = alpha / (len(card.features) * (1 + len(periods)))
+        whole_rows, period_rows = [], []
+        for name in card.features:
+            feature = Feature.of(card, name, data, placed, weight)
+            whole_rows.append(feature.checks(np.arange(len(weight)), each))
+            period_rows += [feature.checks(rows, each) for rows in periods.values()]
+        pairs = pd.MultiIndex.from_product([card.features, periods], names=["feature", "period"])
+        in_whole = pd.DataFrame(whole_rows, pd.Index(card.features, name="feature"))
+        by_period = pd.DataFrame(period_rows, pairs, in_whole.columns)
+        for table in (in_whole, by_period):
+            table[COUNTS] = whole(table[COUNTS].to_numpy(float))
+        return cls(card, in_whole, by_period, placed.unseen, weight[placed.has_unseen].sum())

@@ -1,0 +1,134 @@
+"""Do the PDs come true: on average, from the safest to the riskiest, and in each group?"""
+
+from math import isnan
+
+import pandas as pd
+
+from ...production import lights
+from ...production.lights import ALARMS
+from ...production.pd_checks import PdChecks
+from ...production.performance import FEWEST, concentration
+from ..finding import Finding
+from ..words import ONE_YEAR, against, assumed, counted, joined, label, setting
+
+UNDECIDED = "the PDs cannot be judged"
+OVERFITTED = "the scorecard is probably overfitted"
+NO_GRADES = Finding(
+    f"No master scale was given. To test the PDs in each grade, give {setting('master_scale')}.",
+    unchecked="rating grades",
+)
+
+
+def not_made(reason: str) -> dict[str, Finding]:
+    """Both findings on the PDs, for a report that cannot test them."""
+    return {
+        "Calibration": Finding(reason, unchecked="calibration"),
+        "Calibration slope": Finding("As for calibration.", unchecked="calibration"),
+    }
+
+
+def _is_too_extreme(checks: PdChecks) -> bool:
+    return checks.slope < 1 / lights.SLOPE_FACTOR[0]
+
+
+def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
+    """The level of the PDs in the whole and, where that hides a fault, in each band of PDs."""
+    whole, bands, correlation = checks.whole, checks.bands, checks.correlation
+    text = f"The mean PD is {against(whole.mean_pd, whole.bad_rate)}."
+    chance = f"a good or a bad year, at {assumed(correlation)}," if correlation else "chance"
+    if whole.light in ALARMS:
+        way = "low" if whole.mean_pd < whole.bad_rate else "high"
+        text += f" The gap is larger than {chance} would explain."
+        if way == "high":
+            text += " Check first that these loans have had their full time to go bad."
+        far = "far " * (whole.light == "red")
+        return Finding(text, whole.light, f"the PDs are {far}too {way}")
+    if len(wrong := bands[bands.light.isin(ALARMS)]):
+        cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
+        text += f" But in {len(wrong)} of {len(bands)} bands of PDs the gap is larger than "
+        text += f"{'any one economy' if correlation else 'chance'} would explain: {cases}."
+        brief = f"the PDs fail in {counted(len(wrong), 'band')}"
+        if checks.slope_light in ALARMS:
+            brief = ""  # the slope is the cause, and its finding says so
+        elif overfitted and _is_too_extreme(checks):
+            brief = f"{OVERFITTED}, since {brief}"
+        return Finding(text, "amber", brief)
+    if whole.light == "grey" and correlation:
+        text += f" At {assumed(correlation)}, one year is too little to judge them. {ONE_YEAR}"
+    elif whole.light == "grey":
+        text += " There are too few defaults to tell whether the PDs are right."
+    else:
+        text += " The gap is under the threshold."
+        if len(bands) > 1:
+            text += f" Of {len(bands)} bands of PDs, {(bands.light == 'green').sum()} pass"
+            text += "." if (bands.light == "green").all() else " and the others are undecided."
+    return Finding(text, whole.light, UNDECIDED)
+
+
+def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
+    """``overfitted`` says that other evidence points to overfitting, and none to another cause."""
+    slope, light = checks.slope, checks.slope_light
+    if checks.is_constant:
+        return Finding("All loans have the same PD.", unchecked="the calibration slope")
+    if isnan(slope):
+        text = f"The slope needs {FEWEST} bad and {FEWEST} good loans, with PDs that differ."
+    else:
+        text = f"The calibration slope is {slope:z.2f}"
+        text += " in the economy that fits best" if checks.correlation else ""
+        text += ", and right PDs have 1."
+    if light == "grey":
+        text += "" if isnan(slope) else " There are too few defaults to tell whether it differs."
+        whole_too = checks.whole.light == "grey"
+        return Finding(text, light, UNDECIDED if whole_too else "the PDs' slope cannot be judged")
+    if light == "green":
+        return Finding(text, light)
+    if slope > 1:
+        text += " The loans' risks differ more than their PDs do. Recalibrate the PDs."
+        return Finding(text, light, "the PDs are too close together")
+    text += " The loans' risks differ less than their PDs do."
+    if overfitted:
+        text += (
+            " That is the effect of overfitting, and needs no change in the loans. Fit fewer "
+            "features or bins, or use more loans."
+        )
+        return Finding(text, light, f"{OVERFITTED}, since its PDs are too extreme")
+    text += " The model may be overfitted, or a feature may have lost its power."
+    return Finding(text, light, "the PDs are too extreme")
+
+
+def findings(checks: PdChecks, overfitted: bool = False, doubt: str = "") -> dict[str, Finding]:
+    """Both findings on the PDs. With a ``doubt`` about the outcomes, neither is green."""
+    found = {"Calibration": of_level(checks, overfitted)}
+    found["Calibration slope"] = of_slope(checks, overfitted)
+    return {topic: each.at_best_grey(doubt) if doubt else each for topic, each in found.items()}
+
+
+def of_groups(groups: pd.DataFrame, kind: str, correlation: float) -> Finding:
+    """The level in each grade, segment or period. In the whole, opposite errors cancel."""
+    groups = groups[groups.loans > 0]
+    if len(wrong := groups[groups.light.isin(ALARMS)]):
+        cases = joined(
+            (
+                f"too {'low' if group.mean_pd < group.bad_rate else 'high'} in "
+                f"“{label(group.Index)}” ({against(group.mean_pd, group.bad_rate)})"
+                for group in wrong.itertuples()
+            ),
+            most=10,
+        )
+        brief = f"the PDs fail in {counted(len(wrong), kind)}"
+        return Finding(f"On average the PDs are {cases}.", lights.worst(wrong.light), brief)
+    if not (undecided := (groups.light == "grey").sum()):
+        return Finding(f"In every {kind} the gap to the bad rate is under the threshold.", "green")
+    some = f"{undecided} of {counted(len(groups), kind)}"
+    why = f"one year is too little at {assumed(correlation)}" if correlation else ""
+    text = f"The PDs fail in no {kind}. They cannot be judged in {some}, "
+    text += f"since {why or 'the outcomes are too few'}."
+    return Finding(text, "grey", f"the PDs cannot be judged in {some}")
+
+
+def of_grades(grades: pd.DataFrame | None, correlation: float) -> Finding:
+    if grades is None:
+        return NO_GRADES
+    found = of_groups(grades, "grade", correlation)
+    spread = f"The concentration index of the grades is {concentration(grades.share):.2f}."
+    return Finding(f"{found.text} {spread}", found.light, found.brief)

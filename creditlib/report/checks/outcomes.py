@@ -1,0 +1,32 @@
+"""Can the outcomes be trusted, or could the loans without one change the conclusion?"""
+
+from typing import Any
+
+from ..._statuses import BLANK
+from ..finding import Finding
+from ..words import quoted, setting, tallied
+
+DOUBT = "The loans without an outcome could change that."
+
+
+def of_unknown(any_unknown: bool, misleading: dict[Any, float], grown: bool, where: str) -> Finding:
+    """``misleading`` has the statuses that could change a light. They may have ``grown``.
+
+    That is an alarm. A blank is not, since it is how a loan should be written that is still young.
+    """
+    if not any_unknown:
+        return Finding("Every loan has an outcome.", "green", minor=True)
+    if not misleading:
+        text = "The loans without an outcome are too few, or too like those of development, to "
+        return Finding(text + "change a light.", "green", minor=True)
+    named = [status for status in misleading if status != BLANK]
+    text = f"No outcome is known for {tallied(misleading)}{where}"
+    text += ", which is more than in development." if grown else "."
+    text += " If those loans are mostly bad, or mostly good, the bad rate shown here is wrong."
+    if named:
+        text += f" Count each status as {setting('bad')} or {setting('good')} if it is either."
+    text += " If the loans are too young, judge only the periods that have had their full time."
+    if named and grown:
+        brief = f"more loans are {quoted(named, 'or', 3)}{where}, which counts as no outcome and "
+        return Finding(text, "amber", brief + "could change the conclusion")
+    return Finding(text, "grey", f"the loans without an outcome could change the conclusion{where}")

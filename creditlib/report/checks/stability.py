@@ -1,0 +1,152 @@
+"""Are the new loans like those of development: in their scores, and in each feature and period?"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from ...production import lights
+from ...production.feature_checks import FeatureChecks
+from ...production.lights import ALARMS
+from ..finding import Finding
+from ..words import counted, joined, label, percent, runs
+
+FEW = "There are too few loans to tell."
+
+
+def of_scores(psi: float, light: str, more: str = "") -> Finding:
+    text = f"The score's PSI against development is {psi:.3f}.{more}"
+    if light == "grey":
+        return Finding(f"{text} {FEW}", light, "a shift in the scores cannot be ruled out")
+    return Finding(text, light, "the scores have shifted")
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """A feature that has some light, the periods in which it does, and its worst row there."""
+
+    feature: str
+    when: str
+    row: pd.Series
+
+    def __str__(self) -> str:
+        return f"“{label(self.feature)}”{self.when}"
+
+
+def _cases(checks: FeatureChecks, column: str, size: str) -> tuple[str, list[Case]]:
+    """The worst light in a column, and the features that have it, the largest ``size`` first."""
+    light = lights.worst([*checks.whole[column], *checks.by_period[column]])
+    wanted, cases = ALARMS if light in ALARMS else [light], []
+    for name, in_whole in checks.whole.iterrows():
+        periods = checks.by_period.loc[name] if len(checks.by_period) else checks.by_period
+        if (found := periods[column].isin(wanted)).any() and not found.all():
+            worst_row = periods[found].sort_values(size).iloc[-1]
+            cases.append(Case(str(name), f" in {runs(found)}", worst_row))
+        elif found.any() or in_whole[column] in wanted:
+            cases.append(Case(str(name), " in every period" * (found.sum() > 1), in_whole))
+    return light, sorted(cases, key=lambda case: -case.row[size])
+
+
+def _listed(cases: list[Case], detail: Callable[[Any], str]) -> str:
+    more = f"; and {counted(len(cases) - 10, 'more feature')}" if len(cases) > 10 else ""
+    return "; ".join(f"{case} ({detail(case.row)})" for case in cases[:10]) + more
+
+
+def _named(cases: list[Case]) -> str:
+    return joined(map(str, cases), most=3)
+
+
+def _undecided(checks: FeatureChecks, column: str) -> str:
+    """Where a check is grey, as briefly as possible."""
+    if in_whole := (checks.whole[column] == "grey").sum():
+        return f"in {counted(in_whole, 'feature')}"
+    is_grey = (checks.by_period[column] == "grey").groupby("period").any()
+    return f"in {is_grey.sum()} of {counted(len(is_grey), 'period')}"
+
+
+def of_features(checks: FeatureChecks) -> Finding:
+    light, cases = _cases(checks, "light", "psi")
+    if light in ALARMS:
+        listed = _listed(cases, lambda row: f"PSI {row.psi:.3f}")
+        return Finding(f"There is a shift in {listed}.", light, f"there is a shift in {_named(cases)}")
+    psi = pd.concat([checks.whole.psi, checks.by_period.psi.droplevel("period")])
+    top = f"The largest PSI is {psi.max():.3f}, for “{label(psi.idxmax())}”."
+    if light == "grey":
+        brief = f"a feature's shift cannot be ruled out {_undecided(checks, 'light')}"
+        return Finding(f"{top} {brief.capitalize()}. {FEW}", light, brief)
+    return Finding(f"No feature has shifted much. {top}", light)
+
+
+def of_missing(checks: FeatureChecks) -> Finding:
+    light, cases = _cases(checks, "missing_light", "missing")
+    if light == "green":
+        return Finding("No feature's share of missing values has changed much.", light, minor=True)
+    if light == "grey":
+        brief = f"missing values cannot be judged {_undecided(checks, 'missing_light')}"
+        text = "The loans are too few, or the scorecard has not recorded the earlier share."
+        return Finding(f"{brief.capitalize()}. {text}", light, brief)
+
+    def change(row: Any) -> str:
+        return f"from {percent(row.missing_then)} to {percent(row.missing / row.loans)}"
+
+    text = f"The share of missing values has changed in {_listed(cases, change)}. "
+    text += "Check how the file was made."
+    return Finding(text, light, f"the share of missing values has changed in {_named(cases)}")
+
+
+def of_unseen(checks: FeatureChecks) -> Finding:
+    """The values that have no bin."""
+    if (unseen := checks.unseen).empty:
+        return Finding("Every value has a bin in the scorecard.", "green")
+    light, cases = _cases(checks, "unseen_light", "unseen")
+    values = joined(
+        f"“{label(value)}” in “{label(name)}” ({number:,})"
+        for name, value, number in unseen.itertuples(index=False)
+    )
+    affected = counted(checks.with_unseen, "loan")
+    share = percent(checks.with_unseen / checks.whole.loans.iloc[0])
+    text = f"A value never seen in training occurs in {affected} ({share}): {values}."
+    if light in ALARMS and len(checks.by_period):
+        text += f" They are in {_listed(cases, lambda row: percent(row.unseen / row.loans))}."
+    if checks.card.binnings[unseen.feature.iloc[0]]._unseen == "error":
+        text += (
+            " The scorecard refuses to score such a loan: recode the value, or fit with "
+            'unseen="neutral" (--unseen neutral). In this report the value counts as neutral.'
+        )
+        brief = f"the scorecard cannot score {affected}, for new values of {_named(cases)}"
+        return Finding(text, light, brief)
+    text += " The scorecard gives such a value neutral points."
+    if light == "grey":
+        return Finding(text, light, f"a few values of {_named(cases)} have no bin")
+    return Finding(text, light, f"the scorecard has no bin for values of {_named(cases)}")
+
+
+def of_units(checks: FeatureChecks) -> Finding:
+    """Numbers far outside the range of development, as after a change of unit or a new code."""
+    light, cases = _cases(checks, "unit_light", "outside")
+    if light == "green":
+        text = "No number lies far outside the range of development."
+        if outside := checks.whole.outside.sum():
+            text = f"Far outside the range of development: {counted(outside, 'value')}, "
+            text += "which chance could explain."
+        return Finding(text, light, minor=True)
+
+    def evidence(row: Any) -> str:
+        if not row.outside:
+            return f"typically of size {row.new_size:g}"
+        return f"{row.outside:,.0f} of {row.loans:,.0f} loans, such as {row.example:g}"
+
+    text = f"Numbers lie far outside those of development in {_listed(cases, evidence)}. Check "
+    text += "that the column has the same unit, and the same codes for missing values."
+    return Finding(text, light, f"the unit or the codes may have changed in {_named(cases)}")
+
+
+def findings(checks: FeatureChecks, shifts: str) -> dict[str, Finding]:
+    """The four findings on the features. ``shifts`` is the topic of the first."""
+    return {
+        shifts: of_features(checks),
+        "Missing values": of_missing(checks),
+        "Unseen values": of_unseen(checks),
+        "Odd values": of_units(checks),
+    }
