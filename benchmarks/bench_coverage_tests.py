@@ -4,12 +4,11 @@ from functools import cache
 from itertools import product
 
 import numpy as np
+import pandas as pd
 from scipy.special import ndtr
 
 import creditlib as cl
-from creditlib._counts import tabulate
-from creditlib.quality.intervals import of_gini
-from creditlib.report.segments import homogeneity
+from creditlib.production import performance
 
 from .harness import report
 from .populations import population, sample, scores
@@ -62,10 +61,11 @@ def segments(rng, shape, auc, defaults):
     for expected in defaults:
         is_bad, score = sample(rng, shape, auc, expected, 10 * expected)
         if is_bad.sum() >= 10:
-            interval = of_gini(tabulate(is_bad, score).corners(), 0.025, 1000, 0)
-            rows.append([cl.discrimination(is_bad, score).gini, *interval])
-    gini, lower, upper = np.transpose(rows)
-    return {"p": homogeneity(gini, lower, upper), "lower": lower[-1], "upper": upper[-1]}
+            weight = np.ones(len(is_bad))
+            found = performance.power(is_bad, score, "riskier", weight, 0)
+            rows.append(found | performance.level(is_bad, None, weight))
+    alarm = "amber" in performance.gini_lights(pd.DataFrame(rows), 0.05)
+    return {"alarm": alarm, "lower": rows[-1]["lower"], "upper": rows[-1]["upper"]}
 
 
 def run():
@@ -89,5 +89,5 @@ def run():
             repeat(segments, shape=shape, auc=auc, defaults=defaults),
             2 * _true_auc(shape, auc) - 1,
         )
-        level(label, runs.p < 0.05)
+        level(label, runs.alarm)
         coverage(label + ": the last one's Gini", (runs.lower <= gini) & (gini <= runs.upper))

@@ -17,7 +17,7 @@ def chi_square_tail(statistic: Any, df: Any) -> Any:
     return np.where(np.greater(df, 0), chdtrc(df, np.maximum(statistic, 0)), np.nan)
 
 
-def binomial_tail(hits: Array, misses: Array, chance: Any) -> Array:
+def binomial_tail(hits: Any, misses: Any, chance: Any) -> Array:
     """The probability of at least so many hits.
 
     It is an incomplete beta function, which also takes fractional counts.

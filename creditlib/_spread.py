@@ -75,7 +75,7 @@ class Range:
     def new_size(self, x: Array, weight: Array | None = None) -> float | None:
         """The typical size of a batch, if it is ten times off and was rare in training.
 
-        This sees what ``far_outside`` cannot: a new unit inside a range that outliers have stretched.
+        Unlike ``far_outside``, this sees a new unit inside a range that outliers have stretched.
         """
         sized = np.abs(x) > 0
         loans = np.ones(sized.sum()) if weight is None else weight[sized]

@@ -23,7 +23,7 @@ from .placing import Placed
 TESTS = 4
 #: Where amber and red begin, for a change in the share of missing values.
 MISSING_SHARE = (0.05, 0.2)
-#: From this share of the loans on, values that have no bin are an alarm.
+#: From this share of the loans on, values that have no bin matter, even if they get neutral points.
 MANY_UNSEEN = 0.01
 COUNTS = ["loans", "missing", "unseen", "outside"]
 
@@ -35,15 +35,13 @@ def development_counts(card: Scorecard, name: str) -> Array:
 
 
 def _missing_light(then: float, loans_then: float, now: float, loans: float, alpha: float) -> str:
-    has_changed = lights.has_grown(then, loans_then, now, loans, alpha / 2) or lights.has_grown(
-        now, loans, then, loans_then, alpha / 2
-    )
+    has_grown = lights.has_grown(then, loans_then, now, loans, alpha / 2)
+    has_shrunk = lights.has_grown(now, loans, then, loans_then, alpha / 2)
     share, red = then / loans_then, MISSING_SHARE[1]
-    hits, misses = np.float64(now), np.float64(loans - now)
-    p_much_rarer = binomial_tail(hits, misses, share - red) if share > red else 0
-    p_much_commoner = binomial_tail(misses, hits, 1 - share - red) if share + red < 1 else 0
+    p_much_rarer = binomial_tail(now, loans - now, share - red) if share > red else 0
+    p_much_commoner = binomial_tail(loans - now, now, 1 - share - red) if share + red < 1 else 0
     p_red = max(float(p_much_rarer), float(p_much_commoner))
-    return lights.judge(abs(now / loans - share), MISSING_SHARE, has_changed, p_red)
+    return lights.judge(abs(now / loans - share), MISSING_SHARE, has_grown or has_shrunk, p_red)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +72,7 @@ class Feature:
     def _missing(self, rows: Array, alpha: float) -> dict[str, Any]:
         binning, weight = self.card.binnings[self.name], self.weight[rows]
         has_own_bin = len(binning.table) > binning._ordinary + len(binning.special)
-        then, now = self.then[-2] * has_own_bin, weight @ self.is_missing[rows]
+        then, now = self.then[-2] * has_own_bin, weight[self.is_missing[rows]].sum()
         light = _missing_light(then, self.then.sum(), now, weight.sum(), alpha)
         if (self.bin[self.is_missing] < binning._ordinary).any():
             then, light = np.nan, "grey"  # they share a bin, so their number was not recorded
@@ -86,11 +84,10 @@ class Feature:
 
     def _unseen(self, now: Array, alpha: float) -> dict[str, Any]:
         unseen, is_refused = now[-1], self.card.binnings[self.name]._unseen == "error"
-        are_many = unseen >= MANY_UNSEEN * now.sum()
-        if are_many and self._is_new(unseen, now.sum(), alpha):
+        matters = unseen >= MANY_UNSEEN * now.sum() or (is_refused and unseen > 0)
+        light = "grey" if matters else "green"
+        if matters and self._is_new(unseen, now.sum(), alpha):
             light = "red" if is_refused else "amber"
-        else:
-            light = "grey" if are_many or (unseen and is_refused) else "green"
         return {"unseen": unseen, "unseen_light": light}
 
     def _unit(self, rows: Array, alpha: float) -> dict[str, Any]:
@@ -135,6 +132,11 @@ class FeatureChecks:
     by_period: pd.DataFrame
     unseen: pd.DataFrame
     with_unseen: float
+
+    @property
+    def has_alarm(self) -> bool:
+        tables = (table.filter(like="light") for table in (self.whole, self.by_period))
+        return any(table.isin(lights.ALARMS).any(axis=None) for table in tables)
 
     @classmethod
     def of(

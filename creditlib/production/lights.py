@@ -22,7 +22,7 @@ from ..practice.stability import psi_by_bin
 LIGHTS = ("green", "grey", "amber", "red")
 ALARMS = ["amber", "red"]
 #: Where amber and red begin: for the PSI, the fall in the Gini, the factor by which the odds of
-#: default differ from those predicted, and the factor by which the calibration slope differs from 1.
+#: default differ from those predicted, and that by which the calibration slope differs from 1.
 PSI, GINI_FALL, ODDS_FACTOR, SLOPE_FACTOR = (0.1, 0.25), (0.05, 0.1), (1.2, 1.5), (1.2, 1.5)
 #: The chance of any false alarm in a report, which its checks share equally.
 FALSE_ALARMS = 0.05
@@ -67,7 +67,7 @@ def _psi_is_beyond_chance(old: Array, new: Array, alpha: float) -> bool:
     as_large = 0
     for _ in range(int(np.ceil(allowed / alpha / batch))):
         drawn = (rng.multinomial(max(round(size), 1), pooled, batch) for size in sizes)
-        as_large += np.count_nonzero(psi_by_bin(*drawn).sum(axis=1) >= psi - 1e-12)
+        as_large += int(np.sum(psi_by_bin(*drawn).sum(axis=1) >= psi - 1e-12))
         if as_large >= allowed:
             return False
     return True
@@ -91,7 +91,7 @@ def has_grown(then: float, loans_then: float, now: float, loans_now: float, alph
     If nothing has changed, each loan that has it is one of today's with their share of all loans.
     """
     share = loans_now / (loans_then + loans_now)
-    return bool(binomial_tail(np.float64(now), np.float64(then), share) < alpha)
+    return bool(binomial_tail(now, then, share) < alpha)
 
 
 def of_ranking(lower: float, upper: float) -> str:

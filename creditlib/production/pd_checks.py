@@ -21,7 +21,7 @@ def group_lights(
     groups: pd.DataFrame, alpha: float, fitted_on: float = np.inf, correlation: float = 0
 ) -> list[str]:
     """A light for each row's ``loans``, ``defaults`` and ``mean_pd``. The rows share ``alpha``."""
-    each, total = alpha / max(np.count_nonzero(groups.loans), 1), max(groups.loans.sum(), 1)
+    each, total = alpha / max((groups.loans > 0).sum(), 1), max(groups.loans.sum(), 1)
     return [
         lights.of_calibration(loans, bad, mean_pd, each, fitted_on * (loans / total), correlation)
         if loans

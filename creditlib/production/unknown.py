@@ -13,7 +13,7 @@ class Tally:
 
     known: float
     defaults: float
-    unknown: dict[Any, float]
+    unknown: dict[Any, Any]
 
     @property
     def loans(self) -> float:

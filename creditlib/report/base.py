@@ -74,7 +74,9 @@ class Report(Result):
     def _by_status(self) -> dict[str, str]:
         """The checks' names under each status that occurs."""
         status = self.checks.status
-        order = (each for each in ("failed", "undecided", "passed", NOT_MADE) if each in set(status))
+        order = (
+            each for each in ("failed", "undecided", "passed", NOT_MADE) if each in set(status)
+        )
         return {each.capitalize(): ", ".join(status.index[status == each]) for each in order}
 
     @property

@@ -75,14 +75,14 @@ def _performance(review: Review) -> dict[str, Finding]:
     lower = np.fmin(fitted.lower, fitted.gini)
     baseline = Performance(fitted.loans, fitted.defaults, fitted.gini, lower)
     light = lights.of_gini(baseline, held.gini, held.lower, held.upper, ALPHA)
-    overfitted = is_prone_to_overfitting(review._card)
+    overfitted = is_prone_to_overfitting(review._card) and not review._feature_checks.has_alarm
     grown = could_mislead(review._held_out.tally(), review._development.tally(), ALPHA)
     doubt = outcomes.DOUBT if grown or _is_young(review) else ""
     ranks = ranking.against_baseline(held, light, baseline, "development", overfitted, doubt)
     if _is_young(review):
         text = f"The mean PD is {against(held.mean_pd, held.bad_rate)}. This is not judged, since "
-        pds = calibration.not_made(text + "too many of the loans have no outcome yet.")
-        pds["Calibration"] = replace(pds["Calibration"], light="grey")
+        text += "too many of the loans have no outcome yet."
+        pds = calibration.none_made(Finding(text, "grey", unchecked="calibration"))
     else:
         pds = calibration.findings(review._pds, overfitted, doubt)
     found = {"Ranking": ranks, **pds}

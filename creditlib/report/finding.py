@@ -15,7 +15,7 @@ class Finding:
     """A topic's paragraph. If it judges, it has a ``light`` and a ``brief`` for the verdict.
 
     A check that was not made names what is ``unchecked``, and its text gives the reason and the
-    cure. A ``minor`` one is listed among the checks, but has no paragraph while it is green.
+    cure. A ``minor`` one is listed among the checks, but has no paragraph unless it is grey or worse.
     """
 
     text: str
@@ -31,7 +31,7 @@ class Finding:
 
     @property
     def has_paragraph(self) -> bool:
-        return not (self.minor and self.light == "green")
+        return not (self.minor and self.light in ("green", None))
 
     def at_best_grey(self, reason: str) -> "Finding":
         """The same finding, but not green: another one has cast doubt on it, and says so."""

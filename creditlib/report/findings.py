@@ -21,6 +21,7 @@ from .words import counted, decimals, joined, label, p_value, percent, setting, 
 MOSTLY = 0.8
 #: From this share of the loans, or of the bad loans, those with no score make the report grey.
 MANY_UNSCORED = 0.05
+NO_PDS = calibration.not_made("The score was not read as a PD.")
 
 
 def _sample(report: Contents) -> Finding:
@@ -181,8 +182,7 @@ def _why_not_a_pd(report: Contents) -> Finding:
 
 def _calibration(report: Contents) -> dict[str, Finding]:
     if report._pds is None:
-        found = calibration.not_made("As for calibration.")
-        return found | {"Calibration": _why_not_a_pd(report), "Grades": found["Calibration"]}
+        return calibration.none_made(_why_not_a_pd(report)) | {"Grades": NO_PDS}
     grades = calibration.of_grades(report.by_grade, report._correlation)
     return calibration.findings(report._pds) | {"Grades": grades}
 
@@ -211,9 +211,7 @@ def _groups(
         option = setting("segment" if kind == "segment" else "time")
         text = f"A fault in one {kind} can go unseen in the whole. Name a column with {option}."
         return {topic: Finding(text, unchecked=f"{kind}s")}
-    of_pds = Finding("As for calibration.", unchecked="calibration")
-    if tests is not None:
-        of_pds = calibration.of_groups(tests, kind, correlation)
+    of_pds = NO_PDS if tests is None else calibration.of_groups(tests, kind, correlation)
     return {topic: ranking.of_groups(groups, kind), f"Calibration by {kind}": of_pds}
 
 

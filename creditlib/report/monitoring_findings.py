@@ -1,6 +1,5 @@
 """What a monitoring report's figures mean, in a few plain sentences."""
 
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -14,6 +13,7 @@ from .checks import calibration, outcomes, ranking, stability
 from .finding import Finding
 from .words import against, counted, decimals, label, percent, quoted, runs, setting, tallied
 
+NO_GINI = "There is no Gini without both bad and good loans."
 NO_PERIODS = Finding(
     "No dates were given, so a change in only a part of the file can go unseen. Name their column "
     f"with {setting('time')}.",
@@ -90,17 +90,28 @@ def _stability(report: Drift) -> Finding:
 
 def _not_judged(report: Drift) -> dict[str, Finding]:
     """The findings that need outcomes, when the file's are absent, incomplete or in doubt."""
-    overall, reason = report.overall, "This needs the loans' outcomes."
-    found = {"Ranking": Finding(reason, unchecked="ranking"), **calibration.not_made(reason)}
-    if report._statuses is None:
-        return found
-    why = "The outcomes are incomplete or in doubt, so this is not judged."
-    figures = {"Ranking": "There is no Gini without both bad and good loans."}
-    if pd.notna(overall.gini):
-        figures["Ranking"] = f"The Gini is {decimals(overall.gini)}. {why}"
-    if overall.with_outcome:
-        figures["Calibration"] = f"The mean PD is {against(overall.mean_pd, overall.bad_rate)}. {why}"
-    return found | {t: replace(found[t], text=text, light="grey") for t, text in figures.items()}
+    overall, why = report.overall, "This needs the loans' outcomes."
+    ranks, pds = Finding(why, unchecked="ranking", minor=True), calibration.not_made(why)
+    if report._statuses is not None:
+        why = "The outcomes are incomplete or in doubt, so this is not judged."
+        gini = NO_GINI if pd.isna(overall.gini) else f"The Gini is {decimals(overall.gini)}. {why}"
+        ranks = Finding(gini, "grey", unchecked="ranking")
+        if overall.with_outcome:
+            text = f"The mean PD is {against(overall.mean_pd, overall.bad_rate)}. {why}"
+            pds = Finding(text, "grey", unchecked="calibration")
+    return {"Ranking": ranks, **calibration.none_made(pds)}
+
+
+def _is_overfitted(report: Drift) -> bool:
+    """Whether the scorecard's own record points to overfitting, and the file to no other cause."""
+    reference = report._card._reference
+    assert reference is not None
+    if report._feature_checks.has_alarm:
+        return False
+    if reference.held_out and report.overall.gini_light in ALARMS:
+        return False  # overfitting cannot explain a fall from the Gini of held-out loans
+    was_lower_held_out = reference.fitted.gini - reference.baseline.gini >= lights.GINI_FALL[0]
+    return was_lower_held_out or is_prone_to_overfitting(report._card)
 
 
 def _performance(report: Drift) -> dict[str, Finding]:
@@ -108,16 +119,15 @@ def _performance(report: Drift) -> dict[str, Finding]:
         return _not_judged(report)
     overall, reference = report.overall, report._card._reference
     sample = "held-out" if reference and reference.held_out else "development"
-    # Overfitting cannot explain a fall from the Gini of held-out loans.
-    has_decayed = sample == "held-out" and overall.gini_light in ALARMS
-    overfitted = is_prone_to_overfitting(report._card) and not has_decayed
+    overfitted = _is_overfitted(report)
     doubt = outcomes.DOUBT if None in report._misleading else ""
     if pd.isna(overall.gini):
-        text = "There is no Gini without both bad and good loans."
-        ranks = Finding(text, "grey", ranking.UNDECIDED)
+        ranks = Finding(NO_GINI, "grey", ranking.UNDECIDED)
     else:
         light = overall.gini_light
-        ranks = ranking.against_baseline(overall, light, report._baseline, sample, overfitted, doubt)
+        ranks = ranking.against_baseline(
+            overall, light, report._baseline, sample, overfitted, doubt
+        )
     return {"Ranking": ranks, **calibration.findings(report._pds, overfitted, doubt)}
 
 
@@ -144,7 +154,7 @@ def findings(report: Drift, outcome: Any) -> dict[str, Finding]:
     has_outcomes = report._statuses is not None
     grades = calibration.of_grades(report.grades, report._correlation)
     if report.grades is None and report._pds is None:
-        grades = Finding("As for calibration.", unchecked="calibration")
+        grades = calibration.not_made("This needs complete outcomes, and a master scale.")
     return {
         "Sample": _sample(report),
         "Outcomes": _outcomes(report) if has_outcomes else _no_outcomes(report, outcome),

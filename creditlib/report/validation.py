@@ -68,7 +68,9 @@ class Validation(Contents, Report):
         }
 
 
-def _count_tests(pds: object, challenger: object, segment: object, time: object, scale: object) -> int:
+def _count_tests(
+    pds: object, challenger: object, segment: object, time: object, scale: object
+) -> int:
     """How many tests a report with these parts makes. A part that is absent is None."""
     breakdowns = (segment is not None) + (time is not None)
     of_ranking = (challenger is not None) + breakdowns

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from itertools import groupby
+from typing import Any
 
 import pandas as pd
 
@@ -103,7 +104,7 @@ def setting(name: str, value: str = "") -> str:
     return f'{name}="{value}" ({flag} {value})' if value else f"{name}= ({flag})"
 
 
-def tallied(counts: dict[object, int]) -> str:
+def tallied(counts: dict[Any, Any]) -> str:
     """Statuses with their numbers of loans, the commonest first."""
     ranked = sorted(counts.items(), key=lambda item: -item[1])
     return joined((f"“{label(status)}” ({loans:,.0f})" for status, loans in ranked), most=10)

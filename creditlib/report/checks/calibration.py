@@ -19,12 +19,14 @@ NO_GRADES = Finding(
 )
 
 
-def not_made(reason: str) -> dict[str, Finding]:
-    """Both findings on the PDs, for a report that cannot test them."""
-    return {
-        "Calibration": Finding(reason, unchecked="calibration"),
-        "Calibration slope": Finding("As for calibration.", unchecked="calibration"),
-    }
+def not_made(reason: str) -> Finding:
+    """For a further check of the PDs, where the finding on calibration gives the same reason."""
+    return Finding(reason, unchecked="calibration", minor=True)
+
+
+def none_made(found: Finding) -> dict[str, Finding]:
+    """Both findings on the PDs, from the one that says why they were not tested."""
+    return {"Calibration": found, "Calibration slope": not_made(found.text)}
 
 
 def _is_too_extreme(checks: PdChecks) -> bool:
@@ -41,7 +43,7 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
         text += f" The gap is larger than {chance} would explain."
         if way == "high":
             text += " Check first that these loans have had their full time to go bad."
-        far = "far " * (whole.light == "red")
+        far = "far " if whole.light == "red" else ""
         return Finding(text, whole.light, f"the PDs are {far}too {way}")
     if len(wrong := bands[bands.light.isin(ALARMS)]):
         cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())

@@ -10,15 +10,17 @@ DOUBT = "The loans without an outcome could change that."
 
 
 def of_unknown(any_unknown: bool, misleading: dict[Any, float], grown: bool, where: str) -> Finding:
-    """``misleading`` has the statuses that could change a light. They may have ``grown``.
+    """``misleading`` has the statuses that could change a light.
 
-    That is an alarm. A blank is not, since it is how a loan should be written that is still young.
+    If they were measured by how they have ``grown`` since development, they are an alarm. A blank
+    is not, since it is the right outcome for a loan that is still young.
     """
     if not any_unknown:
         return Finding("Every loan has an outcome.", "green", minor=True)
     if not misleading:
-        text = "The loans without an outcome are too few, or too like those of development, to "
-        return Finding(text + "change a light.", "green", minor=True)
+        text = "No status without an outcome has grown enough to change a light."
+        few = "The loans without an outcome are too few to change a light."
+        return Finding(text if grown else few, "green", minor=True)
     named = [status for status in misleading if status != BLANK]
     text = f"No outcome is known for {tallied(misleading)}{where}"
     text += ", which is more than in development." if grown else "."
@@ -27,6 +29,6 @@ def of_unknown(any_unknown: bool, misleading: dict[Any, float], grown: bool, whe
         text += f" Count each status as {setting('bad')} or {setting('good')} if it is either."
     text += " If the loans are too young, judge only the periods that have had their full time."
     if named and grown:
-        brief = f"more loans are {quoted(named, 'or', 3)}{where}, which counts as no outcome and "
+        brief = f"loans with the status {quoted(named, 'or', 3)}{where} have no outcome, and "
         return Finding(text, "amber", brief + "could change the conclusion")
-    return Finding(text, "grey", f"the loans without an outcome could change the conclusion{where}")
+    return Finding(text, "grey", f"loans without an outcome{where} could change the conclusion")

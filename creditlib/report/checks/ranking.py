@@ -79,6 +79,6 @@ def of_groups(groups: pd.DataFrame, kind: str) -> Finding:
         return Finding(text, "amber", f"the Gini is lower in the {kind} {quoted(weak, most=3)}")
     if undecided := (groups.gini_light == "grey").sum():
         some = f"{undecided} of {counted(len(groups), kind)}"
-        text += f". Chance could explain that, but {some} have too few defaults to pass."
+        text += f". Chance could explain that, but there are too few defaults to tell in {some}."
         return Finding(text, "grey", f"a lower Gini cannot be ruled out in {some}")
     return Finding(f"{text}. In no {kind} is it much lower than in the others.", "green")

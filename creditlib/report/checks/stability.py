@@ -27,11 +27,8 @@ class Case:
     """A feature that has some light, the periods in which it does, and its worst row there."""
 
     feature: str
-    when: str
+    periods: str
     row: pd.Series
-
-    def __str__(self) -> str:
-        return f"“{label(self.feature)}”{self.when}"
 
 
 def _cases(checks: FeatureChecks, column: str, size: str) -> tuple[str, list[Case]]:
@@ -42,19 +39,28 @@ def _cases(checks: FeatureChecks, column: str, size: str) -> tuple[str, list[Cas
         periods = checks.by_period.loc[name] if len(checks.by_period) else checks.by_period
         if (found := periods[column].isin(wanted)).any() and not found.all():
             worst_row = periods[found].sort_values(size).iloc[-1]
-            cases.append(Case(str(name), f" in {runs(found)}", worst_row))
+            cases.append(Case(str(name), runs(found), worst_row))
         elif found.any() or in_whole[column] in wanted:
-            cases.append(Case(str(name), " in every period" * (found.sum() > 1), in_whole))
+            cases.append(Case(str(name), "every period" if found.sum() > 1 else "", in_whole))
     return light, sorted(cases, key=lambda case: -case.row[size])
 
 
 def _listed(cases: list[Case], detail: Callable[[Any], str]) -> str:
-    more = f"; and {counted(len(cases) - 10, 'more feature')}" if len(cases) > 10 else ""
-    return "; ".join(f"{case} ({detail(case.row)})" for case in cases[:10]) + more
+    """The cases for a paragraph, each with a ``detail`` of its worst row."""
+    phrases = []
+    for case in cases[:10]:
+        is_of_several = case.periods and case.periods not in ("every period", case.row.name)
+        when = f" in {case.periods}" if case.periods else ""
+        figures = f"at worst {detail(case.row)}" if is_of_several else detail(case.row)
+        phrases.append(f"“{label(case.feature)}”{when} ({figures})")
+    more = [f"and {counted(len(cases) - 10, 'more feature')}"] if len(cases) > 10 else []
+    return "; ".join(phrases + more)
 
 
 def _named(cases: list[Case]) -> str:
-    return joined(map(str, cases), most=3)
+    """The cases for the verdict."""
+    names = (f"“{label(c.feature)}”" + (f" ({c.periods})" if c.periods else "") for c in cases)
+    return joined(names, most=3)
 
 
 def _undecided(checks: FeatureChecks, column: str) -> str:
@@ -69,7 +75,9 @@ def of_features(checks: FeatureChecks) -> Finding:
     light, cases = _cases(checks, "light", "psi")
     if light in ALARMS:
         listed = _listed(cases, lambda row: f"PSI {row.psi:.3f}")
-        return Finding(f"There is a shift in {listed}.", light, f"there is a shift in {_named(cases)}")
+        return Finding(
+            f"There is a shift in {listed}.", light, f"there is a shift in {_named(cases)}"
+        )
     psi = pd.concat([checks.whole.psi, checks.by_period.psi.droplevel("period")])
     top = f"The largest PSI is {psi.max():.3f}, for “{label(psi.idxmax())}”."
     if light == "grey":
@@ -108,7 +116,8 @@ def of_unseen(checks: FeatureChecks) -> Finding:
     share = percent(checks.with_unseen / checks.whole.loans.iloc[0])
     text = f"A value never seen in training occurs in {affected} ({share}): {values}."
     if light in ALARMS and len(checks.by_period):
-        text += f" They are in {_listed(cases, lambda row: percent(row.unseen / row.loans))}."
+        listed = _listed(cases, lambda row: f"{percent(row.unseen / row.loans)} of the loans")
+        text += f" That is too many for chance in {listed}."
     if checks.card.binnings[unseen.feature.iloc[0]]._unseen == "error":
         text += (
             " The scorecard refuses to score such a loan: recode the value, or fit with "
