@@ -76,7 +76,8 @@ def is_prone_to_overfitting(card: Scorecard) -> bool:
     """Whether the scorecard has estimated much from little.
 
     A model with k coefficients and the likelihood-ratio statistic X has an expected slope of about
-    1 - k / X. Here k counts the steps between bins, and X is that of a binormal score.
+    1 - k / X. Here each step between two bins counts twice, for its place and its height. X is
+    that of a binormal score with the Gini of development.
     """
     if card._reference is None:
         return False
@@ -84,4 +85,4 @@ def is_prone_to_overfitting(card: Scorecard) -> bool:
     steps = sum(len(card.binnings[name].table) - 1 for name in card.features)
     distance = np.sqrt(2) * ndtri((1 + fitted.gini) / 2)
     statistic = fitted.defaults * (1 - fitted.defaults / fitted.loans) * distance**2
-    return bool(steps > (1 - OVERFITTED) * statistic)
+    return bool(2 * steps > (1 - OVERFITTED) * statistic)

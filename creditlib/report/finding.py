@@ -15,7 +15,7 @@ class Finding:
     """A topic's paragraph. If it judges, it has a ``light`` and a ``brief`` for the verdict.
 
     A check that was not made names what is ``unchecked``, and its text gives the reason and the
-    cure. A ``minor`` one is listed among the checks, but has no paragraph unless it is grey or worse.
+    cure. A ``minor`` one is listed among the checks, and has a paragraph if grey or worse.
     """
 
     text: str
