@@ -24,7 +24,7 @@ def test_the_command_in_a_terminal_that_knows_only_ascii():
     done = subprocess.run(command, capture_output=True, text=True, env=environment)
     assert (done.returncode, done.stderr) == (0, "")
     lines = done.stdout.splitlines()
-    assert lines[1].startswith("Red. Action is needed: the score is not shown to rank better")
+    assert lines[1].startswith("Grey. No alarm, but the ranking cannot be judged")
     assert ["AUC", "0.7500"] in [line.split()[:2] for line in lines]  # 3 of the 4 pairs
     assert "Région" in Path("r.html").read_text(encoding="utf-8")
 

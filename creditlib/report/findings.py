@@ -163,7 +163,8 @@ def _why_not_a_pd(report: Contents) -> Finding:
     values = check.numbers(score.values, score.name)
     outside = {top: (values < 0) | (values > top) for top in (1, 100)}
     share_inside = {top: 1 - weight[rows].sum() / weight.sum() for top, rows in outside.items()}
-    if outside[1].any() and share_inside[1] >= MOSTLY:
+    has_fractions = ((values > 0) & (values < 1)).any()
+    if has_fractions and share_inside[1] >= MOSTLY:
         text = (
             f"{name} looks like a PD, but lies outside 0 to 1 in "
             f"{counted(weight[outside[1]].sum(), 'loan')}, with values such as "

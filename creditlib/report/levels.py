@@ -48,8 +48,8 @@ def level_tests(
     parts = _tests(loans, "value", values[1], correlation)
     pooled = parts[parts.segment.duplicated(keep=False)]
     whole["sharing"] = np.where(whole.segment.isin(pooled.segment), 2, 1) * len(whole)
-    pooled = pooled.assign(sharing=2 * len(pooled) * len(whole), is_part=True)
-    tests = pd.concat([whole.assign(is_part=False), pooled], ignore_index=True)
+    pooled = pooled.assign(sharing=2 * len(pooled) * len(whole))
+    tests = pd.concat([whole, pooled], ignore_index=True)
     light = [
         of_calibration(t.loans, t.defaults, t.mean_pd, alpha / t.sharing, correlation=correlation)
         for t in tests.itertuples()

@@ -8,7 +8,7 @@ from .._arrays import restored
 from .._categories import refuse_twins
 from .._checks import Array
 from ..practice.bins import MISSING, quantile_intervals
-from ..production.lights import ALARMS, worst
+from ..production.lights import worst
 from ..production.performance import gini_lights, level, power
 from .levels import level_tests
 from .sample import Sample
@@ -73,8 +73,6 @@ def by_group(
         return table.drop(columns="mean_pd"), None
     tests = level_tests(sample, probability, groups, values, correlation, alpha)
     table["calibration_p"] = tests.groupby("segment").p.min().to_numpy()
-    # A value within a pooled segment counts only if it fails.
-    tests = tests[~tests.is_part | tests.light.isin(ALARMS)]
     return table.assign(pd_light=tests.groupby("segment").light.agg(worst).to_numpy()), tests
 
 

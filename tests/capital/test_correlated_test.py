@@ -103,8 +103,9 @@ def test_no_economy_excuses_a_wrong_slope(slope):
     later["default"] = rng.random(24_000) < norm.cdf(-1.6 + slope * 0.15 * (later.x - 4))
     report = cl.validate(later, default="default", score="pd", correlation=0.12)
     assert report.calibration.df == 7 and report.calibration.p_value < 1e-6
-    assert report.light == "amber" and "no one economy" in report.findings["Calibration"]
-    assert "too steep or too flat" in cl.monitor(card, later, correlation=0.12).verdict
+    assert "any one economy" in report.findings["Calibration"]
+    fault = "the PDs are too extreme" if slope < 1 else "the PDs are too close together"
+    assert fault in report.verdict and fault in cl.monitor(card, later, correlation=0.12).verdict
 
 
 def test_several_years_bring_a_warning():

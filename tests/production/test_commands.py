@@ -81,7 +81,7 @@ def test_scores_agree_with_the_query_and_text_stays_text(capsys):
 
 def test_monitor_remembers_the_statuses(capsys):
     assert main(["monitor", "card.json", "later.csv", "--time", "opened"]) == 0
-    assert "Red. Action is needed: the PDs are too low" in capsys.readouterr().out
+    assert "Red. Action is needed: the PDs are far too low" in capsys.readouterr().out
     assert "2022-12" in Path("monitoring.html").read_text(encoding="utf-8")
 
 

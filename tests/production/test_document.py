@@ -37,7 +37,7 @@ def test_the_verdict_names_an_unfair_test(fitted, samples):
     development, held_out = samples
     assert "used in fitting" in cl.document(fitted, development, development[:3000]).verdict
     assert "not the loans that" in cl.document(fitted, development[1:], held_out).verdict
-    assert "too few to vouch" in cl.document(fitted, development, held_out[:20]).verdict
+    assert "ranking cannot be judged" in cl.document(fitted, development, held_out[:20]).verdict
     apart = (each.reset_index(drop=True) for each in samples)
     assert "used in fitting" not in cl.document(fitted, *apart).verdict
     shuffled = held_out.assign(status=held_out.status.to_numpy()[::-1])
@@ -88,3 +88,32 @@ def test_young_and_unscorable_held_out_loans(fitted, samples):
     verdict = cl.document(fitted, development, young).verdict
     assert "many loans have no outcome" in verdict and "PDs" not in verdict
     assert "cannot score" in cl.document(fitted, development, held.replace("owner", "O")).verdict
+
+
+def test_leaks_are_never_green_and_every_feature_is_listed_to_be_confirmed(fitted, samples):
+    checks = cl.document(fitted, *samples).checks
+    assert checks.status["Leaks"] == "undecided"
+    assert all(f"“{name}”" in checks.reason["Leaks"] for name in fitted.features)
+
+
+def test_a_feature_that_shifts_in_the_held_out_loans_is_named(fitted, samples):
+    held_out = samples[1].assign(age=samples[1].age - 15)
+    assert "there is a shift in “age”" in cl.document(fitted, samples[0], held_out).verdict
+
+
+@pytest.mark.parametrize(
+    ("scale", "words"),
+    [
+        ({}, "base score of 600 stands for good : bad odds of 50 to 1, and every 20 points"),
+        (
+            {"base_score": 500, "base_odds": 19, "points_to_double": 35, "rounded": True},
+            "base score of 500 stands for good : bad odds of 19 to 1, and every 35 points",
+        ),
+    ],
+)
+def test_the_page_states_the_scale_the_rounding_and_the_seed(german, scale, words):
+    parts = cl.split(german, seed=7)
+    card = cl.scorecard(parts[0], default="default", features="checking", **scale)
+    page = " ".join(cl.document(card, *parts, seed=7)._repr_html_().split())
+    assert words in page and ("for display" in page) == (not scale)
+    assert "was not stated. The loans were split at random, with the seed 7. The" in page

@@ -17,7 +17,9 @@ from creditlib.production import lights
 
 
 def later(loans=6000, **change):
-    return cl.simulate_portfolio(loans, start="2023-01", months=12, seed=1, **change)
+    """Without the statuses that are no outcome, which the card's own loans lacked too."""
+    raw = cl.simulate_portfolio(loans, start="2023-01", months=12, seed=1, **change)
+    return raw[~raw.status.isin(["Sold", "Cancelled"])].reset_index(drop=True)
 
 
 def psi(old, new):
@@ -33,9 +35,8 @@ def test_the_figures_are_those_of_other_code(fitted, samples):
     assert report.features.psi.to_dict() == approx({n: psi(old[n], new[n]) for n in old})
     assert report.overall.psi == approx(cl.stability(fitted.score(then), fitted.score(loans)).psi)
 
-    known = loans[~loans.status.isin(["Sold", "Cancelled"])]
-    quarter = pd.to_datetime(known.opened, format="%d.%m.%Y").dt.to_period("Q").astype(str)
-    for name, part in known.groupby(quarter):
+    quarter = pd.to_datetime(loans.opened, format="%d.%m.%Y").dt.to_period("Q").astype(str)
+    for name, part in loans.groupby(quarter):
         is_bad, row = part.status != "Fully Paid", report.periods.loc[name]
         assert row.gini == approx(2 * roc_auc_score(is_bad, -fitted.score(part)) - 1)
         assert (row.bad_rate, row.mean_pd) == approx((is_bad.mean(), fitted.predict(part).mean()))
@@ -58,9 +59,9 @@ def test_a_light_needs_both_size_and_evidence():
     shown = [lights.of_stability(1e6 * even, n * np.array([p, 1 - p]), 0.05) for p, n in shifts]
     assert shown == ["green", "amber", "red", "grey"]
     then = Performance(0, 0, 0.6, 0.59)
-    falls = [(0.7, 0.71), (0.53, 0.54), (0.45, 0.46), (0.45, 0.7)]
+    falls = [(0.7, 0.69, 0.71), (0.53, 0.52, 0.54), (0.45, 0.44, 0.46), (0.45, 0.2, 0.7)]
     assert [lights.of_gini(then, *now, 0.05) for now in falls] == shown
-    assert lights.of_gini(Performance(0, 0, 0.6, 0.3), 0.45, 0.46, 0.05) == "grey"
+    assert lights.of_gini(Performance(0, 0, 0.6, 0.3), 0.45, 0.44, 0.46, 0.05) == "grey"
     groups = [(10**5, 11_000), (10**5, 13_000), (10**5, 5000), (20, 4)]
     assert [lights.of_calibration(*group, 0.1, 0.05) for group in groups] == shown
 
@@ -71,7 +72,7 @@ def test_errors_that_cancel_in_the_whole_are_found(fitted):
     is_bad = np.random.default_rng(0).random(len(loans)) < (pds + pds.mean()) / 2
     report = cl.monitor(fitted, loans.assign(status=np.where(is_bad, "Default", "Fully Paid")))
     assert report.overall.pd_light == "green"
-    assert "too low for the safer loans and too high for the riskier" in report.verdict
+    assert "the PDs are too extreme" in report.verdict
 
 
 def test_outcomes_may_be_absent_blank_new_or_incomplete(fitted):
@@ -79,9 +80,12 @@ def test_outcomes_may_be_absent_blank_new_or_incomplete(fitted):
     for without in (loans.drop(columns="status"), loans.assign(status=np.nan)):
         report = cl.monitor(fitted, without, time="opened")
         assert "gini" not in report.periods and "no outcomes" in report._repr_html_()
-    young = loans.assign(status=loans.status.where(loans.index % 2 == 0, "Current"))
-    report = cl.monitor(fitted, young)
-    assert report.light == "grey" and "“Current” (1,500)" in report.findings["Sample"]
+    loans = loans.head(2800)
+    for status, light in [(None, "grey"), ("Current", "amber")]:
+        young = loans.assign(status=loans.status.where(loans.index % 2 == 0, status))
+        report = cl.monitor(fitted, young)
+        assert report.light == light and "” (1,400)" in report.findings["Sample"]
+        assert set(report.checks.status[["Ranking", "Calibration"]]) == {"not made"}
     recoded = loans.assign(flag=loans.status.map({"Fully Paid": "G"}).fillna("B"))
     assert "coding of the outcome may have" in cl.monitor(fitted, recoded, default="flag").verdict
     assert cl.monitor(fitted, recoded, default="flag", bad="B").overall.pd_light == "red"
@@ -92,12 +96,13 @@ def test_unseen_values_changed_units_and_filled_gaps(fitted):
     loans.loc[:29, "home"], loans.loc[20:39, "branch"] = "boat", 9
     report = cl.monitor(fitted, loans)
     assert report.unseen.to_numpy().tolist() == [["home", "boat", 30], ["branch", 9, 20]]
-    assert "the card cannot score 40 loans" in report.verdict
+    assert "the scorecard cannot score 40 loans" in report.verdict
     income = next(name for name in fitted.features if "income" in name)
     cents = cl.monitor(fitted, later(2000).assign(**{income: lambda d: 100 * d[income]}))
     assert "far outside" in cents.findings["Odd values"] and cents.features.light[income] == "red"
     filled = cl.monitor(fitted, later(2000).fillna(2700))
-    assert f"much rarer in “{income}”" in filled.findings["Features"]
+    assert f"shift in “{income}”" in filled.findings["Features"]
+    assert f"“{income}” (from 4.0% to 0.0%)" in filled.findings["Missing values"]
 
 
 def test_weights_are_repeats_and_grades_have_jeffreys_test(fitted):
@@ -105,7 +110,7 @@ def test_weights_are_repeats_and_grades_have_jeffreys_test(fitted):
     options = {"time": "opened", "period": "quarter", "master_scale": cl.master_scale([0.05, 0.2])}
     weighted = cl.monitor(fitted, loans, weights="n", **options)
     repeated = cl.monitor(fitted, loans.loc[loans.index.repeat(loans.n)], **options)
-    for name in ("features", "periods", "grades"):
+    for name in ("features", "periods", "grades", "features_by_period"):
         pd.testing.assert_frame_equal(getattr(weighted, name), getattr(repeated, name))
     n, d, p = weighted.grades[["loans", "defaults", "mean_pd"]].to_numpy().T
     assert weighted.grades.jeffreys_p.tolist() == approx(beta.cdf(p, d + 0.5, n - d + 0.5))
@@ -130,7 +135,7 @@ def test_a_renamed_or_mistyped_status_is_not_taken_for_a_change_in_risk(fitted):
     running = renamed.replace("Fully Paid", "Current")
     for data, bad in [(renamed, None), (loans, "Chraged Off"), (running, "Written Off")]:
         verdict = cl.monitor(fitted, data, bad=bad).verdict
-        assert verdict == "Look into this: the coding of the outcome may have changed."
+        assert verdict.startswith("Look into this: the coding of the outcome may have changed. Not")
     cured, right = cl.monitor(fitted, renamed, bad="Written Off"), cl.monitor(fitted, loans)
     assert cured.overall.equals(right.overall)
 
@@ -162,5 +167,5 @@ def test_rough_marks_allow_for_their_error_but_hide_no_collapse(samples, statuse
     assert lights.of_calibration(8000, 1000, 0.1, 0.01, fitted_on=50_000) == "amber"
     with pytest.warns(cl.CreditWarning, match="held-out loans are few"):
         card = cl.scorecard(samples[0], **statuses, features="home", held_out=samples[1][:100])
-    assert lights.of_gini(Performance(0, 0, 0.5, -0.2), 0, 0.04, 0.01) == "red"
+    assert lights.of_gini(Performance(0, 0, 0.5, -0.2), 0, -0.04, 0.04, 0.01) == "red"
     assert card._reference.held_out.loans == 100

@@ -55,7 +55,7 @@ def test_users_text_stays_text_and_the_page_needs_no_other_file(tmp_path, consum
     assert {*NAMES, "{{ 7*7 }}"} <= set(page.texts["th"])
     assert page.texts["h2"] == [
         *("Findings", "Indexes", "Curves", "Gains table", "Challenger", "Calibration"),
-        *("Rejected applicants", "Segments", "How this report was made"),
+        *("Rejected applicants", "Segments", "The lights", "How this report was made"),
     ]
     assert {f"{value:.3f}" for value in report.intervals["estimate"]} <= set(page.texts["td"])
     assert all(address.startswith("#") for address in page.addresses)

@@ -113,17 +113,16 @@ def test_the_sentences_follow_the_truth():
     assert (
         "cannot tell" in quick(loans.assign(b=loans["pd"]), challenger="b").findings["Challenger"]
     )
-    assert "are larger than chance" in quick(loans, score="double").findings["Calibration"]
+    assert "is larger than chance" in quick(loans, score="double").findings["Calibration"]
     segments = quick(loans, score="mixed", segment="group").findings["Segments"]
-    assert "in “b” to" in segments and "are larger than chance" in segments
-    assert "do not show" in quick(loans.assign(pd=0.2)).findings["Ranking"]
+    assert "in “b” to" in segments and "In “b” it is lower" in segments
+    assert "no better than chance" in quick(loans.assign(pd=0.2)).findings["Ranking"]
 
 
 def test_true_pds_and_equal_segments_seldom_raise_an_alarm():
-    texts = [quick(simulated(1000, s), segment="group", resamples=2).findings for s in range(60)]
-    for topic in ("Calibration", "Segments"):
-        # At the 5% level 3 are expected, and more than 9 have a chance below 1 in 1,000.
-        assert sum("no larger than chance" not in text[topic] for text in texts) <= 9
+    reports = (quick(simulated(1000, seed), segment="group", resamples=2) for seed in range(60))
+    # At the 5% level 3 are expected, and more than 9 have a chance below 1 in 1,000.
+    assert sum(report.light in ("amber", "red") for report in reports) <= 9
 
 
 def test_segment_intervals_cover_the_true_gini():
@@ -200,12 +199,16 @@ def test_errors_that_cancel_across_segments_are_found():
 
 
 def test_errors_that_cancel_inside_the_pooled_segment_are_found():
-    counts = [(168, 42)] * 22 + [(180, 20), (140, 60)]
-    rows = [(f"m{month:02}", bad, n[bad]) for month, n in enumerate(counts) for bad in (0, 1)]
-    loans = pd.DataFrame(rows, columns=["month", "bad", "n"]).assign(pd=0.2)
-    report = quick(loans, segment="month", weights="n")
-    assert "too high in “m22”" in report.findings["Calibration by segment"]
-    assert report.segments.calibration_p.idxmin() == "(5 others)"
+    def report(*small):
+        counts = [(168, 42)] * 22 + list(small)
+        rows = [(f"m{month:02}", bad, n[bad]) for month, n in enumerate(counts) for bad in (0, 1)]
+        loans = pd.DataFrame(rows, columns=["month", "bad", "n"]).assign(pd=0.2)
+        return quick(loans, segment="month", weights="n")
+
+    clear, unclear = report((185, 15), (135, 65)), report((175, 25), (145, 55))
+    assert "too high in “m22”" in clear.findings["Calibration by segment"]
+    assert clear.segments.calibration_p.idxmin() == "(5 others)"
+    assert unclear.segments.pd_light["(5 others)"] == "grey"
 
 
 @pytest.mark.parametrize("values", [3, 40])

@@ -36,7 +36,7 @@ def test_a_failing_grade_and_period_are_named_and_marked(loans):
     report = validate(spoilt, time="opened", period="year", master_scale=cl.master_scale([0.03]))
     assert "the PDs fail in 1 grade" in report.verdict and "in 1 period" in report.verdict
     marked = [row.split(">")[2] for row in report._repr_html_().split('<tr class="cl-fails')[1:]]
-    assert [name.split(" <")[0] for name in marked] == ["&lt; 5%", "A", "2024"]
+    assert [name.split("<")[0].strip() for name in marked] == ["&lt; 5%", "A", "2024"]
 
 
 def test_what_is_red(loans):
@@ -44,7 +44,7 @@ def test_what_is_red(loans):
     with pytest.warns(cl.CreditWarning):
         assert "wrong way round" in validate(loans, higher="safer").verdict
     recovered = loans.assign(pd=loans.bad * (loans.index % 2) * 500.0)
-    assert validate(recovered).verdict == "Action is needed: a leak is likely."
+    assert validate(recovered).verdict.startswith("Action is needed: a leak is likely. Not")
     with pytest.raises(cl.InputError, match="That is a leak"):
         validate(loans.assign(pd=loans.pd.where(loans.bad)))
 

@@ -27,6 +27,8 @@ def of_unknown(any_unknown: bool, misleading: dict[Any, float], grown: bool, whe
     text += " If those loans are mostly bad, or mostly good, the bad rate shown here is wrong."
     if named:
         text += f" Count each status as {setting('bad')} or {setting('good')} if it is either."
+    if named and grown:
+        text += " If such loans were removed before fitting, remove them here too."
     text += " If the loans are too young, judge only the periods that have had their full time."
     if named and grown:
         brief = f"loans with the status {quoted(named, 'or', 3)}{where} have no outcome, and "
