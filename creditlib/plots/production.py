@@ -46,7 +46,7 @@ def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
     for factor, light in zip(lights.ODDS_FACTOR, ("amber", "red"), strict=True):
         for limit in (log_odds - np.log(factor), log_odds + np.log(factor)):
             ax.plot(expit(limit), color=MARKS[light][0], linestyle=":", linewidth=1)
-    top = np.nanmax([*table.bad_rate, *expit(limit)], initial=0.001)
+    top = np.nanmax([0.001, *table.bad_rate, *expit(limit)])
     ax.set(title="Bad rate (dashed: mean PD)", ylabel="Bad rate", ylim=(0, 1.15 * top))
     percent(ax, "y")
 

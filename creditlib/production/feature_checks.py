@@ -35,13 +35,17 @@ def development_counts(card: Scorecard, name: str) -> Array:
 
 
 def _missing_light(then: float, loans_then: float, now: float, loans: float, alpha: float) -> str:
-    has_grown = lights.has_grown(then, loans_then, now, loans, alpha / 2)
-    has_shrunk = lights.has_grown(now, loans, then, loans_then, alpha / 2)
+    """By the change in their share, or by its PSI, which is large if a small share has vanished."""
+    old, new = np.array([then, loans_then - then]), np.array([now, loans - now])
+    by_psi = lights.of_stability(old, new, alpha / 2)
+    has_grown = lights.has_grown(then, loans_then, now, loans, alpha / 4)
+    has_shrunk = lights.has_grown(now, loans, then, loans_then, alpha / 4)
     share, red = then / loans_then, MISSING_SHARE[1]
     p_much_rarer = binomial_tail(now, loans - now, share - red) if share > red else 0
     p_much_commoner = binomial_tail(loans - now, now, 1 - share - red) if share + red < 1 else 0
     p_red = max(float(p_much_rarer), float(p_much_commoner))
-    return lights.judge(abs(now / loans - share), MISSING_SHARE, has_grown or has_shrunk, p_red)
+    by_share = lights.judge(abs(now / loans - share), MISSING_SHARE, has_grown or has_shrunk, p_red)
+    return lights.worst([by_share, by_psi]) if by_psi in lights.ALARMS else by_share
 
 
 @dataclass(frozen=True, eq=False)

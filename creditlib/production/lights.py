@@ -77,11 +77,12 @@ def of_stability(old: Array, new: Array, alpha: float) -> str:
     """The light for two samples' counts by bin.
 
     With n and m loans, PSI / (1/n + 1/m) is about non-central chi-square. Its non-centrality is
-    the same expression in the true PSI.
+    the same expression in the true PSI. Few loans can match the shares by luck, so a value below
+    the mean for no change, which is the degrees of freedom, proves no more than that mean.
     """
     psi, scale = psi_by_bin(old, new).sum(), 1 / old.sum() + 1 / new.sum()
     df = max(np.count_nonzero(old + new) - 1, 1)
-    p_red = chndtr(psi / scale, df, PSI[1] / scale)
+    p_red = chndtr(max(psi / scale, df), df, PSI[1] / scale)
     return judge(psi, PSI, psi >= PSI[0] and _psi_is_beyond_chance(old, new, alpha), p_red)
 
 

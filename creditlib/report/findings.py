@@ -161,20 +161,23 @@ def _why_not_a_pd(report: Contents) -> Finding:
         text = f"{name} only ranks the loans. To test PDs, give their column as the score."
         return Finding(text, unchecked="calibration")
     values = check.numbers(score.values, score.name)
-    outside = {top: (values < 0) | (values > top) for top in (1, 100)}
-    share_inside = {top: 1 - weight[rows].sum() / weight.sum() for top, rows in outside.items()}
-    has_fractions = ((values > 0) & (values < 1)).any()
-    if has_fractions and share_inside[1] >= MOSTLY:
+    outside = (values < 0) | (values > 1)
+
+    def looks_like_a_pd(top: float) -> bool:
+        in_range = weight[(values >= 0) & (values <= top)].sum() >= MOSTLY * weight.sum()
+        return bool(outside.any() and in_range and ((values > 0) & (values < top)).any())
+
+    if looks_like_a_pd(1):
         text = (
             f"{name} looks like a PD, but lies outside 0 to 1 in "
-            f"{counted(weight[outside[1]].sum(), 'loan')}, with values such as "
-            f"{values[outside[1]][0]:g}. Correct those, or make them missing values. If the PDs "
+            f"{counted(weight[outside].sum(), 'loan')}, with values such as "
+            f"{values[outside][0]:g}. Correct those, or make them missing values. If the PDs "
             f"are in per cent, give {setting('scale', 'percent')}; if they are no PDs, {ranks}."
         )
         brief = f"calibration was not tested, since {name} has values outside 0 to 1"
         return Finding(text, "amber", brief, "calibration")
     text = f"{name} runs from {values.min():g} to {values.max():g}, and was not read as a PD. "
-    if outside[1].any() and share_inside[100] >= MOSTLY:
+    if looks_like_a_pd(100):
         text += f"If it is one in per cent, give {setting('scale', 'percent')}; if not, {ranks}."
         brief = f"calibration was not tested, although {name} may be a PD in per cent"
         return Finding(text, "grey", brief, "calibration")
