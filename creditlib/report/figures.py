@@ -15,6 +15,9 @@ from ..quality.discrimination import Discrimination
 from .contents import Contents
 from .page import figure_of
 
+#: So many rows of a panel can have their names without crowding.
+MOST_NAMES = 12
+
 
 def _short(name: str, most: int = 22) -> str:
     return name if len(name) <= most else name[: most - 1] + "…"
@@ -31,20 +34,31 @@ def _bad_rates(result: Discrimination, ax: Axes) -> None:
     label_curves(ax)
 
 
-def _ginis(segments: pd.DataFrame, overall: float, kind: str, ax: Axes) -> None:
-    rows = np.arange(len(segments))
+def _ginis(
+    groups: pd.DataFrame, overall: float, kind: str, ends: tuple[float, float], ax: Axes
+) -> None:
+    rows = np.arange(len(groups))
     ax.axvline(overall, color=GREY, linestyle=":", linewidth=1)
-    ax.hlines(rows, segments["lower"], segments["upper"], GREY, linewidth=1.2)
-    ax.plot(segments["gini"], rows, color=INK, marker="o", linestyle="none")
-    ax.set_yticks(rows, [plain(_short(name, 26)) for name in segments.index])
-    ax.set(title=f"Gini by {kind}", xlabel="Gini (dotted: all loans)", ylim=(len(rows) - 0.5, -0.5))
-    # The names take the place of a left margin, whatever their length.
-    box, room = (
-        ax.get_position(),
-        max(label.get_window_extent().width for label in ax.get_yticklabels()),
-    )
-    left = min(room / ax.figure.bbox.width + 0.04, 0.6)
+    ax.hlines(rows, groups["lower"], groups["upper"], GREY, linewidth=1.2)
+    ax.plot(groups["gini"], rows, color=INK, marker="o", linestyle="none")
+    step = -(-len(rows) // MOST_NAMES)
+    ax.set_yticks(rows[::step], [plain(_short(name, 26)) for name in groups.index[::step]])
+    ax.set(title=f"Gini by {kind}", xlabel="Gini (dotted: all loans)")
+    ax.set(xlim=ends, ylim=(len(rows) - 0.5, -0.5))
+    # The names take the place of the panel's left margin, whatever their length.
+    box, width = ax.get_position(), 1 / len(ax.figure.axes)
+    names = max(label.get_window_extent().width for label in ax.get_yticklabels())
+    margin = min(names / ax.figure.bbox.width + 0.04 * width, 0.6 * width)
+    left = ax.figure.axes.index(ax) * width + margin
     ax.set_position((left, box.y0, box.x1 - left, box.height))
+
+
+def _ginis_by_group(groups: pd.DataFrame, overall: float, kind: str) -> PanelFigure:
+    """In two panels with one scale, if the names would crowd in one."""
+    low, high = min(groups["lower"].min(), overall), max(groups["upper"].max(), overall)
+    ends, half = (low - 0.02, high + 0.02), -(-len(groups) // 2)
+    parts = [groups] if len(groups) <= MOST_NAMES else [groups.iloc[:half], groups.iloc[half:]]
+    return figure_of(*(partial(_ginis, part, overall, kind, ends) for part in parts))
 
 
 @styled
@@ -67,5 +81,5 @@ def figures(report: Contents) -> dict[str, PanelFigure]:
         drawn["bounds"] = figure_of(partial(cap_band, report.bounds))
     for kind, table in {"segment": report.segments, "period": report.periods}.items():
         if table is not None and len(large := table.dropna(subset="se")) > 1:
-            drawn[f"{kind}s"] = figure_of(partial(_ginis, large, result.gini, kind))
+            drawn[f"{kind}s"] = _ginis_by_group(large, result.gini, kind)
     return drawn

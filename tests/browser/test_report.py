@@ -1,9 +1,12 @@
 """The saved report in Chromium: on a desktop, on a phone and on paper."""
 
 import re
+from itertools import pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
+from scipy.special import expit
 
 import creditlib as cl
 from creditlib._resources import bundled
@@ -66,3 +69,33 @@ def test_on_paper_no_table_is_cut_off(page, address):
     assert page.evaluate(OVERFLOW) == 0
     assert max(t.bounding_box()["width"] for t in page.locator("table").all()) <= 672
     assert 3 <= len(re.findall(rb"/Type /Page\b", page.pdf(format="A4"))) <= 6
+
+
+def wide_reports():
+    """Twenty-eight features, one with a name of 81 characters, over 23 months."""
+    rng, rows = np.random.default_rng(0), 14_000
+    names = ["n" * 81, *(f"feature_{number}" for number in range(27))]
+    loans = pd.DataFrame(rng.normal(size=(rows, len(names))), columns=names)
+    loans["bad"] = rng.random(rows) < expit(0.3 * loans.sum(axis=1) - 1)
+    loans["opened"] = np.resize(pd.date_range("2022-01", periods=23, freq="MS"), rows)
+    parts = cl.split(loans, seed=0)
+    card = cl.scorecard(parts[0], default="bad", features=names, max_bins=3)
+    scored = loans.assign(pd=card.predict(loans))
+    return (
+        cl.document(card, *parts),
+        cl.monitor(card, loans.assign(**{names[0]: 2}), time="opened"),
+        validate(scored, default="bad", score="pd", segment=names[0], time="opened", resamples=50),
+    )
+
+
+def test_on_paper_many_features_long_names_and_many_months_fit(page, tmp_path):
+    page.set_viewport_size({"width": 672, "height": 1000})
+    page.emulate_media(media="print")
+    for report in wide_reports():
+        page.goto(report.to_html(tmp_path / "page.html", overwrite=True).as_uri())
+        assert page.evaluate(OVERFLOW) == 0
+    months = page.locator("svg text").filter(has_text=re.compile(r"^202\d-\d\d$")).all()
+    boxes = [month.bounding_box() for month in months]
+    assert len(boxes) == 23
+    for above, below in pairwise(boxes):
+        assert below["x"] > above["x"] + 50 or below["y"] >= above["y"] + above["height"] - 1
