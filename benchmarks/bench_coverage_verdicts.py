@@ -16,11 +16,12 @@ from .study import RUNS, level, repeat
 QUIET_RUNS, FAULT_RUNS = 2 * RUNS // 5, RUNS // 10
 MONTHS = [f"2024-{month:02}" for month in range(1, 13)]
 CLIENTS = ["limit", "status_1", "status_2", "status_3", "payment_1", "payment_2", "bill_1"]
-#: The loans to fit, hold out and monitor, and how the features are chosen.
+#: The data, the loans to fit, hold out and monitor, and how the scorecard is built.
 REAL = {
-    "card_clients": ((5000, 2500, 16_000), {"features": CLIENTS}),
-    "lending_club": ((3000, 1500, 5357), {"select": True}),
-    "consumer_loans": ((2000, 1000, 1454), {"select": True}),
+    "credit cards, given features": ("card_clients", (5000, 2500, 16_000), {"features": CLIENTS}),
+    "credit cards, selected": ("card_clients", (12_000, 6000, 6000), {"select": True}),
+    "Lending Club": ("lending_club", (3000, 1500, 5357), {"select": True}),
+    "consumer loans": ("consumer_loans", (2000, 1000, 1454), {"select": True}),
 }
 SCALE = cl.master_scale([0.02, 0.05, 0.1, 0.2])
 
@@ -70,10 +71,19 @@ def with_slope(probability, slope):
 
 
 def alarms(result):
-    """Any alarm, and any whose sentence in the verdict does not put it down to overfitting."""
-    briefs = [each.brief for each in result._findings.values() if each.light in ALARMS]
-    others = [brief for brief in briefs if brief and "overfitted" not in brief]
-    return {"any": bool(briefs), "other": bool(others)}
+    """Which kinds of alarm the verdict has. Two are true of the scorecard, though nothing changed.
+
+    It may be overfitted. And its document may criticise how it was built: from few bad loans, or
+    with a wrong sign, two features that say the same, or codes taken for quantities.
+    """
+    found = {"false": False, "overfitted": False, "built badly": False}
+    for topic, each in result._findings.items():
+        if each.light in ALARMS and each.brief:
+            if isinstance(result, cl.Document) and topic in ("Sample", "Features"):
+                found["built badly"] = True
+            else:
+                found["overfitted" if "overfitted" in each.brief else "false"] = True
+    return found
 
 
 def quiet_simulated(rng, development, later, intercept):
@@ -93,10 +103,14 @@ def quiet_simulated(rng, development, later, intercept):
 
 def quiet_real(rng, data):
     """Real loans dealt at random into samples, months and regions, so that nothing has drifted."""
-    (sizes, options), loans = REAL[data], bundled(data)
+    name, sizes, options = REAL[data]
+    loans = bundled(name)
     dealt = loans.iloc[rng.permutation(len(loans))].reset_index(drop=True)
     ends = np.cumsum([0, *sizes])
     fitted, held_out, new = (dealt[ends[part] : ends[part + 1]] for part in range(3))
+    if "select" in options:  # as chapter 8 advises
+        found = cl.screen(fitted, default="default")
+        options = options | {"special": found.special, "categorical": found.categorical}
     card = cl.scorecard(fitted, default="default", unseen="neutral", held_out=held_out, **options)
     new = new.assign(month=np.resize(MONTHS, len(new)), region=rng.choice(list("abcde"), len(new)))
     # No true PDs are known, but those of a rating grade are: its bad rate among all the loans.
@@ -223,9 +237,11 @@ def few_defaults(rng, loans, mean_pd, too_high_by):
 
 def false_alarms(label, rows):
     for name in ("validate", "document", "monitor"):
-        level(f"{name}, {label}", rows[name, "other"])
-        only_overfitting = rows[name, "any"] & ~rows[name, "other"]
-        report(f"{name}, {label}: names only overfitting, %", 100 * only_overfitting.mean())
+        level(f"{name}, {label}", rows[name, "false"])
+        report(f"{name}, {label}: any alarm, %", 100 * rows[name].any(axis=1).mean())
+        for kind in ("overfitted", "built badly"):
+            if share := rows[name, kind].mean():
+                report(f"{name}, {label}: {kind}, %", 100 * share)
 
 
 def power(label, rows, least=None):

@@ -221,7 +221,7 @@ def run(given: Given) -> str:
 
     given.setdefault("title", f"Scorecard from {Path(given['file']).name}")
     about = options(given, ["time", "definition", "title", "weights", "correlation"])
-    about |= options(given, ["dates"]) if "time" in about else {}
+    about |= options(given, ["dates"]) if "time" in about else {"seed": given.get("seed", 0)}
     paper = document(card, development, held_out, **about)
     contents = {"output": as_json(card), "document": paper._html(standalone=True).encode()}
     if "workbook" in files:
