@@ -108,7 +108,9 @@ def of_strength(binning: Binning) -> Sign | None:
         return None
     if (gini := _gini_of_bins(binning)) >= GINI_OF_A_LEAK:
         return Sign("likely", f"it has a Gini of {gini:.2f} on its own")
-    by_luck = 2 * len(binning.table) * (1 / defaults + 1 / (loans - defaults))
+    noise = 1 / defaults + 1 / (loans - defaults)
+    bias, standard_error = len(binning.table) * noise, 2 * np.sqrt(SUSPICIOUS_IV * noise)
+    by_luck = 2 * (bias + standard_error)
     if (strength := binning.information_value) > SUSPICIOUS_IV + by_luck:
         return Sign("possible", f"its information value of {strength:.2f} is unusually high")
     return None

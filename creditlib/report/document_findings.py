@@ -70,12 +70,22 @@ def _outcomes(review: Review) -> Finding:
     return outcomes.of_unknown(any_unknown, could_mislead(then), False, " in development")
 
 
+def _is_overfitted(review: Review) -> bool:
+    """Whether overfitting is the likeliest cause, if the held-out loans show a worse scorecard.
+
+    Between loans dealt at random there is no other cause. Dated ones may have changed with time.
+    """
+    if review._feature_checks.has_alarm:
+        return False
+    return review._held_out.dates is None or is_prone_to_overfitting(review._card)
+
+
 def _performance(review: Review) -> dict[str, Finding]:
     fitted, held = (row for _, row in review.samples.iterrows())
     lower = np.fmin(fitted.lower, fitted.gini)
     baseline = Performance(fitted.loans, fitted.defaults, fitted.gini, lower)
     light = lights.of_gini(baseline, held.gini, held.lower, held.upper, ALPHA)
-    overfitted = is_prone_to_overfitting(review._card) and not review._feature_checks.has_alarm
+    overfitted = _is_overfitted(review)
     grown = could_mislead(review._held_out.tally(), review._development.tally(), ALPHA)
     doubt = outcomes.DOUBT if grown or _is_young(review) else ""
     ranks = ranking.against_baseline(held, light, baseline, "development", overfitted, doubt)

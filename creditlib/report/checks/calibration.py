@@ -90,8 +90,8 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
     text += " The loans' risks differ less than their PDs do."
     if overfitted:
         text += (
-            " That is the effect of overfitting, and needs no change in the loans. Fit fewer "
-            "features or bins, or use more loans."
+            " Overfitting has that effect even if nothing has changed. Fit fewer features or bins, "
+            "or use more loans."
         )
         return Finding(text, light, f"{OVERFITTED}, since its PDs are too extreme")
     text += " The model may be overfitted, or a feature may have lost its power."

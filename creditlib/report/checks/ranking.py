@@ -57,7 +57,10 @@ def against_baseline(
         return Finding(text, light, "a fall in the Gini cannot be ruled out")
     brief = f"the Gini has fallen from {decimals(baseline.gini, 2)} to {decimals(now.gini, 2)}"
     if sample == "development":
-        text += " The scorecard was fitted to those, so overfitting can cause such a fall."
+        text += (
+            " The scorecard was fitted to those, so overfitting can cause such a fall. If these "
+            "loans are later ones, so can a change over time."
+        )
         brief = f"{OVERFITTED}, since {brief}" if overfitted else brief
     return Finding(text, light, brief)
 
