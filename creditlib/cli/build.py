@@ -26,6 +26,8 @@ from .common import SEVERAL, Given, options
 
 FITTING = ["max_bins", "min_share", "rare_share", "shape", "unseen", "weights", "rounded"]
 FITTING += ["base_score", "base_odds", "points_to_double"]
+#: The seed of a random split, unless another is given.
+SEED = 0
 #: The flag for each file that can be written, and its kind.
 OUTPUTS = {"output": "scorecard", "document": "report", "workbook": "workbook", "sql": "query"}
 
@@ -114,7 +116,7 @@ def _samples(
     """Development and held-out rows. The share to hold out is one of the loans with an outcome."""
     how = options(given, ["holdout", "seed", "time", "at", "dates"])
     if "time" not in how:
-        how.setdefault("seed", 0)
+        how.setdefault("seed", SEED)
         return split(data, **how)
     if "at" not in how:
         days = read_dates(data[how["time"]], str(how["time"]), how.get("dates")).days
@@ -222,6 +224,8 @@ def run(given: Given) -> str:
     given.setdefault("title", f"Scorecard from {Path(given['file']).name}")
     about = options(given, ["time", "definition", "title", "weights", "correlation"])
     about |= options(given, ["dates"]) if "time" in about else {"seed": given.get("seed", 0)}
+    if "time" not in given:
+        about["seed"] = given.get("seed", SEED)
     paper = document(card, development, held_out, **about)
     contents = {"output": as_json(card), "document": paper._html(standalone=True).encode()}
     if "workbook" in files:

@@ -1,6 +1,7 @@
 """From a raw file to a card, its scores and its monitoring, by commands alone."""
 
 import os
+import re
 import shutil
 import sqlite3
 from contextlib import closing
@@ -125,3 +126,11 @@ def test_a_stray_word_is_named_with_its_cure(capsys):
     )
     assert main(["build", "stray.csv", *NEW[2:]]) == 0
     assert "its numbers are text" in cl.load_scorecard("new.json").dropped["bureau_score"]
+
+
+@pytest.mark.parametrize(
+    ("flags", "seeds"), [([], ["0"]), (["--seed", "7"], ["7"]), (["--time", "opened"], [])]
+)
+def test_the_document_states_the_seed_of_a_random_split(flags, seeds):
+    assert main([*NEW, "--features", "home", *flags]) == 0
+    assert re.findall(r"seed\D{0,20}(\d+)", Path("new.html").read_text(encoding="utf-8")) == seeds
