@@ -99,8 +99,7 @@ def run():
         for loans in sizes:
             rows = repeat(honest, runs, name=name, loans=loans)
             for sign in rows:
-                most = None if sign == "any sign" else 5
-                share(f"{name}, {loans} loans: {sign}", rows[sign], most=most)
+                share(f"{name}, {loans} loans: {sign}", rows[sign], most=8)
     for slope in (0.8, 1.2, 1.8):
         rows = repeat(honest_ratio, runs, slope=slope)
         label = f"an honest ratio with a Gini of {rows.pop('gini').mean():.2f}"

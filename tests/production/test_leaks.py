@@ -68,6 +68,14 @@ def test_real_honest_columns_show_no_sign(name):
     assert leaks(getattr(cl.datasets, name)()) == {}
 
 
+def test_a_small_sample_seldom_makes_an_honest_information_value_suspicious():
+    loans = cl.datasets.lending_club()[["default", "interest_rate", "sub_grade"]]
+    alarms = [bool(leaks(loans.sample(1000, random_state=seed))) for seed in range(60)]
+    assert np.mean(alarms) <= 0.08
+    leak = np.random.default_rng(0).normal(1.8 * loans.default)  # an information value of 3.2
+    assert "leak" in leaks(loans.assign(leak=leak).sample(1000, random_state=0))
+
+
 def test_an_honest_ratio_of_debt_to_income_is_no_sign():
     rng = np.random.default_rng(0)
     income, burden = rng.normal(size=(2, 10_000))
