@@ -64,6 +64,12 @@ class Range:
         )
         return cls(float(np.nanmin(x)), float(np.nanmax(x)), tuple(sizes))
 
+    def outside(self, x: Array) -> Array:
+        """Beyond the range, by more than the rounding of single precision."""
+        return np.asarray(
+            (x < self.low - 1e-6 * abs(self.low)) | (x > self.high + 1e-6 * abs(self.high))
+        )
+
     def far_outside(self, x: Array) -> Array:
         """Beyond the range by three times its length, or on a fifth of its scale."""
         reach = 3 * (self.high - self.low or abs(self.high) or 1)

@@ -98,17 +98,22 @@ class Feature:
         if (known := self.card.binnings[self.name]._range) is None:
             return {"outside": 0, "example": np.nan, "new_size": np.nan, "unit_light": "green"}
         number, weight = self.number[rows], self.weight[rows]
-        far, new_size = known.far_outside(number), known.new_size(number, weight)
-        outside = weight[far].sum()
-        if new_size or self._is_new(outside, weight.sum(), alpha):
-            light = "amber"
-        else:
-            light = "grey" if outside >= MANY_UNSEEN * weight.sum() else "green"
+        new_size, loans = known.new_size(number, weight), weight.sum()
+        odd = known.far_outside(number)
+        is_alarm = bool(new_size) or self._is_new(weight[odd].sum(), loans, alpha / 2)
+        # Nearer values matter only if they are many. The range has two ends, so by chance twice as
+        # many pass it as would pass one.
+        near = known.outside(number)
+        if not is_alarm and (beyond := weight[near].sum()) >= MANY_UNSEEN * loans:
+            is_alarm = lights.has_grown(1, self.then.sum(), beyond, loans, alpha / 2)
+            odd = near if is_alarm else odd
+        outside = weight[odd].sum()
+        quiet = "grey" if outside >= MANY_UNSEEN * loans else "green"
         return {
             "outside": outside,
-            "example": number[far][0] if outside else np.nan,
+            "example": number[odd][0] if outside else np.nan,
             "new_size": new_size or np.nan,
-            "unit_light": light,
+            "unit_light": "amber" if is_alarm else quiet,
         }
 
     def checks(self, rows: Array, alpha: float) -> dict[str, Any]:

@@ -12,6 +12,7 @@ from .._dates import Dates
 from .._errors import held_warnings
 from .._spread import quantiles
 from .._statuses import Statuses
+from ..models.copies import count_copies
 from ..practice.fitting import Loans
 from ..practice.leaks import Sign, find_leaks
 from ..practice.points import Scorecard
@@ -150,8 +151,9 @@ def _shared_rows(first: Loans, second: Loans) -> int:
     """How many rows of the second sample equal one of the first, or 0 if chance explains them.
 
     Where the columns are few and coarse, different loans look alike. A new row then has a twin
-    among the first about as often as one of those has itself. Weighted rows are left alone, since
-    they are made to differ.
+    among the first about as often as one of those has itself. That also holds if rows were copied
+    before the split, which is looked for next. Weighted rows are left alone, since they are made
+    to differ.
     """
     if (first.weight != 1).any():
         return 0
@@ -162,7 +164,10 @@ def _shared_rows(first: Loans, second: Loans) -> int:
         len(new) * (by_chance * (1 - by_chance) + 1 / len(old)) * (1 + 2 * len(new) / len(old))
     )
     beyond = twins - len(new) * by_chance
-    return twins if beyond > max(5 * np.sqrt(variance), 0.01 * len(new)) else 0
+    if not twins or beyond > max(5 * np.sqrt(variance), 0.01 * len(new)):
+        return twins
+    both = pd.concat([first.data[columns], second.data[columns]], ignore_index=True)
+    return twins if count_copies(both, np.append(first.is_bad, second.is_bad)) else 0
 
 
 def review(card: Scorecard, development: Part, held_out: Part, correlation: float) -> Review:

@@ -45,7 +45,7 @@ class Monitoring(Drift, Report):
     ``features`` has each feature's ``psi`` and ``light``, the ``points`` by which it has moved
     the mean score, and its loans with ``unseen`` values. The table ``unseen`` lists those values.
     ``features_by_period`` has, for each feature and period, the ``loans``, the ``psi`` and its
-    ``light``, and how many values are ``missing``, ``unseen`` or far ``outside`` the range of
+    ``light``, and how many values are ``missing``, ``unseen`` or ``outside`` the range of
     development, with the ``missing_light``, ``unseen_light`` and ``unit_light``.
     ``periods``, ``features_by_period`` and ``grades`` are None unless the report has that part.
     """

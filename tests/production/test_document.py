@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 from pytest import approx
 from sklearn.metrics import roc_auc_score
@@ -117,3 +118,10 @@ def test_the_page_states_the_scale_the_rounding_and_the_seed(german, scale, word
     page = " ".join(cl.document(card, *parts, seed=7)._repr_html_().split())
     assert words in page and ("for display" in page) == (not scale)
     assert "was not stated. The loans were split at random, with the seed 7. The" in page
+
+
+def test_bad_loans_that_were_copied_before_the_split_are_found(german):
+    loans = pd.concat([german, *[german[german.default == 1]] * 2]).sample(frac=1, random_state=0)
+    parts = [part.reset_index(drop=True) for part in (loans[:1100], loans[1100:])]
+    card = cl.scorecard(parts[0], default="default", features=["checking", "duration"])
+    assert "used in fitting" in cl.document(card, *parts).verdict

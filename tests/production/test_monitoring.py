@@ -99,7 +99,10 @@ def test_unseen_values_changed_units_and_filled_gaps(fitted):
     assert "the scorecard cannot score 40 loans" in report.verdict
     income = next(name for name in fitted.features if "income" in name)
     cents = cl.monitor(fitted, later(2000).assign(**{income: lambda d: 100 * d[income]}))
-    assert "far outside" in cents.findings["Odd values"] and cents.features.light[income] == "red"
+    assert (
+        "outside the range" in cents.findings["Odd values"]
+        and cents.features.light[income] == "red"
+    )
     filled = cl.monitor(fitted, later(2000).fillna(2700))
     assert f"shift in “{income}”" in filled.findings["Features"]
     assert f"“{income}” (from 4.0% to 0.0%)" in filled.findings["Missing values"]

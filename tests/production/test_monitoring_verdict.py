@@ -40,6 +40,7 @@ CHANGES = {
     "mix": ("home", lambda home: "rent", "Features"),
     "unit": ("income", lambda income: income / 1000, "Odd values"),
     "code": ("income", lambda x: x.mask(x.index % 50 == 11, 9_999_999), "Odd values"),
+    "near code": ("income", lambda income: income.mask(income.index % 31 == 0, -1), "Odd values"),
     "blanks": ("income", lambda income: income.mask(income.index % 7 == 0), "Missing values"),
     "category": ("home", lambda home: home.mask(home.index % 7 == 0, "boat"), "Unseen values"),
 }

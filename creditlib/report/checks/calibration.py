@@ -87,6 +87,8 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
     if slope > 1:
         text += " The loans' risks differ more than their PDs do. Recalibrate the PDs."
         return Finding(text, light, "the PDs are too close together")
+    if slope <= 0:
+        return Finding(text, light, "higher PDs do not default more often")
     text += " The loans' risks differ less than their PDs do."
     if overfitted:
         text += (

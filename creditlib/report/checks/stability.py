@@ -132,7 +132,7 @@ def of_unseen(checks: FeatureChecks) -> Finding:
 
 
 def of_units(checks: FeatureChecks) -> Finding:
-    """Numbers far outside the range of development, as after a change of unit or a new code."""
+    """Numbers outside the range of development, as after a change of unit or a new code."""
     light, cases = _cases(checks, "unit_light", "outside")
     if light == "green":
         text = "No number lies far outside the range of development."
@@ -146,7 +146,7 @@ def of_units(checks: FeatureChecks) -> Finding:
             return f"typically of size {row.new_size:g}"
         return f"{row.outside:,.0f} of {row.loans:,.0f} loans, such as {row.example:g}"
 
-    text = f"Numbers lie far outside those of development in {_listed(cases, evidence)}. Check "
+    text = f"Numbers lie outside the range of development in {_listed(cases, evidence)}. Check "
     text += "that the column has the same unit, and the same codes for missing values."
     return Finding(text, light, f"the unit or the codes may have changed in {_named(cases)}")
 
