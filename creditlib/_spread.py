@@ -19,6 +19,8 @@ def quantiles(x: Array, shares: list[float], weight: Array | None = None) -> Arr
 
 def median(x: Array, weight: Array | None = None) -> float:
     """The middle value or, if there are two, their mean."""
+    if weight is None or (weight == weight[0]).all():
+        return float(np.median(x))  # which is quicker
     return float(quantiles(x, [0.5], weight)[0] - quantiles(-x, [0.5], weight)[0]) / 2
 
 
@@ -64,15 +66,19 @@ class Range:
         )
         return cls(float(np.nanmin(x)), float(np.nanmax(x)), tuple(sizes))
 
+    @property
+    def length(self) -> float:
+        return self.high - self.low or abs(self.high) or 1
+
     def outside(self, x: Array) -> Array:
         """Beyond the range, by more than the rounding of single precision."""
         return np.asarray(
             (x < self.low - 1e-6 * abs(self.low)) | (x > self.high + 1e-6 * abs(self.high))
         )
 
-    def far_outside(self, x: Array) -> Array:
+    def _far(self, x: Array) -> Array:
         """Beyond the range by three times its length, or on a fifth of its scale."""
-        reach = 3 * (self.high - self.low or abs(self.high) or 1)
+        reach = 3 * self.length
         far = (x < self.low - reach) | (x > self.high + reach)
         if self.low > 0 and (x < self.low / 5).any() and np.nanmax(x) < self.low:
             far |= (x != 0) & (x < self.low / 5)
@@ -81,7 +87,7 @@ class Range:
     def new_size(self, x: Array, weight: Array | None = None) -> float | None:
         """The typical size of a batch, if it is ten times off and was rare in training.
 
-        Unlike ``far_outside``, this sees a new unit inside a range that outliers have stretched.
+        Unlike ``_far``, this sees a new unit inside a range that outliers have stretched.
         """
         sized = np.abs(x) > 0
         loans = np.ones(sized.sum()) if weight is None else weight[sized]
@@ -91,7 +97,7 @@ class Range:
         return now if now < min(small, usual / 10) or now > max(large, usual * 10) else None
 
     def warn_if_unlike(self, x: Array, name: str) -> None:
-        if (far := self.far_outside(x)).any():
+        if (far := self._far(x)).any():
             warn(
                 f"{name} lies far outside its range in training ({self.low:g} to {self.high:g}) "
                 f"in {far.sum():,} of {len(x):,} rows, such as {x[far][0]:g}. {CHECK_UNIT}"

@@ -17,6 +17,7 @@ from .feature_checks import FeatureChecks, development_counts
 from .outcome_checks import OutcomeChecks
 from .pd_checks import PdChecks
 from .placing import Placed
+from .unknown import Doubt
 
 BY_PERIOD = ["loans", "psi", "light", "missing", "missing_light", "unseen", "unseen_light"]
 BY_PERIOD += ["outside", "unit_light"]
@@ -40,7 +41,7 @@ class Drift:
     _statuses: Statuses | None
     _pds: PdChecks | None
     #: The statuses that could change a light, in the whole file (under None) and in each period.
-    _misleading: dict[str | None, dict[Any, float]]
+    _doubts: dict[str | None, Doubt]
     _tests: int
     _correlation: float
 
@@ -109,7 +110,7 @@ class Comparison:
         features = checks.whole.assign(points=[self._points(name) for name in names])
 
         grades, pds = None, None
-        misleading: dict[str | None, dict[Any, float]] = {}
+        doubts: dict[str | None, Doubt | None] = {}
         if (outcomes := self.outcomes) is not None:
             for name, rows in members.items():
                 by_period[name] |= outcomes.of_rows(rows, period_alpha)
@@ -119,10 +120,8 @@ class Comparison:
             overall |= outcomes.of_rows(judged, alpha)
             pds = outcomes.pds(judged, alpha)
             grades = outcomes.grades(judged, scale, alpha) if scale else None
-            # After the last complete period, loans without an outcome may just be young.
-            old_enough = labels[: labels.index(complete[-1]) + 1] if complete else []
-            misleading = {n: outcomes.misleading(members[n], period_alpha) for n in old_enough}
-            misleading[None] = outcomes.misleading(judged, alpha)
+            doubts = {name: outcomes.doubt(rows, period_alpha) for name, rows in members.items()}
+            doubts[None] = outcomes.doubt(judged, alpha)
 
         bands = np.array(self.reference.loans), self._bands(everyone)
         period_table = pd.DataFrame(by_period.values(), pd.Index(labels, name="period"))
@@ -140,7 +139,7 @@ class Comparison:
             _feature_checks=checks,
             _statuses=outcomes.statuses if outcomes else None,
             _pds=pds,
-            _misleading={name: found for name, found in misleading.items() if found},
+            _doubts={name: doubt for name, doubt in doubts.items() if doubt},
             _tests=tests,
             _correlation=self.correlation,
         )

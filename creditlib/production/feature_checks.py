@@ -25,6 +25,8 @@ TESTS = 4
 MISSING_SHARE = (0.05, 0.2)
 #: From this share of the loans on, values that have no bin matter, even if they get neutral points.
 MANY_UNSEEN = 0.01
+#: So many loans with one odd value show a code. Nor is it chance to be this many ranges away.
+REPEATED, VERY_FAR = 5, 100
 COUNTS = ["loans", "missing", "unseen", "outside"]
 
 
@@ -57,6 +59,7 @@ class Feature:
     then: Array
     bin: Array
     is_missing: Array
+    missing_share_a_bin: bool
     #: NaN for a category, a special code or a missing value.
     number: Array
     weight: Array
@@ -71,26 +74,23 @@ class Feature:
             ordinary = at < binning._ordinary
             number[ordinary] = pd.to_numeric(column[ordinary], errors="coerce").astype(float)
         then = development_counts(card, name)
-        return cls(card, name, then, at, column.isna().to_numpy(), number, weight)
+        pooled = 0 <= binning._locate(pd.Series([np.nan]))[0] < binning._ordinary
+        return cls(card, name, then, at, column.isna().to_numpy(), pooled, number, weight)
 
     def _missing(self, rows: Array, alpha: float) -> dict[str, Any]:
         binning, weight = self.card.binnings[self.name], self.weight[rows]
         has_own_bin = len(binning.table) > binning._ordinary + len(binning.special)
         then, now = self.then[-2] * has_own_bin, weight[self.is_missing[rows]].sum()
         light = _missing_light(then, self.then.sum(), now, weight.sum(), alpha)
-        if (self.bin[self.is_missing] < binning._ordinary).any():
-            then, light = np.nan, "grey"  # they share a bin, so their number was not recorded
+        if self.missing_share_a_bin:
+            then, light = np.nan, "grey"  # their number was not recorded
         return {"missing": now, "missing_then": then / self.then.sum(), "missing_light": light}
-
-    def _is_new(self, affected: float, loans: float, alpha: float) -> bool:
-        """Some values beyond those of development must be expected. Are these more?"""
-        return lights.has_grown(0, self.then.sum(), affected, loans, alpha)
 
     def _unseen(self, now: Array, alpha: float) -> dict[str, Any]:
         unseen, is_refused = now[-1], self.card.binnings[self.name]._unseen == "error"
         matters = unseen >= MANY_UNSEEN * now.sum() or (is_refused and unseen > 0)
         light = "grey" if matters else "green"
-        if matters and self._is_new(unseen, now.sum(), alpha):
+        if matters and lights.has_grown(0, self.then.sum(), unseen, now.sum(), alpha):
             light = "red" if is_refused else "amber"
         return {"unseen": unseen, "unseen_light": light}
 
@@ -98,22 +98,21 @@ class Feature:
         if (known := self.card.binnings[self.name]._range) is None:
             return {"outside": 0, "example": np.nan, "new_size": np.nan, "unit_light": "green"}
         number, weight = self.number[rows], self.weight[rows]
-        new_size, loans = known.new_size(number, weight), weight.sum()
-        odd = known.far_outside(number)
-        is_alarm = bool(new_size) or self._is_new(weight[odd].sum(), loans, alpha / 2)
-        # Nearer values matter only if they are many. The range has two ends, so by chance twice as
-        # many pass it as would pass one.
-        near = known.outside(number)
-        if not is_alarm and (beyond := weight[near].sum()) >= MANY_UNSEEN * loans:
-            is_alarm = lights.has_grown(1, self.then.sum(), beyond, loans, alpha / 2)
-            odd = near if is_alarm else odd
-        outside = weight[odd].sum()
-        quiet = "grey" if outside >= MANY_UNSEEN * loans else "green"
+        outside = known.outside(number)
+        values, loans = number[outside], weight[outside]
+        # The range has two ends, so by chance twice as many values pass it as would pass one.
+        are_many = lights.has_grown(1, self.then.sum(), loans.sum(), weight.sum(), alpha)
+        distance = np.maximum(known.low - values, values - known.high) / known.length
+        is_far = (distance > 3) | ((values < 0) & (known.low >= 0))
+        is_code = (pd.Series(loans[is_far]).groupby(values[is_far]).sum() >= REPEATED).any()
+        new_size = known.new_size(number, weight)
+        is_alarm = are_many or is_code or new_size or (distance > VERY_FAR).any()
+        odd = loans.sum() if are_many else loans[is_far].sum()
         return {
-            "outside": outside,
-            "example": number[odd][0] if outside else np.nan,
+            "outside": odd,
+            "example": values[distance.argmax()] if odd else np.nan,
             "new_size": new_size or np.nan,
-            "unit_light": "amber" if is_alarm else quiet,
+            "unit_light": "amber" if is_alarm else "grey" if odd else "green",
         }
 
     def checks(self, rows: Array, alpha: float) -> dict[str, Any]:

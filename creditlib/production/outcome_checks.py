@@ -15,7 +15,7 @@ from . import lights
 from .pd_checks import PdChecks, group_lights
 from .performance import by_grade, level, power
 from .placing import Placed
-from .unknown import Tally, could_mislead
+from .unknown import Doubt, Tally, doubt_about
 
 INCOMPLETE, IN_DOUBT = "outcomes incomplete", "statuses in doubt"
 COLUMNS = ["with_outcome", "defaults", "bad_rate", "mean_pd", "pd_light"]
@@ -60,15 +60,15 @@ class OutcomeChecks:
         share_known = self.weight[known].sum() / self.weight[rows].sum()
         return INCOMPLETE if share_known < lights.MATURE * self._development.share_known else None
 
-    def misleading(self, rows: Array, alpha: float) -> dict[Any, float]:
+    def doubt(self, rows: Array, alpha: float) -> Doubt | None:
         """The statuses without an outcome that have grown enough to change a light."""
         if not (unknown := rows & ~self.statuses.known).any():
-            return {}
+            return None
         named, (is_bad, _, weight) = self.statuses, self._loans(rows)
         cells, counts = self.column[unknown], self.weight[unknown]
         left_out = read_statuses(cells, "", named.bad, named.good, strict=False, weight=counts)
         now = Tally(weight.sum(), weight[is_bad].sum(), left_out.left_out)
-        return could_mislead(now, self._development, alpha)
+        return doubt_about(now, self._development, alpha)
 
     def _loans(self, rows: Array) -> tuple[Array, Array, Array]:
         known = rows & self.statuses.known
@@ -85,22 +85,24 @@ class OutcomeChecks:
             return {name: row[name] for name in COLUMNS}
         gini = row["gini"], row["lower"], row["upper"]
         counts, fitted = (row["loans"], row["defaults"], row["mean_pd"]), self.reference.fitted
-        at_best = "grey" if self.misleading(rows, alpha) else "green"
         gini_light = lights.of_gini(self.reference.baseline, *gini, alpha)
         pd_light = lights.of_calibration(*counts, alpha, fitted.loans, self.correlation)
-        row["gini_light"] = lights.worst([gini_light, at_best])
-        row["pd_light"] = lights.worst([pd_light, at_best])
+        if doubt := self.doubt(rows, alpha):
+            gini_light = lights.worst([gini_light, "grey"])
+            pd_light = doubt.light(pd_light, row["mean_pd"], row["bad_rate"])
+        row |= {"gini_light": gini_light, "pd_light": pd_light}
         return {name: row[name] for name in COLUMNS}
 
     def pds(self, rows: Array, alpha: float) -> PdChecks | None:
         if self.obstacle(rows):
             return None
-        return PdChecks.of(*self._loans(rows), alpha, self.reference.fitted.loans, self.correlation)
+        fitted_on = self.reference.fitted.loans
+        checks = PdChecks.of(*self._loans(rows), alpha, fitted_on, self.correlation)
+        return checks.under(self.doubt(rows, alpha))
 
     def grades(self, rows: Array, scale: MasterScale, alpha: float) -> pd.DataFrame:
         table = by_grade(*self._loans(rows), scale, self.correlation)
         if self.obstacle(rows):
             return table.assign(light="grey")
-        found = group_lights(table, alpha, self.reference.fitted.loans, self.correlation)
-        at_best = "grey" if self.misleading(rows, alpha) else "green"
-        return table.assign(light=[lights.worst([light, at_best]) for light in found])
+        table["light"] = group_lights(table, alpha, self.reference.fitted.loans, self.correlation)
+        return doubt.of_groups(table) if (doubt := self.doubt(rows, alpha)) else table

@@ -1,6 +1,6 @@
 """Whether PDs come true: their level, their slope, and their level in each band or grade."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,8 @@ from ..practice.bins import quantile_intervals
 from ..practice.shape import pds_in_best_economy
 from . import lights
 from .performance import FEWEST, level
-from .slope import of_slope
+from .slope import CERTAIN, of_slope
+from .unknown import Doubt
 
 #: The tests of :meth:`PdChecks.of`, each of which takes its share of the false alarms.
 TESTS = 3
@@ -30,16 +31,28 @@ def group_lights(
     ]
 
 
+def _by_band(is_bad: Array, probability: Array, weight: Array, band: Array) -> pd.DataFrame:
+    loans, bad, expected = (np.bincount(band, weight * each) for each in (1, is_bad, probability))
+    return pd.DataFrame(
+        {"loans": loans, "defaults": bad, "bad_rate": bad / loans, "mean_pd": expected / loans}
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class PdChecks:
-    """``whole`` and each of the ``bands`` has the figures of ``level``, and a ``light``."""
+    """``whole`` and each of the ``bands`` has the figures of ``level``, and a ``light``.
+
+    ``impossible`` counts the loans whose PD had ruled their outcome out.
+    """
 
     whole: pd.Series
     slope: float
     slope_light: str
     bands: pd.DataFrame
     is_constant: bool
+    impossible: float
     correlation: float
+    is_in_doubt: bool = False
 
     @classmethod
     def of(
@@ -65,10 +78,28 @@ class PdChecks:
         if correlation:
             tested = pds_in_best_economy(is_bad, probability, weight, band, correlation)
 
-        def by_band(pds: Array) -> pd.DataFrame:
-            members = (band == number for number in range(len(tenths.labels())))
-            return pd.DataFrame([level(is_bad[rows], pds[rows], weight[rows]) for rows in members])
+        bands = _by_band(is_bad, probability, weight, band)
+        as_tested = _by_band(is_bad, tested, weight, band) if correlation else bands
+        slope, slope_light = of_slope(is_bad, tested, weight, alpha, fitted_on, FEWEST)
+        chance_of_outcome = np.where(is_bad, probability, 1 - probability)
+        return cls(
+            whole=pd.Series(whole),
+            slope=slope,
+            slope_light=slope_light,
+            bands=bands.assign(light=group_lights(as_tested, alpha, fitted_on)),
+            is_constant=bool(np.ptp(probability) == 0),
+            impossible=weight[chance_of_outcome < CERTAIN].sum(),
+            correlation=correlation,
+        )
 
-        bands = by_band(probability).assign(light=group_lights(by_band(tested), alpha, fitted_on))
-        slope = of_slope(is_bad, tested, weight, alpha, fitted_on, FEWEST)
-        return cls(pd.Series(whole), *slope, bands, bool(np.ptp(probability) == 0), correlation)
+    def under(self, doubt: Doubt | None) -> "PdChecks":
+        """The same, with no light green and no alarm that loans without an outcome can explain."""
+        if doubt is None:
+            return self
+        return replace(
+            self,
+            whole=doubt.of_groups(self.whole.to_frame().T).iloc[0],
+            slope_light=lights.worst([self.slope_light, "grey"]),
+            bands=doubt.of_groups(self.bands),
+            is_in_doubt=True,
+        )

@@ -23,7 +23,7 @@ from .pd_checks import PdChecks
 from .performance import level, power
 from .placing import Placed
 from .screening import hints
-from .unknown import Tally
+from .unknown import Doubt, Tally, doubt_about
 
 #: The tests of the score's PSI, the statuses and the Gini, and those of the features and the PDs.
 TESTS = 3 + feature_checks.TESTS + pd_checks.TESTS
@@ -77,6 +77,7 @@ class Review:
     _bins: dict[str, pd.DataFrame]
     _feature_checks: FeatureChecks
     _pds: PdChecks
+    _doubt: Doubt | None
     _leaks: dict[str, Sign]
     #: What ``screen`` would suggest for a feature, and the card did not do.
     _codes: dict[str, str]
@@ -179,6 +180,7 @@ def review(card: Scorecard, development: Part, held_out: Part, correlation: floa
     labels = pd.Index(["development", "held out"], name="sample")
     new, placed = held_out.loans, held_out.placed
     outcomes = new.is_bad, placed.probability, new.weight
+    doubt = doubt_about(held_out.tally(), development.tally(), ALPHA)
     return Review(
         samples=pd.DataFrame([development.summary(), held_out.summary()], labels),
         coefficients=_coefficients(card),
@@ -189,7 +191,8 @@ def review(card: Scorecard, development: Part, held_out: Part, correlation: floa
         _held_out=held_out,
         _bins={name: _bins(card, name, held_out) for name in names},
         _feature_checks=FeatureChecks.of(card, new.data, placed, new.weight, {}, ALPHA),
-        _pds=PdChecks.of(*outcomes, ALPHA, loans.weight.sum(), correlation),
+        _pds=PdChecks.of(*outcomes, ALPHA, loans.weight.sum(), correlation).under(doubt),
+        _doubt=doubt,
         _leaks=find_leaks(
             loans.data, loans.is_bad, loans.weight, {n: card.binnings[n] for n in names}
         ),

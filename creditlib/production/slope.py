@@ -7,6 +7,7 @@ extreme, as those of an overfitted model are, and with b > 1 they are too close 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit, log_expit, logit, ndtr, ndtri
 
@@ -16,8 +17,8 @@ from . import lights
 
 #: The slope is sought between minus and plus this.
 STEEPEST = 10
-#: Below this expected slope, a scorecard counts as prone to overfitting.
-OVERFITTED = 0.9
+#: A PD so near to 0 or 1 claims certainty. In the slope, others count as at least this far away.
+CERTAIN, NEAREST = 1e-9, 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,9 +31,10 @@ class Likelihood:
 
     @classmethod
     def of(cls, is_bad: Array, probability: Array, weight: Array) -> "Likelihood":
-        """PDs of exactly 0 or 1 have no log-odds, and are left out."""
-        used = (probability > 0) & (probability < 1)
-        log_odds, row = np.unique(logit(probability[used]).round(3), return_inverse=True)
+        """No single loan may decide the slope, so extreme PDs are bounded or left out."""
+        used = np.minimum(probability, 1 - probability) >= CERTAIN
+        rounded = logit(probability[used].clip(NEAREST, 1 - NEAREST)).round(3)
+        row, log_odds = pd.factorize(rounded)
         bad, good = (np.bincount(row, (weight * kind)[used]) for kind in (is_bad, ~is_bad))
         return cls(log_odds, bad, good)
 
@@ -72,12 +74,13 @@ def of_slope(
     return slope, lights.judge(factor, lights.SLOPE_FACTOR, bool(p < alpha), p_red)
 
 
-def is_prone_to_overfitting(card: Scorecard) -> bool:
-    """Whether the scorecard has estimated much from little.
+def overfitting_explains(card: Scorecard, slope: float) -> bool:
+    """Whether the scorecard has estimated enough, from few enough loans, to have this slope.
 
     A model with k coefficients and the likelihood-ratio statistic X has an expected slope of about
-    1 - k / X. Here each step between two bins counts twice, for its place and its height. X is
-    that of a binormal score with the Gini of development.
+    1 - k / X. Here each step between two bins counts twice, for its place and its height, and X is
+    that of a binormal score with the Gini of development. That is rough and ignores selection, so
+    twice the expected loss is allowed, and 0.15 more for chance.
     """
     if card._reference is None:
         return False
@@ -85,4 +88,5 @@ def is_prone_to_overfitting(card: Scorecard) -> bool:
     steps = sum(len(card.binnings[name].table) - 1 for name in card.features)
     distance = np.sqrt(2) * ndtri((1 + fitted.gini) / 2)
     statistic = fitted.defaults * (1 - fitted.defaults / fitted.loans) * distance**2
-    return bool(2 * steps > (1 - OVERFITTED) * statistic)
+    expected_loss = 2 * steps / max(statistic, 1)
+    return bool(expected_loss > 0.04 and max(1 - 2 * expected_loss - 0.15, 0) < slope < 1)

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Any
 
+import pandas as pd
+
 from .._names import folded
 from . import lights
 
@@ -35,16 +37,43 @@ def _excess(now: Tally, then: Tally, alpha: float) -> dict[Any, float]:
     return excess
 
 
-def could_mislead(now: Tally, then: Tally | None = None, alpha: float = 0) -> dict[Any, float]:
-    """The statuses whose loans, if all bad or all good, would move the odds to the amber threshold.
+@dataclass(frozen=True)
+class Doubt:
+    """The ``statuses`` without an outcome that could change a light, with their loans.
+
+    Those loans could multiply the bad rate by anything from ``lowest`` to ``highest``.
+    """
+
+    statuses: dict[Any, float]
+    lowest: float
+    highest: float
+
+    def light(self, light: str, mean_pd: float, bad_rate: float) -> str:
+        """A light for the level of PDs. Only an alarm that those loans cannot explain is kept."""
+        slack = lights.ODDS_FACTOR[0]
+        explained = bad_rate * self.lowest / slack <= mean_pd <= bad_rate * self.highest * slack
+        return light if light in lights.ALARMS and bad_rate and not explained else "grey"
+
+    def of_groups(self, groups: pd.DataFrame) -> pd.DataFrame:
+        """The table, with the ``light`` of each row changed in that way."""
+        rows = groups[["light", "mean_pd", "bad_rate"]].itertuples(index=False)
+        return groups.assign(light=[self.light(*row) for row in rows])
+
+
+def doubt_about(now: Tally, then: Tally | None = None, alpha: float = 0) -> Doubt | None:
+    """None, unless the loans without an outcome could move the odds to the amber threshold.
 
     If there was an earlier sample, only what a status has gained since ``then`` counts.
 
-    >>> could_mislead(Tally(1000, 50, {"Late": 10})), could_mislead(Tally(1000, 50, {"Late": 9}))
-    ({'Late': 10}, {})
+    >>> doubt_about(Tally(1000, 50, {"Late": 9})) is None
+    True
+    >>> doubt_about(Tally(1000, 50, {"Late": 10})).highest
+    1.2
     """
     excess = now.unknown if then is None else _excess(now, then, alpha)
-    scarcer = min(now.defaults, now.known - now.defaults)
-    if scarcer + sum(excess.values()) < lights.ODDS_FACTOR[0] * scarcer:
-        return {}
-    return {status: now.unknown[status] for status in excess}
+    more, scarcer = sum(excess.values()), min(now.defaults, now.known - now.defaults)
+    if not more or scarcer + more < lights.ODDS_FACTOR[0] * scarcer:
+        return None
+    statuses = {status: now.unknown[status] for status in excess}
+    if_all_good = now.known / (now.known + more)
+    return Doubt(statuses, if_all_good, 1 + more / max(now.defaults, 1))

@@ -12,8 +12,8 @@ from ..practice.selection import MOST_CORRELATION
 from ..practice.stability import psi_by_bin
 from ..production import lights
 from ..production.review import ALPHA, Review
-from ..production.slope import is_prone_to_overfitting
-from ..production.unknown import could_mislead
+from ..production.slope import overfitting_explains
+from ..production.unknown import doubt_about
 from .checks import calibration, outcomes, ranking, stability
 from .finding import Finding, of_several
 from .words import against, counted, joined, label, percent, quoted
@@ -64,20 +64,12 @@ def _outcomes(review: Review) -> Finding:
             "early and are no fair sample. Use only loans that have had their full time to go bad."
         )
         return Finding(text, "amber", "many loans have no outcome")
-    if grown := could_mislead(now, then, ALPHA):
-        return outcomes.of_unknown(True, grown, True, " among the held-out loans")
-    any_unknown = bool(then.unknown or now.unknown)
-    return outcomes.of_unknown(any_unknown, could_mislead(then), False, " in development")
-
-
-def _is_overfitted(review: Review) -> bool:
-    """Whether overfitting is the likeliest cause, if the held-out loans show a worse scorecard.
-
-    Between loans dealt at random there is no other cause. Dated ones may have changed with time.
-    """
-    if review._feature_checks.has_alarm:
-        return False
-    return review._held_out.dates is None or is_prone_to_overfitting(review._card)
+    if review._doubt:
+        return outcomes.of_unknown(True, review._doubt.statuses, True, " among the held-out loans")
+    statuses = doubt.statuses if (doubt := doubt_about(then)) else {}
+    return outcomes.of_unknown(
+        bool(then.unknown or now.unknown), statuses, False, " in development"
+    )
 
 
 def _performance(review: Review) -> dict[str, Finding]:
@@ -85,16 +77,16 @@ def _performance(review: Review) -> dict[str, Finding]:
     lower = np.fmin(fitted.lower, fitted.gini)
     baseline = Performance(fitted.loans, fitted.defaults, fitted.gini, lower)
     light = lights.of_gini(baseline, held.gini, held.lower, held.upper, ALPHA)
-    overfitted = _is_overfitted(review)
-    grown = could_mislead(review._held_out.tally(), review._development.tally(), ALPHA)
-    doubt = outcomes.DOUBT if grown or _is_young(review) else ""
+    has_changed = review._feature_checks.has_alarm
+    overfitted = not has_changed and overfitting_explains(review._card, review._pds.slope)
+    doubt = review._pds.is_in_doubt or _is_young(review)
     ranks = ranking.against_baseline(held, light, baseline, "development", overfitted, doubt)
     if _is_young(review):
         text = f"The mean PD is {against(held.mean_pd, held.bad_rate)}. This is not judged, since "
         text += "too many of the loans have no outcome yet."
         pds = calibration.none_made(Finding(text, "grey", unchecked="calibration"))
     else:
-        pds = calibration.findings(review._pds, overfitted, doubt)
+        pds = calibration.findings(review._pds, overfitted)
     found = {"Ranking": ranks, **pds}
     for topic in ("Ranking", "Calibration"):
         text = f"On the held-out loans, the {found[topic].text.removeprefix('The ')}"

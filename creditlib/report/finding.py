@@ -1,7 +1,7 @@
 """A report's answer to one question, and the verdict that sums up its answers."""
 
 from collections.abc import Collection, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from ..production.lights import worst
 from .words import joined
@@ -32,12 +32,6 @@ class Finding:
     @property
     def has_paragraph(self) -> bool:
         return not (self.minor and self.light in ("green", None))
-
-    def at_best_grey(self, reason: str) -> "Finding":
-        """The same finding, but not green: another one has cast doubt on it, and says so."""
-        if self.light != "green":
-            return self
-        return replace(self, text=f"{self.text} {reason}", light="grey", brief="")
 
 
 def of_several(text: str, cases: Iterable[tuple[str, str]]) -> Finding:

@@ -1,21 +1,18 @@
 """What a validation report's figures mean, in a few plain sentences."""
 
 from dataclasses import replace
-from math import isnan
 
 import pandas as pd
 
 from .. import _checks as check
-from .._statuses import BLANK
 from ..practice.kinds import likely_special
 from ..practice.leaks import FEWEST, GINI_OF_A_LEAK
 from ..practice.tally import tally
-from ..production import lights
-from ..production.unknown import Tally, could_mislead
+from .challenger_finding import of_challenger
 from .checks import calibration, outcomes, ranking
 from .contents import Contents
 from .finding import Finding
-from .words import counted, decimals, joined, label, p_value, percent, setting, tallied
+from .words import counted, decimals, joined, label, percent, setting, tallied
 
 #: A score looks like a PD if at least this share of its values lies in a PD's range.
 MOSTLY = 0.8
@@ -47,10 +44,8 @@ def _sample(report: Contents) -> Finding:
 
 
 def _outcomes(report: Contents) -> Finding:
-    result, unknown = report.discrimination, report.left_out.get("no outcome", 0)
-    statuses = report._sample.other_statuses or {BLANK: unknown}
-    misleading = could_mislead(Tally(result.loans, result.defaults, statuses)) if unknown else {}
-    return outcomes.of_unknown(unknown > 0, misleading, False, "")
+    statuses = doubt.statuses if (doubt := report._sample.doubt) else {}
+    return outcomes.of_unknown("no outcome" in report.left_out, statuses, False, "")
 
 
 def _ranking(report: Contents) -> Finding:
@@ -108,51 +103,6 @@ def _special_codes(report: Contents) -> Finding:
     return Finding(text, "amber", "the score may hold special codes")
 
 
-def _wrong_way(report: Contents) -> Finding | None:
-    """A score that points the wrong way loses to any other, so that nothing is learnt."""
-    contest = report._contest
-    assert contest is not None
-    score, rival = report._sample.score, contest.challenger
-    sides = [(score, contest.ours, "higher"), (rival, contest.theirs, "challenger_higher")]
-    for one, result, option in sides:
-        if result.auc < 0.5:
-            other = "safer" if one.higher == "riskier" else "riskier"
-            text = (
-                f"“{one.name}” ranks worse than chance (Gini {decimals(result.gini)}), so the two "
-                f"are not compared: check its direction. If a higher value means a {other} loan, "
-                f"give {setting(option, other)}."
-            )
-            return Finding(text, "grey", f"“{one.name}” may point the wrong way", "the challenger")
-    return None
-
-
-def _challenger(report: Contents) -> Finding:
-    if (contest := report._contest) is None:
-        text = f"No other score was given. To compare one, name it with {setting('challenger')}."
-        return Finding(text, unchecked="a challenger")
-    if not_compared := _wrong_way(report):
-        return not_compared
-    ours, theirs, test = report._sample.score.name, contest.challenger.name, contest.test
-    if test.p_value >= 0.05:
-        verdict = f"These loans cannot tell “{ours}” from the challenger “{theirs}”"
-    elif test.difference > 0:
-        verdict = f"“{ours}” ranks better than the challenger “{theirs}”"
-    else:
-        verdict = f"The challenger “{theirs}” ranks better than “{ours}”"
-    lead, margin = 2 * abs(test.difference), 2 * test._margin
-    interval = "" if isnan(margin) else f"{ranking.interval(lead - margin, lead + margin)}, "
-    text = f"{verdict}. Their Ginis differ by {lead:.3f} ({interval}{p_value(test.p_value)})."
-    if contest.ours.loans < report.discrimination.loans:
-        text += f" This is on the {contest.ours.loans:,} loans that have both scores."
-    is_behind, alpha = test.difference < 0, lights.FALSE_ALARMS / report._tests
-    if is_behind and test.p_value < min(2 * alpha, 0.05):  # the alarm is one-sided
-        return Finding(text, "amber", "the challenger ranks better")
-    at_worst_behind_by = margin - 2 * test.difference
-    if at_worst_behind_by < lights.GINI_FALL[1] and not (is_behind and test.p_value < 0.05):
-        return Finding(text, "green")
-    return Finding(text, "grey", "the challenger may rank better")
-
-
 def _why_not_a_pd(report: Contents) -> Finding:
     """Why calibration was not tested. If the score looks like a PD, that has a light."""
     score, weight = report._sample.score, report._sample.weight
@@ -187,7 +137,7 @@ def _why_not_a_pd(report: Contents) -> Finding:
 def _calibration(report: Contents) -> dict[str, Finding]:
     if report._pds is None:
         return calibration.none_made(_why_not_a_pd(report)) | {"Grades": NO_PDS}
-    grades = calibration.of_grades(report.by_grade, report._correlation)
+    grades = calibration.of_grades(report.by_grade, report._correlation, report._pds.is_in_doubt)
     return calibration.findings(report._pds) | {"Grades": grades}
 
 
@@ -207,7 +157,7 @@ def _censoring(report: Contents) -> Finding:
 
 
 def _groups(
-    groups: pd.DataFrame | None, tests: pd.DataFrame | None, kind: str, correlation: float
+    report: Contents, groups: pd.DataFrame | None, tests: pd.DataFrame | None, kind: str
 ) -> dict[str, Finding]:
     """The ranking and the PDs in each segment, or in each period."""
     topic = f"{kind.capitalize()}s"
@@ -215,26 +165,23 @@ def _groups(
         option = setting("segment" if kind == "segment" else "time")
         text = f"A fault in one {kind} can go unseen in the whole. Name a column with {option}."
         return {topic: Finding(text, unchecked=f"{kind}s")}
-    of_pds = NO_PDS if tests is None else calibration.of_groups(tests, kind, correlation)
+    of_pds, in_doubt = NO_PDS, report._sample.doubt is not None
+    if tests is not None:
+        of_pds = calibration.of_groups(tests, kind, report._correlation, in_doubt)
     return {topic: ranking.of_groups(groups, kind), f"Calibration by {kind}": of_pds}
 
 
 def findings(report: Contents) -> dict[str, Finding]:
     """One short paragraph for each part of the report."""
-    known, rho = _outcomes(report), report._correlation
-    found = {
+    return {
         "Sample": _sample(report),
-        "Outcomes": known,
+        "Outcomes": _outcomes(report),
         "Ranking": _ranking(report),
         "Leak": _leak(report),
         "Special codes": _special_codes(report),
-        "Challenger": _challenger(report),
+        "Challenger": of_challenger(report),
         **_calibration(report),
         "Rejected applicants": _censoring(report),
-        **_groups(report.segments, report._level_tests, "segment", rho),
-        **_groups(report.periods, report._period_tests, "period", rho),
+        **_groups(report, report.segments, report._level_tests, "segment"),
+        **_groups(report, report.periods, report._period_tests, "period"),
     }
-    if known.light != "green":
-        for topic in (each for each in found if each.startswith(("Calibration", "Grades"))):
-            found[topic] = found[topic].at_best_grey(outcomes.DOUBT)
-    return found

@@ -55,4 +55,4 @@ def level_tests(
         for t in tests.itertuples()
     ]
     tests = tests.assign(p=(tests.p * tests.sharing).clip(upper=1), light=light)
-    return tests.set_index("name")
+    return (doubt.of_groups(tests) if (doubt := sample.doubt) else tests).set_index("name")

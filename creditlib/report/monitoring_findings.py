@@ -4,11 +4,12 @@ from typing import Any
 
 import pandas as pd
 
+from .._statuses import BLANK
 from ..production import lights
 from ..production.drift import Drift
 from ..production.lights import ALARMS
 from ..production.outcome_checks import IN_DOUBT, INCOMPLETE, new_statuses
-from ..production.slope import is_prone_to_overfitting
+from ..production.slope import overfitting_explains
 from .checks import calibration, outcomes, ranking, stability
 from .finding import Finding
 from .words import against, counted, decimals, label, percent, quoted, runs, setting, tallied
@@ -49,6 +50,16 @@ def _no_outcomes(report: Drift, column: Any) -> Finding:
     return Finding(f"{brief[0].upper()}{brief[1:]}. {cure}", "grey", brief, "outcomes")
 
 
+def _doubted(report: Drift) -> tuple[dict[Any, float], str]:
+    """The statuses that could change a light, and the periods in which, unless that is all."""
+    doubts, table = report._doubts, report.periods
+    named = {k: doubt for k, doubt in doubts.items() if set(doubt.statuses) != {BLANK}} or doubts
+    if table is None or not named or None in named:
+        return named[None].statuses if named else {}, ""
+    loans = pd.DataFrame({period: doubt.statuses for period, doubt in named.items()}).sum(axis=1)
+    return loans.to_dict(), f" in {runs(pd.Series(table.index.isin(named), table.index))}"
+
+
 def _outcomes(report: Drift) -> Finding:
     overall, statuses, table = report.overall, report._statuses, report.periods
     assert statuses is not None
@@ -61,12 +72,10 @@ def _outcomes(report: Drift) -> Finding:
             f"{setting('good')}."
         )
         return Finding(text, "amber", "the coding of the outcome may have changed")
-    if None in report._misleading:
-        return outcomes.of_unknown(True, report._misleading[None], True, "")
-    if table is not None and report._misleading:
-        grown = pd.DataFrame(report._misleading).sum(axis=1).to_dict()
-        where = runs(pd.Series(table.index.isin(report._misleading), table.index))
-        return outcomes.of_unknown(True, grown, True, f" in {where}")
+    unknown, where = _doubted(report)
+    found = outcomes.of_unknown(bool(statuses.left_out), unknown, True, where)
+    if found.light == "amber":
+        return found
     notes = pd.Series([overall.note]) if table is None else table.note
     if (incomplete := notes.isin([INCOMPLETE, "no outcomes"])).any():
         where = "" if table is None else f" in {runs(incomplete)}"
@@ -75,15 +84,15 @@ def _outcomes(report: Drift) -> Finding:
             "Make the report again when they have had their full time to go bad."
         )
         return Finding(text, "grey", f"the outcomes are incomplete{where}")
-    return outcomes.of_unknown(bool(statuses.left_out), {}, True, "")
+    return found
 
 
 def _stability(report: Drift) -> Finding:
     light, points = report.overall.psi_light, report.features.points
     moved = points.sum()
     more = f" The mean score is {abs(moved):.1f} points {'lower' if moved < 0 else 'higher'}."
-    if light in ALARMS:
-        largest = points.abs().idxmax()
+    largest = points.abs().idxmax()
+    if light in ALARMS and abs(points[largest]) > 0.05 * report._card.factor:  # 5% in the odds
         more += f" What moves it most is “{label(largest)}”, by {decimals(points[largest], 1)}."
     return stability.of_scores(report.overall.psi, light, more)
 
@@ -102,25 +111,16 @@ def _not_judged(report: Drift) -> dict[str, Finding]:
     return {"Ranking": ranks, **calibration.none_made(pds)}
 
 
-def _is_overfitted(report: Drift) -> bool:
-    """Whether the scorecard's own record points to overfitting, and the file to no other cause."""
-    reference = report._card._reference
-    assert reference is not None
-    if report._feature_checks.has_alarm:
-        return False
-    if reference.held_out and report.overall.gini_light in ALARMS:
-        return False  # overfitting cannot explain a fall from the Gini of held-out loans
-    was_lower_held_out = reference.fitted.gini - reference.baseline.gini >= lights.GINI_FALL[0]
-    return was_lower_held_out or is_prone_to_overfitting(report._card)
-
-
 def _performance(report: Drift) -> dict[str, Finding]:
     if report._pds is None:
         return _not_judged(report)
     overall, reference = report.overall, report._card._reference
     sample = "held-out" if reference and reference.held_out else "development"
-    overfitted = _is_overfitted(report)
-    doubt = outcomes.DOUBT if None in report._misleading else ""
+    # Overfitting cannot explain a fall from the Gini of held-out loans.
+    has_decayed = sample == "held-out" and overall.gini_light in ALARMS
+    has_changed = has_decayed or report._feature_checks.has_alarm
+    overfitted = not has_changed and overfitting_explains(report._card, report._pds.slope)
+    doubt = report._pds.is_in_doubt
     if pd.isna(overall.gini):
         ranks = Finding(NO_GINI, "grey", ranking.UNDECIDED)
     else:
@@ -128,7 +128,7 @@ def _performance(report: Drift) -> dict[str, Finding]:
         ranks = ranking.against_baseline(
             overall, light, report._baseline, sample, overfitted, doubt
         )
-    return {"Ranking": ranks, **calibration.findings(report._pds, overfitted, doubt)}
+    return {"Ranking": ranks, **calibration.findings(report._pds, overfitted)}
 
 
 def _periods(report: Drift) -> Finding:
@@ -142,17 +142,19 @@ def _periods(report: Drift) -> Finding:
         f"{events[name]} in {runs(rows)}" for name, rows in shown.isin(ALARMS).items() if rows.any()
     ]
     sentences = [f"{each[0].upper()}{each[1:]}." for each in alarms]
-    sentences = sentences or ["The score raises an alarm in no period."]
+    sentences = sentences or ["No period has an alarm for the score."]
     some = f"{undecided} of {counted(len(table), 'period')}"
     if undecided:
-        sentences.append(f"Some check is undecided in {some}. Longer periods have more loans.")
+        why = "see Outcomes" if report._doubts else "longer periods would have more loans"
+        sentences.append(f"Some check is undecided in {some}: {why}.")
     brief = "; ".join(alarms) or f"some checks are undecided in {some}"
     return Finding(" ".join(sentences), light, brief)
 
 
 def findings(report: Drift, outcome: Any) -> dict[str, Finding]:
     has_outcomes = report._statuses is not None
-    grades = calibration.of_grades(report.grades, report._correlation)
+    in_doubt = report._pds is None or report._pds.is_in_doubt
+    grades = calibration.of_grades(report.grades, report._correlation, in_doubt)
     if report.grades is None and report._pds is None:
         grades = calibration.not_made("This needs complete outcomes, and a master scale.")
     return {

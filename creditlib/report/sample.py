@@ -12,8 +12,9 @@ from .._categories import is_ordered
 from .._checks import Array, Column
 from .._errors import InputError
 from .._names import folded
-from .._statuses import are_lists, read_statuses
+from .._statuses import BLANK, are_lists, read_statuses
 from ..practice.leaks import Sign, of_marked_rows
+from ..production.unknown import Doubt, Tally, doubt_about
 from .grades import from_text, is_text
 from .words import definition, label
 
@@ -122,6 +123,12 @@ class Sample:
     #: The statuses that are neither bad nor good, and any sign that the score is a leak.
     other_statuses: dict[Any, int]
     leak: Sign | None
+
+    @property
+    def doubt(self) -> Doubt | None:
+        """Whether the loans without an outcome could change a light."""
+        unknown = self.other_statuses or {BLANK: self.left_out.get("no outcome", 0)}
+        return doubt_about(Tally(self.weight.sum(), self.weight[self.is_bad].sum(), unknown))
 
     @classmethod
     def select(

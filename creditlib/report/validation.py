@@ -188,6 +188,7 @@ def validate(
     if probability is not None:
         fit = calibration(is_bad, probability, weights=counts, correlation=rho)
         pds = PdChecks.of(is_bad, probability, sample.weight, alpha, correlation=rho)
+        pds = pds.under(sample.doubt)
     elif rho:
         warn("The score is not read as a PD, so correlation= does nothing. Leave it out.")
     bounds = None
@@ -217,6 +218,7 @@ def validate(
             is_bad, probability, sample.weight, a_scale(master_scale, "master_scale"), rho
         )
         graded["light"] = group_lights(graded, alpha, correlation=rho)
+        graded = doubt.of_groups(graded) if (doubt := sample.doubt) else graded
     return Validation(
         title=f"Validation of “{sample.score.name}”" if title is None else label(title),
         discrimination=result,

@@ -1,7 +1,7 @@
 """Numbers, names and lists as the reports' sentences write them."""
 
 from collections.abc import Iterable
-from itertools import groupby
+from itertools import chain
 from typing import Any
 
 import pandas as pd
@@ -81,17 +81,27 @@ def quoted(names: Iterable[object], last: str = "and", most: int = 6) -> str:
     return joined((f"“{label(name)}”" for name in names), last, most)
 
 
-def runs(chosen: pd.Series) -> str:
-    """The labels of the true rows, with three or more neighbours as a range.
+def _follows(earlier: str, later: str) -> bool:
+    try:
+        return bool(pd.Period(earlier) + 1 == pd.Period(later))
+    except ValueError:  # the period of the undated rows
+        return False
 
-    >>> runs(pd.Series([True, False, True, True, True], ["Jan", "Feb", "Mar", "Apr", "May"]))
-    'Jan and Mar to May'
+
+def runs(chosen: pd.Series) -> str:
+    """The periods that are true, with three or more in a row as a range.
+
+    >>> runs(pd.Series(True, ["2023-02", "2023-10", "2023-11", "2023-12", "(no date)"]))
+    '2023-02, 2023-10 to 2023-12 and (no date)'
     """
-    phrases = []
-    for is_chosen, rows in groupby(chosen.items(), key=lambda item: item[1]):
-        names = [label(name) for name, _ in rows if is_chosen]
-        phrases += [f"{names[0]} to {names[-1]}"] if len(names) > 2 else names
-    return joined(phrases, most=8)
+    stretches: list[list[str]] = []
+    for name in chosen.index[chosen]:
+        if stretches and _follows(stretches[-1][-1], name):
+            stretches[-1].append(name)
+        else:
+            stretches.append([name])
+    ranges = ([f"{each[0]} to {each[-1]}"] if len(each) > 2 else each for each in stretches)
+    return joined(chain.from_iterable(ranges), most=8)
 
 
 def setting(name: str, value: str = "") -> str:

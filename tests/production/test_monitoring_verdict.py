@@ -118,7 +118,7 @@ def test_one_odd_row_is_no_alarm_on_real_loans_dealt_at_random():
         options = {"features": features, "held_out": parts[1], "wrong_sign": "keep"}
         report = cl.monitor(cl.scorecard(parts[0], default="default", **options), parts[2])
         alarms += report.light in ALARMS
-        with_odd += "chance could explain" in report.checks.reason["Odd values"]
+        with_odd += report.checks.light["Odd values"] == "grey"
     assert with_odd >= 3 and alarms <= binom.ppf(0.999, runs, 0.05)
 
 
@@ -153,3 +153,54 @@ def test_statuses_that_the_card_never_met_are_amber_with_periods_too(
     assert main(["monitor", "card.json", "later.csv", "--time", "month"]) == 0
     assert "Amber. Look into this: the coding of the outcome" in capsys.readouterr().out
     assert "By period" in (tmp_path / "monitoring.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize(("code", "rows"), [(999_999_999, 1), (999_999, 5), (-999, 5)])
+def test_a_few_rows_with_a_code_are_amber_however_large_the_file(card, year, code, rows):
+    report = cl.monitor(card, year.assign(income=year.income.mask(year.index < rows, code)))
+    assert report.light == "amber" and f"such as {code:g}" in report.findings["Odd values"]
+
+
+@pytest.mark.parametrize("time", [None, "month"])
+def test_a_status_that_is_renamed_late_in_the_year_is_named_and_not_taken_for_less_risk(
+    card, year, time
+):
+    renamed = (year.status == "Bad") & (year.month >= "2024-07")
+    report = cl.monitor(card, year.assign(status=year.status.mask(renamed, "Lost")), time=time)
+    assert report.light == "amber" and "status “Lost”" in report.verdict
+    assert "too high" not in report.verdict
+
+
+def test_a_downturn_is_red_although_a_new_status_is_there_too(card):
+    loans = applicants(12_000, 6, odds=2.5)
+    report = cl.monitor(card, loans.assign(status=loans.status.mask(loans.index % 20 == 0, "Sold")))
+    assert "Action is needed: the PDs are far too low" in report.verdict
+
+
+def test_the_worst_period_is_that_with_the_largest_share(card, year):
+    loans = year[(year.month != "2024-03") | (year.index < 1200)].drop(columns="status")
+    blank = (loans.month == "2024-03") | ((loans.month == "2024-07") & (loans.index % 5 == 0))
+    report = cl.monitor(card, loans.assign(income=loans.income.mask(blank)), time="month")
+    assert "2024-03 and 2024-07 (at worst from" in report.findings["Missing values"]
+    assert "to 100.0%)" in report.findings["Missing values"]
+
+
+def test_a_shift_near_the_threshold_in_every_month_is_one_of_the_whole_file(card, year):
+    report = cl.monitor(card, year.assign(x=year.x + 0.32).drop(columns="status"), time="month")
+    assert 0 < report.features_by_period.light["x"].isin(ALARMS).sum() < 12
+    assert "“x” (the whole file)" in report.verdict
+
+
+def test_missing_values_that_share_a_bin_are_not_passed():
+    loans = applicants(6000, 7).assign(home=lambda table: table.home.mask(table.index % 4 == 0))
+    groups = {"home": [["own", np.nan], ["rent"], ["other"]]}
+    card = cl.scorecard(loans, default="status", bad="Bad", features="home", groups=groups)
+    checks = cl.monitor(card, loans.fillna({"home": "own"})).checks
+    assert checks.light["Missing values"] == "grey" and "of their own" in checks.reason.sum()
+
+
+def test_a_collapse_is_not_called_overfitting_even_in_a_small_scorecard(year):
+    features = ["x", "income", "home"]
+    small = cl.scorecard(applicants(2500, 8), default="status", bad="Bad", features=features)
+    verdict = cl.monitor(small, year.assign(x=year.x.to_numpy()[::-1])).verdict
+    assert "too extreme" in verdict and "overfitted" not in verdict

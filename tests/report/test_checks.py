@@ -9,6 +9,7 @@ import statsmodels.api as sm
 from pytest import approx
 from scipy.special import expit, logit
 from scipy.stats import binom, binomtest, chi2
+from sklearn.metrics import roc_auc_score
 
 import creditlib as cl
 from creditlib.cli import main
@@ -144,3 +145,21 @@ def test_numbers_are_printed_as_the_reader_wrote_them():
     page = report._repr_html_()
     assert "0% to 1.25%" in page and "interval 0.000 to" in page
     assert not re.search(r"[-−]0\.000\b", re.sub(r"<svg.*?</svg>", "", page, flags=re.DOTALL))
+
+
+@pytest.mark.parametrize(("value", "outcome"), [(0, True), (1e-300, True), (1, False)])
+def test_a_certain_pd_that_is_wrong_is_named_and_does_not_decide_the_slope(value, outcome):
+    loans = simulated(5000)
+    loans.loc[loans.index[loans.bad == outcome][:3], "pd"] = value
+    report = validate(loans)
+    assert report.verdict.startswith("Look into this: a PD of 0 or 1 is wrong for 3 loans. Not")
+    assert report.checks.light["Calibration slope"] == "green"
+
+
+def test_a_challenger_that_is_the_same_or_is_noise_is_no_cause_for_doubt():
+    loans = simulated(5000).assign(same=lambda table: 100 * table.pd)
+    assert validate(loans, challenger="same").light == "green"
+    noise = np.random.default_rng(1).random(len(loans))
+    loans["noise"] = noise * np.sign(0.5 - roc_auc_score(loans.bad, noise))
+    with pytest.warns(cl.CreditWarning, match="worse than chance"):
+        assert validate(loans, challenger="noise").light == "green"

@@ -10,7 +10,9 @@ from ...production.pd_checks import PdChecks
 from ...production.performance import FEWEST, concentration
 from ..finding import Finding
 from ..words import ONE_YEAR, against, assumed, counted, joined, label, setting
+from .outcomes import DOUBT
 
+FEW = "There are too few defaults, here or where the PDs were fitted, to tell"
 UNDECIDED = "the PDs cannot be judged"
 OVERFITTED = "the scorecard is probably overfitted"
 NO_GRADES = Finding(
@@ -45,6 +47,11 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
             text += " Check first that these loans have had their full time to go bad."
         far = "far " if whole.light == "red" else ""
         return Finding(text, whole.light, f"the PDs are {far}too {way}")
+    if checks.impossible:
+        loans = counted(checks.impossible, "loan")
+        text += f" But in {loans}, a PD of 0 or 1 is followed by the other outcome. Check whether "
+        text += "those PDs stand for missing values, and give all PDs a floor and a cap."
+        return Finding(text, "amber", f"a PD of 0 or 1 is wrong for {loans}")
     if len(wrong := bands[bands.light.isin(ALARMS)]):
         cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
         text += f" But in {len(wrong)} of {len(bands)} bands of PDs the gap is larger than "
@@ -55,10 +62,12 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
         elif overfitted and _is_too_extreme(checks):
             brief = f"{OVERFITTED}, since {brief}"
         return Finding(text, "amber", brief)
+    if checks.is_in_doubt:
+        return Finding(f"{text} {DOUBT}", "grey")
     if whole.light == "grey" and correlation:
         text += f" At {assumed(correlation)}, one year is too little to judge them. {ONE_YEAR}"
     elif whole.light == "grey":
-        text += " There are too few defaults to tell whether the PDs are right."
+        text += f" {FEW} whether the PDs are right."
     else:
         text += " The gap is under the threshold."
         if len(bands) > 1:
@@ -78,8 +87,10 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
         text = f"The calibration slope is {slope:z.2f}"
         text += " in the economy that fits best" if checks.correlation else ""
         text += ", and right PDs have 1."
+    if light == "grey" and checks.is_in_doubt:
+        return Finding(f"{text} {DOUBT}", light)
     if light == "grey":
-        text += "" if isnan(slope) else " There are too few defaults to tell whether it differs."
+        text += "" if isnan(slope) else f" {FEW} whether it differs."
         whole_too = checks.whole.light == "grey"
         return Finding(text, light, UNDECIDED if whole_too else "the PDs' slope cannot be judged")
     if light == "green":
@@ -100,14 +111,13 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
     return Finding(text, light, "the PDs are too extreme")
 
 
-def findings(checks: PdChecks, overfitted: bool = False, doubt: str = "") -> dict[str, Finding]:
-    """Both findings on the PDs. With a ``doubt`` about the outcomes, neither is green."""
-    found = {"Calibration": of_level(checks, overfitted)}
-    found["Calibration slope"] = of_slope(checks, overfitted)
-    return {topic: each.at_best_grey(doubt) if doubt else each for topic, each in found.items()}
+def findings(checks: PdChecks, overfitted: bool = False) -> dict[str, Finding]:
+    """Both findings on the PDs."""
+    level, slope = of_level(checks, overfitted), of_slope(checks, overfitted)
+    return {"Calibration": level, "Calibration slope": slope}
 
 
-def of_groups(groups: pd.DataFrame, kind: str, correlation: float) -> Finding:
+def of_groups(groups: pd.DataFrame, kind: str, correlation: float, in_doubt: bool) -> Finding:
     """The level in each grade, segment or period. In the whole, opposite errors cancel."""
     groups = groups[groups.loans > 0]
     if len(wrong := groups[groups.light.isin(ALARMS)]):
@@ -124,15 +134,16 @@ def of_groups(groups: pd.DataFrame, kind: str, correlation: float) -> Finding:
     if not (undecided := (groups.light == "grey").sum()):
         return Finding(f"In every {kind} the gap to the bad rate is under the threshold.", "green")
     some = f"{undecided} of {counted(len(groups), kind)}"
-    why = f"one year is too little at {assumed(correlation)}" if correlation else ""
-    text = f"The PDs fail in no {kind}. They cannot be judged in {some}, "
-    text += f"since {why or 'the outcomes are too few'}."
-    return Finding(text, "grey", f"the PDs cannot be judged in {some}")
+    text, brief = f"No {kind} fails.", f"the PDs cannot be judged in {some}"
+    if in_doubt:
+        return Finding(f"{text} {DOUBT}", "grey")
+    why = f"one year is too little at {assumed(correlation)}" if correlation else "defaults are few"
+    return Finding(f"{text} But {brief}, since {why}.", "grey", brief)
 
 
-def of_grades(grades: pd.DataFrame | None, correlation: float) -> Finding:
+def of_grades(grades: pd.DataFrame | None, correlation: float, in_doubt: bool) -> Finding:
     if grades is None:
         return NO_GRADES
-    found = of_groups(grades, "grade", correlation)
+    found = of_groups(grades, "grade", correlation, in_doubt)
     spread = f"The concentration index of the grades is {concentration(grades.share):.2f}."
     return Finding(f"{found.text} {spread}", found.light, found.brief)

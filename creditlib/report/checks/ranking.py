@@ -10,6 +10,7 @@ from ...production.lights import ALARMS
 from ..finding import Finding
 from ..words import counted, decimals, quoted
 from .calibration import OVERFITTED
+from .outcomes import DOUBT
 
 UNDECIDED = "the ranking cannot be judged"
 
@@ -25,7 +26,7 @@ def against_chance(text: str, lower: float, upper: float) -> Finding | None:
     if (light := lights.of_ranking(lower, upper)) == "green":
         return None
     if light == "grey":
-        text += " The bad or the good loans are too few to show a ranking better than chance."
+        text += " The bad loans, the good loans or the different scores are too few to judge that."
         return Finding(text, light, UNDECIDED)
     if upper < 0:
         text += " The score ranks the loans the wrong way round."
@@ -35,19 +36,19 @@ def against_chance(text: str, lower: float, upper: float) -> Finding | None:
 
 
 def against_baseline(
-    now: pd.Series, light: str, baseline: Performance, sample: str, overfitted: bool, doubt: str
+    now: pd.Series, light: str, baseline: Performance, sample: str, overfitted: bool, in_doubt: bool
 ) -> Finding:
     """The ``gini`` of new loans, against that of the ``sample``: "held-out" or "development".
 
-    With a ``doubt`` about the outcomes, the finding is not green.
+    If the outcomes are ``in_doubt``, the finding is not green.
     """
     text = f"The Gini is {decimals(now.gini)} ({interval(now.lower, now.upper)}), "
     text += f"against {decimals(baseline.gini)} on the {sample} loans."
     no_ranking = against_chance(text, now.lower, now.upper)
     if no_ranking and (no_ranking.light == "red" or light not in ALARMS):
         return no_ranking
-    if doubt and light not in ALARMS:
-        return Finding(f"{text} {doubt}", "grey")
+    if in_doubt and light not in ALARMS:
+        return Finding(f"{text} {DOUBT}", "grey")
     if light == "green":
         return Finding(text, light)
     if light == "grey":

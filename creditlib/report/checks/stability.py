@@ -10,9 +10,9 @@ from ...production import lights
 from ...production.feature_checks import FeatureChecks
 from ...production.lights import ALARMS
 from ..finding import Finding
-from ..words import counted, joined, label, percent, runs
+from ..words import counted, joined, label, percent, quoted, runs
 
-FEW = "There are too few loans to tell."
+FEW, WHOLE_FILE = "There are too few loans to tell.", "the whole file"
 
 
 def of_scores(psi: float, light: str, more: str = "") -> Finding:
@@ -31,25 +31,32 @@ class Case:
     row: pd.Series
 
 
-def _cases(checks: FeatureChecks, column: str, size: str) -> tuple[str, list[Case]]:
+def _is_everywhere(sizes: pd.Series, found: pd.Series, in_whole: float) -> bool:
+    """Whether the other periods have changed about as much, and only just miss the threshold."""
+    return bool(found.all() or min(sizes[~found].median(), in_whole) > sizes[found].median() / 2)
+
+
+def _cases(
+    checks: FeatureChecks, column: str, size: Callable[[Any], Any]
+) -> tuple[str, list[Case]]:
     """The worst light in a column, and the features that have it, the largest ``size`` first."""
     light = lights.worst([*checks.whole[column], *checks.by_period[column]])
     wanted, cases = ALARMS if light in ALARMS else [light], []
     for name, in_whole in checks.whole.iterrows():
         periods = checks.by_period.loc[name] if len(checks.by_period) else checks.by_period
-        if (found := periods[column].isin(wanted)).any() and not found.all():
-            worst_row = periods[found].sort_values(size).iloc[-1]
-            cases.append(Case(str(name), runs(found), worst_row))
+        found, sizes = periods[column].isin(wanted), size(periods).fillna(0)
+        if found.any() and not _is_everywhere(sizes, found, size(in_whole)):
+            cases.append(Case(str(name), runs(found), periods.loc[sizes[found].idxmax()]))
         elif found.any() or in_whole[column] in wanted:
-            cases.append(Case(str(name), "every period" if found.sum() > 1 else "", in_whole))
-    return light, sorted(cases, key=lambda case: -case.row[size])
+            cases.append(Case(str(name), WHOLE_FILE if len(periods) > 1 else "", in_whole))
+    return light, sorted(cases, key=lambda case: -size(case.row))
 
 
 def _listed(cases: list[Case], detail: Callable[[Any], str]) -> str:
     """The cases for a paragraph, each with a ``detail`` of its worst row."""
     phrases = []
     for case in cases[:10]:
-        is_of_several = case.periods and case.periods not in ("every period", case.row.name)
+        is_of_several = case.periods and case.periods not in (WHOLE_FILE, case.row.name)
         when = f" in {case.periods}" if case.periods else ""
         figures = f"at worst {detail(case.row)}" if is_of_several else detail(case.row)
         phrases.append(f"“{label(case.feature)}”{when} ({figures})")
@@ -72,7 +79,7 @@ def _undecided(checks: FeatureChecks, column: str) -> str:
 
 
 def of_features(checks: FeatureChecks) -> Finding:
-    light, cases = _cases(checks, "light", "psi")
+    light, cases = _cases(checks, "light", lambda rows: rows.psi)
     if light in ALARMS:
         listed = _listed(cases, lambda row: f"PSI {row.psi:.3f}")
         return Finding(
@@ -87,13 +94,20 @@ def of_features(checks: FeatureChecks) -> Finding:
 
 
 def of_missing(checks: FeatureChecks) -> Finding:
-    light, cases = _cases(checks, "missing_light", "missing")
+    light, cases = _cases(
+        checks, "missing_light", lambda rows: abs(rows.missing / rows.loans - rows.missing_then)
+    )
     if light == "green":
         return Finding("No feature's share of missing values has changed much.", light, minor=True)
+    if light == "grey" and len(pooled := checks.whole.index[checks.whole.missing_then.isna()]):
+        text = (
+            f"In {quoted(pooled)}, missing values share a bin with others, so the scorecard has "
+            "not recorded their share. To check it, fit them in a bin of their own."
+        )
+        return Finding(text, light, f"missing values cannot be judged in {quoted(pooled, most=3)}")
     if light == "grey":
         brief = f"missing values cannot be judged {_undecided(checks, 'missing_light')}"
-        text = "The loans are too few, or the scorecard has not recorded the earlier share."
-        return Finding(f"{brief.capitalize()}. {text}", light, brief)
+        return Finding(f"{brief.capitalize()}. {FEW}", light, brief)
 
     def change(row: Any) -> str:
         return f"from {percent(row.missing_then)} to {percent(row.missing / row.loans)}"
@@ -107,7 +121,7 @@ def of_unseen(checks: FeatureChecks) -> Finding:
     """The values that have no bin."""
     if (unseen := checks.unseen).empty:
         return Finding("Every value has a bin in the scorecard.", "green")
-    light, cases = _cases(checks, "unseen_light", "unseen")
+    light, cases = _cases(checks, "unseen_light", lambda rows: rows.unseen / rows.loans)
     values = joined(
         f"“{label(value)}” in “{label(name)}” ({number:,})"
         for name, value, number in unseen.itertuples(index=False)
@@ -133,13 +147,9 @@ def of_unseen(checks: FeatureChecks) -> Finding:
 
 def of_units(checks: FeatureChecks) -> Finding:
     """Numbers outside the range of development, as after a change of unit or a new code."""
-    light, cases = _cases(checks, "unit_light", "outside")
+    light, cases = _cases(checks, "unit_light", lambda rows: rows.outside / rows.loans)
     if light == "green":
-        text = "No number lies far outside the range of development."
-        if outside := checks.whole.outside.sum():
-            text = f"Far outside the range of development: {counted(outside, 'value')}, "
-            text += "which chance could explain."
-        return Finding(text, light, minor=True)
+        return Finding("No number lies far outside the range of development.", light, minor=True)
 
     def evidence(row: Any) -> str:
         if not row.outside:
@@ -148,6 +158,9 @@ def of_units(checks: FeatureChecks) -> Finding:
 
     text = f"Numbers lie outside the range of development in {_listed(cases, evidence)}. Check "
     text += "that the column has the same unit, and the same codes for missing values."
+    if light == "grey":
+        text += " So few values may also be rare and true."
+        return Finding(text, light, f"a few values of {_named(cases)} are unusually large or small")
     return Finding(text, light, f"the unit or the codes may have changed in {_named(cases)}")
 
 
