@@ -22,6 +22,8 @@ from .panel import check_missing_months, refuse_rows_after_event
 
 #: With fewer events than this for each coefficient, clustered errors are too small.
 EVENTS_PER_TERM = 10
+#: Nobody asks for more horizons than this, unless they are sorted.
+MOST_HORIZONS = 60
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -114,7 +116,9 @@ class HazardLogit(IndexModel):
             months that each loan has completed, and is 0 for a new one.
         months
             One horizon for all loans, or a column of ``data`` with one for each loan: both give a
-            Series. A list of different horizons gives a table, with a column for each.
+            Series. A list of different horizons gives a table, with a column for each. Other values
+            that are as many as the loans are read as one for each loan if some repeat, or if they
+            are over 60 and not sorted.
         repayment
             The chance that a loan is repaid in a month in which it does not default: a number, one
             for each loan, or a :func:`hazard_logit` for repayment, fitted to the rows without a
@@ -124,7 +128,7 @@ class HazardLogit(IndexModel):
             other columns stay as they are in ``data``, with a warning if they changed in training.
         """
         data = check.frame(data)
-        if one_each := _is_column_of(data, months):
+        if one_each := _is_one_for_each_loan(data, months):
             check.aligned(data=data.index.to_series(), months=months)
             term = whole_months(months, "months")
         else:
@@ -160,14 +164,30 @@ class HazardLogit(IndexModel):
 
 
 def _is_column_of(data: pd.DataFrame, months: Any) -> bool:
-    """Whether ``months`` holds a term for each loan, and not several horizons for all of them."""
-    if np.ndim(months) != 1 or len(months) != len(data):
+    name = getattr(months, "name", None)
+    if list(data.columns).count(name) != 1:
         return False
     if isinstance(months, pd.Series):
-        is_column = months.index.isin(data.index).all()
-    else:  # a column of polars or Arrow has no labels
-        is_column = not isinstance(months, Sequence | np.ndarray | pd.Index)
-    return bool(is_column or not check.series(months, "months").is_unique)
+        return months.equals(data[name])
+    return bool(np.array_equal(months, data[name]))  # a column of polars has no labels
+
+
+def _is_one_for_each_loan(data: pd.DataFrame, months: Any) -> bool:
+    """Whether ``months`` clearly holds a term for each loan, and not horizons for all of them."""
+    if np.ndim(months) != 1 or len(months) != len(data):
+        return False
+    values = check.series(months, "months")
+    is_sorted = values.is_monotonic_increasing or values.is_monotonic_decreasing
+    are_too_many = len(values) > MOST_HORIZONS and not is_sorted
+    if _is_column_of(data, months) or not values.is_unique or are_too_many:
+        return True
+    if not isinstance(months, Sequence):
+        warn(
+            "months has as many values as data has rows. They are read as horizons for all loans, "
+            "so the result is a table. If you want that, pass them as a list. If they are one for "
+            "each loan, add them to data as a column, and pass that column."
+        )
+    return False
 
 
 def _read_scenario(scenario: Any, months: int, models: list[HazardLogit]) -> pd.DataFrame:
@@ -228,10 +248,11 @@ def hazard_logit(
     weights
         How many loans each loan stands for: values, or the name of a column.
     allow_missing_months
-        A table with quarterly rows, or with one row for each loan, is refused, and any other gap in
-        a loan's months gives a warning. Pass True if each row tells of its own month alone, as in
-        a random sample of monthly rows or in the rows of one calendar month. For quarterly rows,
-        number the quarters 1, 2, 3 in ``month``; hazards and horizons then count quarters.
+        Pass True if each row tells of its own month alone, as the rows of one calendar month do.
+        Otherwise, a table is refused if nearly all its ages are multiples of a step, such as 3, or
+        if it has one row for each loan and over 10% of them are events. Other patterns of missing
+        months give a warning, and a random sample of rows gives none. For quarterly rows, number
+        the quarters 1, 2, 3 in ``month``; hazards and horizons then count quarters.
 
     Examples
     --------
@@ -255,7 +276,7 @@ def hazard_logit(
     refuse_repeats(who, age, when, "Keep one row for each loan and period.")
     refuse_rows_after_event(who, number, age, is_bad)
     if not allow_missing_months:
-        check_missing_months(who, number, age, month)
+        check_missing_months(who, number, age, is_bad, weight, month)
 
     design, x = build_design(terms, data, weight)
     if ends := [name for name in ("default", "repaid") if name in design.variables]:

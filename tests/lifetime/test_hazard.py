@@ -150,16 +150,37 @@ def test_one_row_for_each_loan_is_refused_and_the_cure_gives_the_true_pd(year):
     assert pd_within(12, cl.loan_months(year)) == approx(0.25, abs=0.015)
 
 
-def test_late_entry_is_no_gap_and_a_sample_of_months_may_be_allowed(year):
+def assert_is_the_plain_hazard(rows, **options):
+    share = np.average(rows.default, weights=options.get("weights"))
+    assert pd_within(1, rows, **options) == approx(share)
+
+
+def test_late_entry_and_random_samples_of_rows_are_fitted_in_silence(year):
     rows = cl.loan_months(year)
     assert pd_within(12, rows[rows.month > rows.loan % 11]) == approx(0.25, abs=0.02)
-    sample = rows.sample(frac=0.5, random_state=0)
-    with pytest.warns(cl.CreditWarning, match="months are missing.*allow_missing_months"):
-        pd_within(12, sample)
-    assert pd_within(12, sample, allow_missing_months=True) == approx(0.25, abs=0.02)
+    for share in (0.03, 0.1, 0.5, 0.99):
+        assert_is_the_plain_hazard(rows.sample(frac=share, random_state=0))
+
+
+def test_tables_that_may_be_right_are_fitted_with_a_warning_that_says_if(year):
+    rows = cl.loan_months(year)
     one_calendar_month = rows[rows.month == rows.loan % 12 + 1]
-    found = pd_within(1, one_calendar_month, allow_missing_months=True)
-    assert found == approx(one_calendar_month.default.mean())
+    every_third_calendar_month = rows[(rows.month + rows.loan) % 3 == 0]
+    counts = rows.groupby(["month", "default"]).size().reset_index(name="n")
+    for table, options in [
+        (one_calendar_month, {}),
+        (every_third_calendar_month, {}),
+        (counts.assign(loan=counts.index), {"weights": counts.n}),
+    ]:
+        with pytest.warns(cl.CreditWarning, match="If a row .* If each row .* nothing is wrong"):
+            assert_is_the_plain_hazard(table, **options)
+        assert_is_the_plain_hazard(table, allow_missing_months=True, **options)
+
+
+def test_months_in_which_only_defaults_have_rows_are_named(year):
+    rows = cl.loan_months(year).query("month in [1, 2, 3, 6, 12] or default == 1")
+    with pytest.warns(cl.CreditWarning, match="month is 4, 5, 7"):
+        pd_within(12, rows)
 
 
 @pytest.mark.parametrize("stored", [lambda terms: terms, np.asarray, pl.from_pandas])
@@ -174,13 +195,27 @@ def test_a_column_of_terms_gives_each_loan_its_own_pd(panel, model, stored):
 
 
 def test_horizons_stay_horizons_even_if_there_are_as_many_loans(panel, loans):
-    flat, book = cl.hazard_logit("default ~ 1", panel), loans[5:8]
-    for horizons in ([3, 6, 9], np.array([3, 6, 9]), range(3, 10, 3), pd.Series([3, 6, 9])):
-        assert flat.default_probability(book, horizons, repayment=0).columns.tolist() == [3, 6, 9]
-    terms = pd.Series([3, 6, 9], book.index)
-    expected = 1 - (1 - panel.default.mean()) ** terms
-    assert flat.default_probability(book, terms, repayment=0).values == approx(expected.values)
-    with pytest.raises(cl.InputError, match="different orders"):
-        flat.default_probability(book, terms[::-1], repayment=0)
+    flat, book = cl.hazard_logit("default ~ 1", panel), loans[:3]
+    expected = flat.default_probability(book, [3, 6, 9], repayment=0)
+    assert expected.columns.tolist() == [3, 6, 9]
+    for stored in (np.array, pd.array, pd.Series, lambda values: pd.Series(values, name="months")):
+        with pytest.warns(cl.CreditWarning, match="the result is a table"):
+            assert flat.default_probability(book, stored([3, 6, 9]), repayment=0).equals(expected)
+    with pytest.warns(cl.CreditWarning, match="the result is a table"):
+        assert flat.default_probability(book[:1], pd.Series([12]), repayment=0).shape == (1, 1)
+    assert flat.default_probability(loans[:100], range(1, 101), repayment=0).shape == (100, 100)
     with pytest.warns(cl.CreditWarning, match="give a column of data"):
         flat.default_probability(book, loans.months, repayment=0)
+
+
+@pytest.mark.parametrize("terms", [[3, 6, 9], [3, 6, 6], [*range(2, 80), 1]])
+def test_terms_that_are_clearly_one_for_each_loan(panel, loans, terms):
+    flat, book = cl.hazard_logit("default ~ 1", panel), loans[: len(terms)].assign(left=terms)
+    expected = approx(1 - (1 - panel.default.mean()) ** np.array(terms))
+    assert flat.default_probability(book, book.left, repayment=0).values == expected
+    if terms != [3, 6, 9]:  # these are clear without being a column, so both cures keep the reading
+        backwards = book.left[::-1].rename(None)
+        with pytest.raises(cl.InputError, match="different orders"):
+            flat.default_probability(book, backwards, repayment=0)
+        for cured in (backwards.reindex(book.index), book.left.to_numpy()):
+            assert flat.default_probability(book, cured, repayment=0).values == expected
