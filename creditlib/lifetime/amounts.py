@@ -1,6 +1,7 @@
 """Default rates by amount, which rest on no more evidence than the number of loans."""
 
 import re
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -11,22 +12,20 @@ from .._checks import Array, Column
 from .._errors import InputError, warn
 from .endings import DEFAULT, OPEN
 
-_NAME_OF_MONEY = re.compile("amount|amnt|balance|exposure|principal", re.IGNORECASE)
+MONEY_WORDS = {"amount", "amounts", "amnt", "amt", "balance", "balances", "exposure", "principal"}
+COUNT_WORDS = {"n", "num", "number", "count", "counts", "weight", "weights"}
+#: Sampling weights take few values, and counts of defaults are seldom as large as sums of money.
+MANY_VALUES, LARGE = 100, 1000
 
 
-def _look_like_amounts(weights: Column, months: Array, status: Array) -> bool:
-    """Whether the rows seem to be single loans, and their weights sums of money.
+def _is_named_as_money(weights: Column) -> bool:
+    words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", str(getattr(weights, "name", "")))
+    found = {word.lower() for word in words}
+    return bool(found & MONEY_WORDS) and not found & COUNT_WORDS
 
-    In a table of counts, the weights of the defaults are small, or each month and status has one
-    row, or every group of loans has a row for each status.
-    """
-    weight, is_default = check.numbers(weights, "weights"), status == DEFAULT
-    if weight.min() < 0 or is_default.all() or not is_default.any():
-        return False
-    of_defaults, of_others = weight[is_default].mean(), weight[~is_default].mean()
-    is_large = of_defaults >= 100 and of_defaults >= of_others / 2
-    if not (is_large or _NAME_OF_MONEY.search(str(getattr(weights, "name", "")))):
-        return False
+
+def _are_single_loans(months: Array, status: Array) -> bool:
+    """A table of counts has one row for each month and status, or one in each group of loans."""
     rows = pd.DataFrame({"months": months, "status": status}).value_counts()
     if rows.max() == 1:
         return False
@@ -36,16 +35,43 @@ def _look_like_amounts(weights: Column, months: Array, status: Array) -> bool:
     return bool(row_for_each_status[defaults > 0].mean() <= 0.5)
 
 
+def _are_amounts(weights: Column, months: Array, status: Array) -> Literal["no", "maybe", "yes"]:
+    """Whether the weights are sums of money. A name alone never settles it."""
+    weight, is_default = check.numbers(weights, "weights"), status == DEFAULT
+    if weight.min() < 0 or is_default.all() or not is_default.any():
+        return "no"
+    # In a table of counts, and in a sample that keeps every default, the defaults weigh less.
+    of_defaults, of_others = weight[is_default].mean(), weight[~is_default].mean()
+    size = of_defaults if of_defaults >= of_others / 2 else 0
+    values, is_named = len(np.unique(weight)), _is_named_as_money(weights)
+
+    has_fractions = (weight % 1).any() and values >= min(MANY_VALUES, len(weight) / 2)
+    is_clear = (size >= LARGE and values >= MANY_VALUES) or (
+        has_fractions and (is_named or size >= LARGE / 10)
+    )
+    is_possible = is_named or (size >= LARGE and values >= MANY_VALUES / 10)
+    if not (is_clear or is_possible) or not _are_single_loans(months, status):
+        return "no"
+    return "yes" if is_clear else "maybe"
+
+
 def counts_and_amounts(
     weights: Column | None, amounts: Column | None, months: Array, status: Array
 ) -> tuple[Array | None, Array | None]:
     """How many loans each row stands for, and the amount of each of them. Either may be None."""
-    if amounts is None and weights is not None and _look_like_amounts(weights, months, status):
-        warn(
-            "weights look like amounts of money, and are read as such: each row is one loan. Pass "
-            "them as amounts=. If they do count loans, pass amounts=1 as well."
-        )
-        weights, amounts = None, weights
+    if amounts is None and weights is not None:
+        answer = _are_amounts(weights, months, status)
+        if answer == "yes":
+            warn(
+                "weights look like amounts of money, and are read as such: each row is one loan. "
+                "Pass them as amounts=. If they do count loans, pass amounts=1 as well."
+            )
+            weights, amounts = None, weights
+        elif answer == "maybe":
+            warn(
+                "weights are read as counts of loans. If they are amounts of money, the intervals "
+                "are too narrow: pass them as amounts=. If they are counts, pass amounts=1 as well."
+            )
     weight = check.weights(weights)
     if amounts is None:
         return weight, None
@@ -60,7 +86,7 @@ def warn_if_moves_by_amount(weights: Column | None, start: Array, end: Array) ->
     """Roll rates by balance are right, but their intervals would count each euro as a loan."""
     # As with defaults, a table of counts has smaller weights for the loans that move.
     has_moved = np.where(start != end, DEFAULT, OPEN)
-    if weights is not None and _look_like_amounts(weights, start, has_moved):
+    if weights is not None and _are_amounts(weights, start, has_moved) != "no":
         warn(
             "weights look like amounts of money. If so, the matrix has the shares by amount, but "
             "its intervals are far too narrow. For intervals by number, leave weights= out."

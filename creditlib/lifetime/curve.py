@@ -177,8 +177,9 @@ def default_curve(
     status
         ``"default"``, ``"repaid"`` or ``"open"``.
     weights
-        How many loans each row stands for. Weights that look like sums of money are read as
-        ``amounts``, with a warning; ``amounts=1`` says that they are counts.
+        How many loans each row stands for. Weights that are clearly sums of money, with many
+        different values that are large or have fractions, are read as ``amounts``, with a warning.
+        ``amounts=1`` says that they are counts.
     amounts
         Each loan's amount at its opening, for shares of the amount lent. The intervals then allow
         for the loans' unequal sizes, and are wider than those by number. Any unit will do.

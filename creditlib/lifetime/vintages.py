@@ -175,8 +175,8 @@ def vintages(
         How to read dates that are in doubt, as in :func:`split`. If only one of the two columns
         shows whether the day or the month comes first, the other is read in the same order.
     weights
-        How many loans each row stands for. Weights that look like sums of money are read as
-        ``amounts``, with a warning; ``amounts=1`` says that they are counts.
+        How many loans each row stands for. Weights that are clearly sums of money are read as
+        ``amounts``, with a warning, as in :func:`default_curve`.
     amounts
         Each loan's amount at its opening, for bad rates by amount. For their intervals, pass
         ``loans.amount`` of the result to :func:`default_curve` as its ``amounts``.

@@ -169,3 +169,31 @@ def test_large_counts_are_not_taken_for_amounts():
         rows = loans.groupby(keys).size().reset_index(name="loans")
         found = cl.default_curve(rows.months, rows.status, weights=rows.loans)
         assert found.table.equals(cl.default_curve(months, status).table)
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        (None, [100]),
+        (None, [5000]),
+        (None, range(100, 200)),
+        ("rebalance_weight", [1, 10]),
+        ("n_exposures", range(1, 5)),
+        ("ExposureCount", range(1, 5)),
+    ],
+)
+def test_weights_that_can_be_counts_are_counts(name, values):
+    months, status, _ = lent(5)
+    weights = pd.Series(np.resize(values, 400), name=name)
+    repeated = cl.default_curve(np.repeat(months, weights), np.repeat(status, weights))
+    assert cl.default_curve(months, status, weights=weights).table.equals(repeated.table)
+
+
+@pytest.mark.parametrize(("name", "values"), [("LoanAmount", [5, 10]), (None, range(1000, 1020))])
+def test_weights_that_may_be_amounts_stay_counts_with_a_warning(name, values):
+    months, status, _ = lent(5)
+    weights = pd.Series(np.resize(values, 400), name=name)
+    with pytest.warns(cl.CreditWarning, match="read as counts of loans. If they are amounts"):
+        found = cl.default_curve(months, status, weights=weights)
+    assert found.table.equals(cl.default_curve(months, status, weights=weights, amounts=1).table)
+    assert found.table.at_risk.iloc[0] == weights.sum()

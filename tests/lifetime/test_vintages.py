@@ -100,6 +100,9 @@ def test_rates_by_amount_are_sums_of_amounts():
         assert vintages(loans, weights=loans.lent, period="year").summary().equals(found.summary())
     counted = vintages(loans, weights=loans.lent, amounts=1)
     assert counted.summary().loans.sum() == loans.lent.sum()
+    sampled = vintages(loans, weights=np.full(300, 100))
+    assert sampled.summary().loans.sum() == 30_000
+    assert "amount" not in sampled.loans and "amount" not in counted.loans
 
 
 def written(loans, opened, closed):
