@@ -116,8 +116,8 @@ def _check_builders(builders: Any) -> None:
 
 def _held_out(
     name: Any, build: Callable[..., Any], data: pd.DataFrame, fold: Array
-) -> tuple[pd.DataFrame, list[Any]]:
-    """One builder's PD and outcome for each loan, by row number, and the columns that it used."""
+) -> pd.DataFrame:
+    """One builder's PD and outcome for each loan, by row number."""
     parts, heard = [], Counter[str]()
     models: list[Any] = []
     numbered = data.reset_index(drop=True)
@@ -143,8 +143,7 @@ def _held_out(
         parts.append(pd.DataFrame({"pd": pds, "default": is_bad.astype(int)}, loans.index))
     for message, times in heard.items():
         warn(f"{name!r}, in {times} of {fold.max()} folds: {message}")
-    used = [column for column in data if any(column in model.variables for model in models)]
-    return pd.concat(parts).sort_index(), used
+    return pd.concat(parts).sort_index()
 
 
 def cross_validate(
@@ -165,8 +164,8 @@ def cross_validate(
     wide side. They take the rows for independent loans, and need 25 bad and 25 good ones. There is
     no ``weights``, because a weight does not say whether a row's loans could go to different folds.
     Never repeat rows to undo oversampling: a model would be judged on copies of its own loans.
-    Copies bring a warning. They are found by their values, where equal rows share their outcome
-    too often for chance, so a few copies may pass unnoticed.
+    Copies bring a warning. They are rows that agree in every column but an identifier, too often
+    for chance, so a few copies may pass unnoticed.
 
     Parameters
     ----------
@@ -198,16 +197,16 @@ def cross_validate(
     if 4 * folds > len(data):
         raise InputError(f"folds={folds} is too many for {len(data):,} loans. Use fewer.")
     fold = _deal(data, folds, "default" if default is None and "default" in data else default, seed)
-    held, used = {}, {}
-    for name in progress(builders, "Racing"):
-        held[name], used[name] = _held_out(name, builders[name], data, fold)
+    held = {
+        name: _held_out(name, builders[name], data, fold) for name in progress(builders, "Racing")
+    }
 
     (first, outcomes), *others = ((name, part["default"]) for name, part in held.items())
     if differ := [name for name, theirs in others if not theirs.equals(outcomes)]:
         raise InputError(
             f"{listing(differ)} and {first!r} read different outcomes. Give all the same."
         )
-    if copies := count_copies(data.iloc[outcomes.index], outcomes.to_numpy(bool), used.values()):
+    if copies := count_copies(data.iloc[outcomes.index], outcomes.to_numpy(bool)):
         warn(
             f"{copies:,} rows seem to be copies of others, so models are judged on loans that they "
             "were fitted to, and look too good. Give each loan once. To oversample, repeat or "

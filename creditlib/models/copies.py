@@ -1,7 +1,6 @@
 """Telling copied rows from different loans that happen to have the same values."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -71,12 +70,40 @@ def _twins_share_their_outcome(own: Array, other: Array) -> bool:
     return bool(one_class and bdtrc(one_class - 1, one_class + both_classes, 2 / 3) < 0.01)
 
 
+def _is_identifier(column: pd.Series) -> bool:
+    """Whether a column holds a different text in each row, or numbers the rows."""
+    if pd.api.types.is_integer_dtype(column):
+        if column.hasnans or not column.is_unique:
+            return False
+        return column.is_monotonic_increasing or column.max() - column.min() < 2 * len(column)
+    is_text = pd.api.types.infer_dtype(column.iloc[:1000]) == "string"
+    return is_text and column.iloc[:1000].is_unique and _codes(column).max() == len(column)
+
+
+def _twins(counts: Array) -> int:
+    """The number of groups that have several rows."""
+    return int(np.count_nonzero(counts > 1))
+
+
+def _twins_beyond_chance(features: list[pd.Series], rows: Array, counts: Array) -> bool:
+    """Whether a class has over twice the twins that it has when each column is shuffled alone.
+
+    A strong feature with few values makes different loans agree, and share their outcome too. But
+    they then agree on common values, as shuffled rows also do, whereas copies agree on rare ones.
+    """
+    rng, positions = np.random.default_rng(0), np.flatnonzero(rows)
+    shuffled = (column.iloc[rng.permutation(positions)] for column in features)
+    return _twins(counts) > 2 * _twins(np.bincount(_groups(shuffled, len(positions))))
+
+
 def _copies_by_value(data: pd.DataFrame, is_bad: Array) -> int:
-    features = (column for _, column in data.items() if not _repeats_the_outcome(column, is_bad))
+    features = [column for _, column in data.items() if not _repeats_the_outcome(column, is_bad)]
     group = _groups(features, len(data))
     bad, good = (np.bincount(group[rows], minlength=group.max() + 1) for rows in (is_bad, ~is_bad))
-    for own, other in [(bad, good), (good, bad)]:
-        if _all_repeated_alike(own) or _twins_share_their_outcome(own, other):
+    for rows, own, other in [(is_bad, bad, good), (~is_bad, good, bad)]:
+        if _all_repeated_alike(own) or (
+            _twins_share_their_outcome(own, other) and _twins_beyond_chance(features, rows, own)
+        ):
             return len(data) - int(np.count_nonzero(bad) + np.count_nonzero(good))
     return 0
 
@@ -89,30 +116,29 @@ def _copies_by_label(data: pd.DataFrame, group: Array) -> int:
     return int(repeats.sum()) if is_copy.equals(repeats) else 0
 
 
-def _copies_in_any_class(data: pd.DataFrame, group: Array) -> int:
-    """With no outcome named, each column with two values may be the outcome."""
+def _likeliest_outcome(data: pd.DataFrame, group: Array) -> Array | None:
+    """Of the columns with two values, the one that tells best which rows are repeated."""
     _, first, counts = np.unique(group, return_index=True, return_counts=True)
-    classes = [np.ones(len(counts), bool)]
-    for _, column in data.items():
-        if (codes := _classes(column, 2)) is not None:
-            classes += [codes[first] == value for value in pd.unique(codes)]
-    return len(data) - len(counts) if any(_all_repeated_alike(counts[c]) for c in classes) else 0
+    two_valued = (_classes(column, 2) for _, column in data.items())
+    flags = [codes == codes[0] for codes in two_valued if codes is not None and np.ptp(codes)]
+    excess = counts - counts.mean()
+    return max(flags, key=lambda flag: abs(excess @ flag[first]) / flag[first].std(), default=None)
 
 
-def count_copies(data: pd.DataFrame, is_bad: Array | None, used: Iterable[list[Any]] = ()) -> int:
+def count_copies(data: pd.DataFrame, is_bad: Array | None) -> int:
     """The number of rows that repeat an earlier one, or 0 if chance can explain them.
 
-    Copies may have been given identifiers of their own, so the rows are also compared on each of
-    the ``used`` sets of columns alone.
+    Copies may have been given identifiers of their own, so those columns are not compared.
     """
-    group = _groups((column for _, column in data.items()), len(data))
-    tables = [data[names] for names in used]
-    if group.max() + 1 < len(data):
-        if copies := _copies_by_label(data, group):
-            return copies
-        if is_bad is None:
-            return _copies_in_any_class(data, group)
-        tables.insert(0, data)
-    if is_bad is None:
+    compared = data.loc[:, [not _is_identifier(column) for _, column in data.items()]]
+    group = _groups((column for _, column in compared.items()), len(data))
+    repeats = len(data) - int(group.max() + 1)
+    if not repeats or compared.empty:
         return 0
-    return next(filter(None, (_copies_by_value(table, is_bad) for table in tables)), 0)
+    if compared.shape == data.shape and (copies := _copies_by_label(data, group)):
+        return copies
+    if is_bad is None:
+        if _all_repeated_alike(np.bincount(group)):
+            return repeats
+        is_bad = _likeliest_outcome(compared, group)
+    return 0 if is_bad is None else _copies_by_value(compared, is_bad)

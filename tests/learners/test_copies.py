@@ -54,8 +54,9 @@ def test_copies_are_found_among_chance_ties_and_under_new_identifiers(levels):
         race(copied.assign(loan=copied.index))
 
 
-def test_a_split_finds_copies_whatever_the_outcome_is_called():
-    copied = COPIED["the bad loans"](simulated(2))
+@pytest.mark.parametrize("how", ["the bad loans", "drawn at random"])
+def test_a_split_finds_copies_whatever_the_outcome_is_called(how):
+    copied = COPIED[how](simulated(2)).assign(owner=lambda loans: loans.x2 > 0)
     with pytest.warns(cl.CreditWarning, match="copies"):
         cl.split(copied.assign(status=copied.pop("default").map({1: "lost", 0: "paid"})))
 
@@ -66,6 +67,16 @@ def test_different_loans_with_equal_values_are_no_copies(use, features, levels):
     two_files = pd.concat([simulated(seed, 600, features, levels) for seed in (0, 1)])
     assert two_files.duplicated().sum() > 100
     use(two_files.assign(status=two_files.default.map({1: "lost", 0: "paid"}), notes=[[]] * 1200))
+
+
+@pytest.mark.parametrize("use", [race, cl.split])
+@pytest.mark.parametrize("columns", [["x0"], ["x0", "x1"], ["x0", "x1", "income"]])
+def test_a_strong_feature_with_few_values_makes_no_copies(use, columns):
+    rng = np.random.default_rng(0)
+    loans = pd.DataFrame({"x0": rng.integers(100, size=2000), "x1": rng.integers(8, size=2000)})
+    loans["income"] = rng.lognormal(size=2000)
+    loans["default"] = 1 * (rng.random(2000) < expit((loans.x0 - 60) / 3))
+    use(loans[[*columns, "default"]])
 
 
 def test_oversampling_inside_the_builder_gives_an_honest_gini():
