@@ -41,6 +41,11 @@ def destination(path: str | PathLike[str], kind: str, overwrite: bool) -> Path:
         raise InputError(f"There is no folder {str(file.parent)!r}. Create it, or choose another.")
     if file.is_dir():
         raise InputError(f"{str(file)!r} is a folder. Choose another name.")
+    if (target := Path(os.path.realpath(file))).suffix.lower() not in ENDINGS[kind]:
+        raise InputError(
+            f"{str(file)!r} is a link to {str(target)!r}, and a {kind} cannot be saved under that "
+            "name. Choose another name, or remove the link."
+        )
     if file.exists() and not overwrite:
         raise InputError(f"{str(file)!r} exists. Choose another name, or pass overwrite=True.")
     return file

@@ -58,6 +58,15 @@ def test_a_link_stays_and_its_target_is_written(card, german, tmp_path):
 
 
 @posix
+def test_a_link_to_another_kind_of_file_is_refused(card, tmp_path):
+    (loans := tmp_path / "loans.csv").write_text("the loans")
+    (link := tmp_path / "k.json").symlink_to("loans.csv")
+    with pytest.raises(cl.InputError, match="is a link to .*loans.csv"):
+        card.save(link, overwrite=True)
+    assert loans.read_text() == "the loans" and link.is_symlink()
+
+
+@posix
 def test_links_that_cannot_be_written_through(tmp_path):
     os.mkfifo(tmp_path / "pipe")
     links = {"to pipe": "pipe", "loop": "loop", "lost": "gone/file", "a": "one", "b": "one"}
