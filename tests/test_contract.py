@@ -316,6 +316,17 @@ def test_an_unusual_group_and_log_normal_draws_raise_no_alarm(consumer, recwarn)
     assert not recwarn
 
 
+@pytest.mark.parametrize("coding", [{}, {"bad": 1}, {"bad": [1]}])
+@pytest.mark.parametrize("dtype", [float, "Int64", "boolean"])
+def test_a_missing_outcome_is_left_out_however_the_model_was_told_the_bad_one(coding, dtype):
+    model = cl.logit("status ~ x", LOANS, **coding)
+    later = LOANS.assign(status=LOANS.status.astype(dtype).mask(LOANS.index < 50))
+    options = {"by": "code", "draws": 50, "seed": 0}
+    with pytest.warns(cl.CreditWarning, match="50 of 900 loans are neither bad nor good"):
+        found = cl.score_cohorts(model, later, **options)
+    assert found.scores.equals(cl.score_cohorts(model, LOANS[50:], **options).scores)
+
+
 def test_the_outcome_can_be_named_anew_and_is_never_guessed_in_silence():
     model, options = fitted("logit"), {"by": "code", "draws": 50, "seed": 0}
     expected = cl.score_cohorts(model, REVERSED, **options).scores

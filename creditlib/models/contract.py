@@ -140,7 +140,8 @@ def loans_for(
     """The rows to judge a model on, whether each is bad, and how many loans it stands for.
 
     The outcome is read as it was in fitting, unless ``default`` or ``bad`` say otherwise. A status
-    that was neither bad nor good then is no outcome, and its loans are left out with a warning.
+    that was neither bad nor good then is no outcome, nor is a missing value. Such loans are left
+    out with a warning.
     """
     data = check.frame(data)
     warn_if_unweighted(model, weights)
@@ -153,7 +154,11 @@ def loans_for(
     _refuse_rejects(model, data, outcome)
     good = _good_statuses(model, outcome, bad)
     if not are_lists(bad, good):
-        return data, check.outcome(outcome, bad, str(name), both=False), weight
+        # This also refuses a second good status, and a column in which every value is missing.
+        present = outcome.dropna() if outcome.notna().any() else outcome
+        is_bad = check.outcome(present, bad, str(name), both=False)
+        if len(present) == len(outcome):
+            return data, is_bad, weight
     statuses = read_statuses(outcome, str(name), bad, good, strict=False)
     _flag_unknown_outcomes(statuses, str(name))
     known = statuses.known
