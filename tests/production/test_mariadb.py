@@ -128,6 +128,35 @@ def test_the_character_sets_of_column_and_connection_do_not_matter(database, col
     compare(database, made, made.in_python(), collation=collation, encoding=encoding)
 
 
+@pytest.mark.parametrize("unseen", ["neutral", "error"])
+@pytest.mark.parametrize("collation", COLLATIONS)
+def test_other_letter_case_and_padding_score_as_in_python(database, collation, unseen):
+    levels = ["owner", "Rent", "other ", "Łaz", "Laz", "kır", "kir", "aa", "AA", "ß", "ss"]
+    spellings = ["OWNER", "owner   ", " rent", "other", "ŁAZ", "LAZ ", "KIR", "Kır", "Aa", "SS"]
+    made = shared["categories"]("VARCHAR(20)", levels, [*spellings, "ówner"], unseen=unseen)
+    expected = made.in_python()
+    assert expected[len(levels)] == expected[0]
+    compare(database, made, expected, collation=collation)
+
+
+@pytest.mark.parametrize("mode", MODES)
+@pytest.mark.parametrize(
+    ("kind", "values"),
+    [
+        ("INTEGER", [1, 2, 10, 0, 3, None]),
+        ("DECIMAL(6, 2)", [1.0, 2.0, 2.5, 10.0, 0.0]),
+        ("DOUBLE", [1.0, 2.5, 0.0]),
+        ("TEXT", ["01", "1", "01 ", "1st", "x", "7", "07", "007"]),
+        ("VARBINARY(9)", ["01", "1", "1st", "X"]),
+    ],
+)
+def test_a_number_finds_the_code_that_spells_it(database, kind, values, mode):
+    levels = ["01", "02", "2.50", "10", "X", "7", "07"]
+    card = shared["categories"]("TEXT", levels, [], unseen="neutral").card
+    made = Example(card, {"x": (kind, values)})
+    compare(database, made, made.in_python(), mode=mode)
+
+
 def test_a_category_that_the_column_cannot_hold_is_not_a_question_mark(database):
     card = shared["categories"]("TEXT", ["Łaz", "Laz", "é"], []).card
     made = Example(card, {"x": ("TEXT", ["?az", "Laz", "é"])})

@@ -1,7 +1,7 @@
 """What differs between databases: how each spells a name, a text and a number, and what it lacks.
 
 Every name and value becomes a sqlglot expression here, and sqlglot does all quoting. Only
-MySQL's comparison of bytes is written by hand.
+MySQL's comparisons of text are written by hand.
 """
 
 import math
@@ -42,6 +42,15 @@ def _without_padding(text: str) -> str:
 
 def _without_case_or_padding(text: str) -> str:
     return _without_padding(text).casefold()
+
+
+def lower_and_trimmed(text: str) -> str:
+    """What MySQL's LOWER(TRIM(text)) gives. It changes one letter at a time, into one letter.
+
+    >>> lower_and_trimmed(" İzmir ")
+    'izmir'
+    """
+    return "".join(letter.lower()[0] for letter in text.strip(" "))
 
 
 def _as_bytes(text: str) -> Node:
@@ -115,15 +124,27 @@ class Engine:
             return _as_bytes(text)
         return exp.Literal.string(text)
 
-    def text_column(self, column: Node) -> Node:
+    @property
+    def compares_bytes(self) -> bool:
+        return self.dialect == "mysql"
+
+    def text_column(self, column: Node, *, any_case: bool = False) -> Node:
         """A column as it is compared with a text.
 
         MySQL's collations take 'Łaz' for 'Laz', each by rules of its own. So the query compares
-        bytes, in UTF-8 whatever the column's character set.
+        bytes, in UTF-8 whatever the column's character set. With ``any_case``, they are the bytes
+        of the text in small letters and without spaces at its ends.
         """
-        if self.dialect != "mysql":
+        if not self.compares_bytes:
             return column
-        return exp.Var(this=f"CAST(CONVERT({self.write(column)} USING utf8mb4) AS BINARY)")
+        text = f"CONVERT({self.write(column)} USING utf8mb4)"
+        if any_case:
+            text = f"LOWER(TRIM({text}))"
+        return exp.Var(this=f"CAST({text} AS BINARY)")
+
+    def holds_no_text(self, column: Node) -> Node:
+        """MySQL's test for a column of numbers or of raw bytes, to which no collation applies."""
+        return exp.Var(this=f"CHARSET({self.write(column)}) = 'binary'")
 
     def boolean(self, value: bool) -> Node:
         return exp.Boolean(this=value) if self.has_booleans else self.whole(int(value))

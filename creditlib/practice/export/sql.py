@@ -4,6 +4,7 @@ sqlglot writes every name, value, test and formula. This module chooses them and
 so that a bin takes one line, as it does on the card.
 """
 
+import re
 from collections.abc import Callable, Iterable, Iterator
 from decimal import Decimal
 from typing import Any
@@ -16,9 +17,10 @@ from ... import _checks as check
 from ..._arrays import restored
 from ..._categories import UNSEEN
 from ..._errors import InputError, listing
+from ..._names import folded
 from ..card import Card
 from . import record
-from .engines import ENGINES, Engine, Node
+from .engines import ENGINES, Engine, Node, lower_and_trimmed
 
 #: The longest line of a CASE, before it is indented, and the longest list that Oracle takes.
 WIDTH, LONGEST_LIST = 72, 1000
@@ -29,6 +31,12 @@ SPELLING_NOTE = [
     "/* Spell each category as it is below. Python also accepts other letter case",
     "   and extra spaces. Here such a text may count as never seen in training. */",
 ]
+MYSQL_SPELLING_NOTE = [
+    "/* A category is found by its exact bytes, or else in any letter case and",
+    "   with spaces at its ends. Python also accepts other spacing. Here such a",
+    "   text counts as never seen in training. */",
+]
+_NUMERIC_CODE = re.compile(r" *[-+]?(\d+\.?\d*|\.\d+) *", re.ASCII)
 
 
 def _indented(lines: Iterable[str]) -> list[str]:
@@ -128,15 +136,40 @@ class _Case:
             self._refuse_lookalikes(row_of)
 
         yield from self._when_missing(may_be_nan=kind == "numbers")
-        members: dict[int, list[Node]] = {}
-        for level, at in row_of.items():
-            members.setdefault(at, []).append(self._literal(level))
         column = self.engine.text_column(self.column) if kind == "text" else self.column
-        for at in sorted(members):
-            yield from self._when_in(members[at], self.points[at], column)
+        yield from self._when_in_bins(row_of, column)
+        if kind == "text" and self.engine.compares_bytes:
+            texts = [text for text in {*levels, *self.binning._unmet} if isinstance(text, str)]
+            yield from self._when_spelled_otherwise(row_of, texts)
+            yield from self._when_stored_as_numbers(row_of, texts)
         if self.binning._unseen == "neutral":
             yield from self._when_wrong_type(is_text=kind == "text")
         yield f"ELSE {self.points[UNSEEN]}"
+
+    def _when_in_bins(self, row_of: dict[Any, int], column: Node) -> Iterator[str]:
+        members: dict[int, list[Node]] = {}
+        for level, at in row_of.items():
+            members.setdefault(at, []).append(self._literal(level))
+        for at in sorted(members):
+            yield from self._when_in(members[at], self.points[at], column)
+
+    def _when_spelled_otherwise(self, row_of: dict[str, int], texts: list[str]) -> Iterator[str]:
+        """'OWNER ' is 'owner', as in Python, unless two categories differ only in that way."""
+        unclear = _not_distinct(texts, folded) | _not_distinct(texts, lower_and_trimmed)
+        if clear := {lower_and_trimmed(t): at for t, at in row_of.items() if t not in unclear}:
+            column = self.engine.text_column(self.column, any_case=True)
+            yield "/* In other letter case, or with spaces at the ends: */"
+            yield from self._when_in_bins(clear, column)
+
+    def _when_stored_as_numbers(self, row_of: dict[str, int], texts: list[str]) -> Iterator[str]:
+        """The number 1 is the code '01', as in Python, unless '1' or '001' is a code too."""
+        codes = set(filter(_NUMERIC_CODE.fullmatch, texts))
+        codes -= _not_distinct(codes, Decimal)
+        if clear := {text: at for text, at in row_of.items() if text in codes}:
+            yield "/* In a column of numbers: */"
+            yield f"WHEN {self.engine.write(self.engine.holds_no_text(self.column))} THEN CASE"
+            yield from _indented(self._when_in_bins(clear, self.column))
+            yield from [f"  ELSE {self.points[UNSEEN]}", "END"]
 
     def _one_kind(self, levels: list[Any]) -> str:
         cure = "Make that column text, as with .astype(str), and fit the card again."
@@ -213,6 +246,10 @@ def _alike(texts: Iterable[str], key: Callable[[str], object]) -> list[list[str]
     return [same for same in by_key.values() if len(same) > 1]
 
 
+def _not_distinct(texts: Iterable[str], key: Callable[[str], object]) -> set[str]:
+    return {text for same in _alike(texts, key) for text in same}
+
+
 def _check_names(card: Card, engine: Engine) -> None:
     names = list(map(str, card.features))
     if taken := [name for name in names if name.lower() in ("score", "probability")]:
@@ -279,9 +316,10 @@ def query(card: Card, table: str, dialect: str) -> str:
     # The new columns come first. If the table has a score already, SQLite and DuckDB give the name
     # to the first of the two, and the probability must not be that of the old score.
     scored = ["SELECT", *_indented([*score, "AS score,", "t.*"]), f"FROM {engine.write(source)}"]
+    note = MYSQL_SPELLING_NOTE if engine.compares_bytes else SPELLING_NOTE
     lines = [
         f"/* creditlib scorecard {record.fingerprint(record.record(card, strict=False))} */",
-        *(SPELLING_NOTE if _has_text(card) else []),
+        *(note if _has_text(card) else []),
         "SELECT",
         *_indented([*_probability(card, engine), "AS probability,", "scored.*"]),
         "FROM (",
