@@ -61,6 +61,12 @@ _SPELLINGS = [
 _DIGITS = re.compile(
     r"(?P<year>\d{4})(?:(?P<month>\d\d)(?:(?P<day>\d\d)(?:[0-2]\d(?:[0-5]\d){2})?)?)?"
 )
+#: What systems write where there is no date: infinity, or a day in the year 9999, 0001 or 0000.
+_PLACEHOLDER = re.compile(
+    r"(?i)[-+]?infinity|(?:9999|000[01])[-/.].+|\d.+\D(?:9999|000[01])(?:[ :].+)?"
+)
+#: So many different dates are no bands or codes.
+MANY_DATES = 10
 
 
 class _NoDate(ValueError):
@@ -163,6 +169,13 @@ def _refuse_doubtful_october(values: list[Any], name: str) -> None:
         for value, number in numbers.items()
         if FIRST_YEAR < number < LAST_YEAR + 1
     }
+    texts = [value.strip() for value in months if isinstance(value, str)]
+    short, full = ([text for text in texts if text.endswith(end)] for end in (".1", ".10"))
+    if short and full:
+        raise InputError(
+            f"{name} holds both {short[0]!r} and {full[0]!r}, so the first may be January or "
+            f"October. Write every month with two digits, as in {short[0][:-2]}.01."
+        )
     if any(1 <= month <= 9 for _, month in months.values()):
         return
     for value, (year, month) in months.items():
@@ -270,8 +283,6 @@ def read_dates(column: pd.Series, name: str, dates: str | None = None) -> Dates:
 
 def _is_date(value: Any, order: str) -> bool:
     parts = _parts(value) if isinstance(value, str) else None
-    if parts is None and isinstance(value, str) and (number := _number(value)):
-        parts = _dotted_month(number) if number > FIRST_YEAR else None
     try:
         _from_parts(parts, order) if parts else _from_object(value)
     except _NoDate:
@@ -279,13 +290,40 @@ def _is_date(value: Any, order: str) -> bool:
     return True
 
 
-def are_dates(column: pd.Series) -> bool:
-    """Whether a column that does not hold numbers holds dates, in whichever order.
+def _month_count(value: Any) -> int | None:
+    """The months since the year 0, if the value may be a month like 2024.01."""
+    number = _number(value) or 0
+    parts = _dotted_month(number) if number > FIRST_YEAR else None
+    if parts is None or not 1 <= (month := int(parts["month"] or 0)) <= 12:
+        return None
+    return 12 * int(number) + month
 
-    A few of its different values may be something else, such as 9999-12-31 or "unknown".
+
+def are_dotted_months(values: list[Any]) -> bool:
+    """Whether values like 2024.01 are plainly months: six or more, with few gaps between them.
+
+    >>> are_dotted_months([2023.08, 2023.09, 2023.1, 2023.11, 2023.12, 2024.01])
+    True
+    >>> are_dotted_months([2010.01, 2020.05, 2030.1, 2040.11, 2050.02, 2060.03])
+    False
+    """
+    counts = set(map(_month_count, values))
+    months = sorted(filter(None, counts))
+    return None not in counts and len(months) >= 6 and 2 * len(months) > months[-1] - months[0]
+
+
+def are_dates(column: pd.Series) -> bool:
+    """Whether a column that does not hold numbers plainly holds dates, in whichever order.
+
+    A few bands or codes can look like dates, as 2006-10 and 1.2.10 do. So beside placeholders such
+    as 9999-12-31, other values may occur only in very few rows, or among many different dates.
     """
     if column.dtype.kind == "M" or isinstance(column.dtype, pd.PeriodDtype):
         return True
-    values = column.dropna().unique()[:200].tolist()
-    found = max(sum(_is_date(value, order) for value in values) for order in ORDERS)
-    return found > 0 and found >= 0.75 * len(values)
+    commonest = column.value_counts().head(200)
+    rows = {v: n for v, n in commonest.items() if n and not _PLACEHOLDER.fullmatch(str(v).strip())}
+    dates = max(([value for value in rows if _is_date(value, order)] for order in ORDERS), key=len)
+    if are_dotted_months(dotted := [value for value in rows if _month_count(value)]):
+        dates += dotted
+    in_nearly_all_rows = sum(rows[value] for value in dates) > 0.995 * sum(rows.values())
+    return in_nearly_all_rows or len(dates) >= max(MANY_DATES, 0.8 * len(rows))

@@ -69,7 +69,7 @@ def test_months_with_a_dot_survive_being_read_as_numbers(spelling, kind):
 
 
 @pytest.mark.parametrize("values", [[2024.01, 2024.02, 2024.11], [1.2, 2.2, 3.2]])
-def test_decimals_are_dates_only_in_a_column_named_as_the_time(values):
+def test_a_few_decimals_are_dates_only_in_a_column_named_as_the_time(values):
     assert len(set(days(values))) == 3
     rng = np.random.default_rng(0)
     loans = pd.DataFrame({"x": rng.choice(values, 300), "bad": rng.integers(0, 2, 300)})
@@ -92,6 +92,7 @@ def test_october_is_not_taken_for_january(tmp_path):
         ("%Y-%m-%d 00:00:00+00", None),
         ("%d-%b-%y 10.15.30.000000 AM", None),
         ("%Y.%m", "never"),
+        ("%Y.%m", None),
         ("%Y-%m-%d", "9999-12-31"),
         ("%Y-%m-%d 00:00:00+00", "infinity"),
     ],
@@ -116,6 +117,52 @@ def test_the_opening_month_stays_off_the_scorecard(spelling, no_date, tmp_path):
 )
 def test_categories_are_not_taken_for_dates(values):
     assert not are_dates(pd.Series(values))
+
+
+def by_band(values):
+    rng = np.random.default_rng(0)
+    band = rng.integers(len(values), size=3000)
+    bad = rng.logistic(size=3000) < 2 * band / len(values) - 2
+    return pd.DataFrame(
+        {"band": np.array(values)[band], "x": band + rng.normal(0, 3, 3000)}
+    ).assign(bad=bad)
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        ["pre-2000", "2000-05", "2006-10", "2011-12"],
+        ["2010.01", "2020.05", "2030.10", "2040.11"],
+        [2010.01, 2020.05, 2030.10, 2040.11, 2050.02, 2060.03],
+        [2010.01, 2010.02, 2010.03, 2010.04, 2010.05, 2010.06, 2010.25],
+        ["1.1.10", "1.2.10", "2.1.11", "none"],
+        ["JAN21", "FEB22", "MAR23", "none"],
+        ["2007-08", "2008-09", "2009-10", "2010-11", "2011-12", "2012-13"],
+    ],
+)
+def test_bands_and_codes_that_resemble_dates_are_selected(values):
+    assert "band" in cl.scorecard(by_band(values), default="bad", select=True).features
+
+
+@pytest.mark.parametrize("none", ["infinity", "9999-12-31 00:00:00", "31DEC9999", "0000-00-00"])
+def test_a_few_dates_with_a_placeholder_are_dates(none):
+    assert are_dates(pd.Series(["2023-04-01 00:00:00+00", "2023-05-01 00:00:00+00", none]))
+    assert not are_dates(pd.Series([none]))
+
+
+def test_a_very_rare_word_does_not_make_dates_a_feature():
+    assert are_dates(pd.Series(["2023-04", "2023-05"] * 500 + ["unknown"]))
+
+
+def test_bands_that_are_all_dates_can_be_declared_as_the_reason_says():
+    loans, how = by_band(["2000-05", "2006-10", "2011-12"]), {"default": "bad", "select": True}
+    assert "categorical=" in cl.scorecard(loans, **how).dropped["band"]
+    assert "band" in cl.scorecard(loans, **how, categorical="band").features
+
+
+@pytest.mark.parametrize("others", [["2023.10", "2023.11"], ["2022.10", "2023.02"]])
+def test_a_month_without_its_zero_is_refused_beside_one_that_has_it(others):
+    pytest.raises(cl.InputError, days, ["2023.1", *others]).match("January or October")
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from .._statuses import Statuses, read_statuses
 from ..models.splitting import split
 from ..practice.bins import holds_categories
 from ..practice.export.record import as_json
+from ..practice.fitting import NothingToScore
+from ..practice.leaks import TO_KEEP
 from ..practice.points import Scorecard
 from ..practice.scorecard import scorecard
 from ..production.screening import screen
@@ -28,6 +30,11 @@ FITTING = ["max_bins", "min_share", "rare_share", "shape", "unseen", "weights", 
 FITTING += ["base_score", "base_odds", "points_to_double"]
 #: The seed of a random split, unless another is given.
 SEED = 0
+#: The command has no flags for groups= and edges=, and so keeps a rare flag in another way.
+TO_KEEP_BY_FLAGS = (
+    "To use it, list it in --features, and set --min-share and --rare-share below the share "
+    "of those loans."
+)
 #: The flag for each file that can be written, and its kind.
 OUTPUTS = {"output": "scorecard", "document": "report", "workbook": "workbook", "sql": "query"}
 
@@ -214,11 +221,14 @@ def run(given: Given) -> str:
     if "missing" in given:
         warn("The scorecard does not record --missing. Repeat it when you score or monitor.")
     development, held_out = _samples(given, data, statuses)
-    with held_warnings() as messages:
-        card = _card(given, development, held_out, statuses)
+    try:
+        with held_warnings() as messages:
+            card = _card(given, development, held_out, statuses)
+    except NothingToScore as error:
+        raise NothingToScore(str(error).replace(TO_KEEP, TO_KEEP_BY_FLAGS)) from None
     for message in messages:
         if "have no outcome" not in message:  # the whole file's have been counted above
-            warn(message)
+            warn(message.replace(TO_KEEP, TO_KEEP_BY_FLAGS))
     _warn_of_wrong_signs(card)
 
     given.setdefault("title", f"Scorecard from {Path(given['file']).name}")

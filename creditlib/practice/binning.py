@@ -26,7 +26,7 @@ from .cures import Recipe, tested_advice
 from .diagnosis import hidden_turn, hides_a_signal, inflation
 from .evidence import Binning, evidence_table, too_few
 from .labels import code_label
-from .leaks import is_likely, of_marked_rows
+from .leaks import TO_KEEP, is_likely, of_marked_rows
 from .search import SHAPES, TURNS, Search
 from .tally import Tally, tally
 
@@ -148,7 +148,7 @@ def _second_look(
         filled = column.notna().to_numpy()  # the missing values have a bin already
         sign = of_marked_rows(column[filled], is_bad[filled], weight[filled])
         # Finer bins would give points to a leak.
-        advice = "" if is_likely(sign) else tested_advice(recipe, inflated)
+        advice = TO_KEEP if is_likely(sign) else tested_advice(recipe, inflated)
         if sign:
             advice = (
                 f"A leak is {sign.strength}: {sign.evidence}. Use it only if it was known on the "

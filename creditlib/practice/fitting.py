@@ -1,5 +1,6 @@
 """From loans and rules to bins and coefficients, with every feature or with a selection."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,7 +18,7 @@ from .bins import MISSING
 from .coefficients import Coefficients, fit_logit, fit_shrunk
 from .evidence import Binning
 from .kinds import UNUSABLE, kind_of, stray_words
-from .leaks import find_leaks, is_likely, of_marked_rows
+from .leaks import GINI_OF_A_LEAK, TO_KEEP, Sign, find_leaks, is_likely, of_marked_rows
 from .selection import LEAST_IV, forward
 
 FLAT = "no bins of it differ in risk"
@@ -106,8 +107,9 @@ def _with_advice(reasons: dict[str, str], binnings: dict[str, Binning]) -> str:
     sentences = []
     for name, reason in list(reasons.items())[:12]:
         sentences.append(f"{name}: {reason}.")
-        if name in binnings and binnings[name]._is_flat() and not reason.startswith(LEAK):
-            sentences.append(binnings[name]._advice)
+        if name in binnings and binnings[name]._is_flat():
+            if_honest = f"It may be used only if it was known on the day of the decision. {TO_KEEP}"
+            sentences.append(if_honest if reason.startswith(LEAK) else binnings[name]._advice)
     return " ".join(sentences)
 
 
@@ -210,11 +212,34 @@ def _unusable(column: pd.Series, loans: Loans, rules: Rules) -> str | None:
             f"Left out {column.name!r}: {UNUSABLE[kind]}. {cure} If the numbers are the codes of "
             "categories, name the column in categorical= instead."
         )
-    sign = of_marked_rows(column, loans.is_bad, loans.weight) if kind == "date" else None
-    return f"{LEAK}: {sign.evidence}" if sign and is_likely(sign) else UNUSABLE[kind]
+    return _why_no_dates(column, loans) if kind == "date" else UNUSABLE[kind]
 
 
-def _candidates(loans: Loans, rules: dict[str, Rules]) -> tuple[dict[str, Binning], dict[str, str]]:
+def _why_no_dates(column: pd.Series, loans: Loans) -> str:
+    if (sign := of_marked_rows(column, loans.is_bad, loans.weight)) and is_likely(sign):
+        return f"{LEAK}: {sign.evidence}"
+    if column.dtype.kind == "M":
+        return UNUSABLE["date"]
+    return f"{UNUSABLE['date']}. If they are codes or bands, name the column in categorical="
+
+
+def _warn_of_doubtful_ratios(leaks: dict[str, Sign], candidates: Container[str]) -> None:
+    """Name what was left out for a ratio that may be honest, or whose other part is no feature."""
+    for name, sign in leaks.items():
+        if not (is_likely(sign) and (ratio := sign.ratio)):
+            continue
+        if ratio.gini < GINI_OF_A_LEAK or ratio.other not in candidates:
+            warn(
+                f"Left out {name!r}: {LEAK}: {sign.evidence}. An honest ratio, such as loan to "
+                "value, can look the same. If both columns were known on the day of the decision, "
+                "add their ratio as a new column, or list the columns to use in features= and do "
+                "not select."
+            )
+
+
+def _candidates(
+    loans: Loans, rules: dict[str, Rules], warn_of_ratios: bool
+) -> tuple[dict[str, Binning], dict[str, str]]:
     """The bins of every column that can be binned, and what speaks against any column alone."""
     binnings, dropped = {}, {}
     for name in progress(rules, "Binning"):
@@ -222,7 +247,9 @@ def _candidates(loans: Loans, rules: dict[str, Rules]) -> tuple[dict[str, Binnin
             dropped[name] = reason
         else:
             binnings[name] = loans.bins(name, rules[name])
-    leaks = find_leaks(loans.data[list(binnings)], loans.is_bad, loans.weight, binnings)
+    leaks = find_leaks(loans.data, loans.is_bad, loans.weight, binnings)
+    if warn_of_ratios:
+        _warn_of_doubtful_ratios(leaks, binnings)
     for name, bins in binnings.items():
         if is_likely(leaks.get(name)):
             dropped[name] = f"{LEAK}: {leaks[name].evidence}"
@@ -233,10 +260,12 @@ def _candidates(loans: Loans, rules: dict[str, Rules]) -> tuple[dict[str, Binnin
     return binnings, dropped
 
 
-def fit_selected(loans: Loans, rules: dict[str, Rules], select: bool | int) -> Fitted:
+def fit_selected(
+    loans: Loans, rules: dict[str, Rules], select: bool | int, *, warn_of_ratios: bool = True
+) -> Fitted:
     """Fit with features that are chosen one at a time: any number, or at most ``select``."""
     most = np.inf if isinstance(select, bool | np.bool_) else check.count(select, "select")
-    binnings, dropped = _candidates(loans, rules)
+    binnings, dropped = _candidates(loans, rules, warn_of_ratios)
     woe = loans.woe(_without(binnings, dropped))
     chosen: list[str] = []
     if woe.shape[1]:

@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from .. import _checks as check
 from .._checks import Array
-from .._dates import are_dates, read_dates
+from .._dates import are_dates, are_dotted_months, read_dates
 from .._errors import InputError
 from .bins import holds_categories
 from .merging import gain
@@ -39,10 +39,12 @@ def _words(name: object) -> list[str]:
 
 
 def _numbers_are_dates(column: pd.Series, values: Array) -> bool:
-    """Years and the like of 202401 show what they are. A count of days needs its name to say so."""
+    """Years, 202401 and 2024.01 show what they are. A count of days needs its name to say so."""
     if values.min() < 1950:
         return False
     if _words(column.name)[-1] in _DATE_WORDS:
+        return True
+    if values.max() < 2101 and are_dotted_months(np.unique(values).tolist()):
         return True
     if not (values.max() <= 2100 or values.min() >= 195001):
         return False

@@ -28,6 +28,8 @@ FEWEST = 10
 #: The Gini that a ratio must reach, and by how much it must exceed those of both its columns.
 #: In the bundled loans, no ratio exceeds them by much more than 0.1.
 RATIO_LIMITS = {"likely": (0.7, 0.2), "possible": (0.5, 0.15)}
+#: How to keep a rare flag that looks like a leak, and is none.
+TO_KEEP = "To use it, give those loans a bin with groups= or edges=, and do not select."
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,8 @@ class Sign:
 
     strength: str
     evidence: str
+    #: The ratio that was seen, if the column shows nothing alone.
+    ratio: Ratio | None = None
 
 
 def _gini(good: Array, bad: Array) -> float:
@@ -123,11 +127,11 @@ def _of_ratio(ratio: Ratio) -> Sign | None:
         f"has more than {ratio.gini_of_parts:.2f}"
     )
     if ratio.gini >= GINI_OF_A_LEAK:
-        return Sign("likely", evidence)
+        return Sign("likely", evidence, ratio)
     excess = ratio.gini - ratio.gini_of_parts
     for strength, (least_gini, least_excess) in RATIO_LIMITS.items():
         if ratio.gini >= least_gini and excess >= max(least_excess, 3 * ratio.standard_error):
-            return Sign(strength, evidence)
+            return Sign(strength, evidence, ratio)
     return None
 
 

@@ -14,6 +14,8 @@ from .._counts import one_loan
 MOST_LOANS, FEWEST_LOANS = 2000, 20
 #: A ratio says much more than its parts only if they share a scale, and so are correlated.
 LEAST_CORRELATION = 0.3
+#: The share of the loans that must have both columns, and of those that must have a ratio.
+LEAST_FILLED, LEAST_DEFINED = 0.25, 0.8
 
 
 @dataclass(frozen=True)
@@ -67,12 +69,18 @@ def _top_changes_the_spread(top: Array, bottom: Array, is_bad: Array) -> bool | 
     return bool(added[of_ratio.argmax()] > added[of_ratio.argmin()])
 
 
+def _as_positive(values: Array) -> Array:
+    """Some ledgers store each payment as a negative amount."""
+    return -values if (values < 0).sum() > 9 * (values > 0).sum() else values
+
+
 def _correlated_pairs(table: pd.DataFrame) -> Iterator[tuple[int, int]]:
+    """The pairs whose ranks are correlated in the rows that have both."""
     ranks = table.rank(pct=True)
     centred = (ranks - ranks.mean()).fillna(0).to_numpy()
     products = centred.T @ centred
-    spread = np.sqrt(np.diag(products))
-    correlated = products > LEAST_CORRELATION * np.outer(spread, spread)
+    spread = np.sqrt((centred**2).T @ table.notna().to_numpy(float))
+    correlated = products > LEAST_CORRELATION * spread * spread.T
     return (pair for pair in combinations(range(table.shape[1]), 2) if correlated[pair])
 
 
@@ -82,14 +90,17 @@ def strong_ratios(
     """The ratios of two correlated columns that reach this Gini, the strongest first."""
     rows = np.concatenate([_sample(np.flatnonzero(each), weight) for each in (is_bad, ~is_bad)])
     is_bad, is_new_row = is_bad[rows], np.diff(rows, prepend=-1) != 0
-    names, values = list(columns), [column[rows] for column in columns.values()]
+    names, values = list(columns), [_as_positive(column[rows]) for column in columns.values()]
     positives = [np.count_nonzero(column > 0) for column in values]
     found = []
     for pair in _correlated_pairs(pd.DataFrame(np.column_stack(values))):
         upper, lower = sorted(pair, key=positives.__getitem__)
-        used = (values[lower] > 0) & ~np.isnan(values[upper])
+        filled = ~np.isnan(values[upper]) & ~np.isnan(values[lower])
+        used = filled & (values[lower] > 0)
+        if filled.mean() < LEAST_FILLED or used.sum() <= LEAST_DEFINED * filled.sum():
+            continue
         top, bottom, bad = values[upper][used], values[lower][used], is_bad[used]
-        if used.mean() <= 0.8 or min(bad.sum(), (~bad).sum()) < FEWEST_LOANS:
+        if min(bad.sum(), (~bad).sum()) < FEWEST_LOANS:
             continue
         if (gini := _gini(top / bottom, bad)) < least_gini:
             continue

@@ -138,7 +138,9 @@ def scorecard(
         also sets the most to take. Out go identifiers, dates, likely leaks (see :func:`screen`)
         and information values under 0.02. The rest enter one at a time, the one that adds most
         first, while they add more than chance would, keep every sign right and correlate by at
-        most 0.8 with those on the card. ``card.dropped`` gives every reason.
+        most 0.8 with those on the card. ``card.dropped`` gives every reason. Any numeric column
+        of ``data`` may be the other part of a ratio that shows a leak. A warning names a column
+        that is left out for a ratio that may be honest.
     base_score, base_odds, points_to_double
         The score at good : bad odds of ``base_odds`` to 1, and the points that double the odds.
     rounded

@@ -37,14 +37,14 @@ def _warn_of_exclusions(dropped: dict[str, str]) -> None:
 
     Inside a pipeline or a search, nobody reads ``card_.dropped``.
     """
-    kinds = [UNUSABLE[kind] for kind in ("identifier", "date", "mixed")]
+    kinds = tuple(UNUSABLE[kind] for kind in ("identifier", "date", "mixed"))
     for name, reason in dropped.items():
         if reason.startswith((LEAK, SEPARATES)):
             warn(
                 f"Left out {name!r}: {reason}. If it is known on the day of the decision, pass "
                 "select=False to use it."
             )
-        elif reason in kinds:
+        elif reason.startswith(kinds):
             warn(f"Left out {name!r}: {reason}.")
 
 
@@ -169,7 +169,7 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
         self._bad_rate = float(np.average(loans.is_bad, weights=loans.weight))
         try:
             if self.select:
-                fit = fit_selected(loans, rules, self.select)
+                fit = fit_selected(loans, rules, self.select, warn_of_ratios=False)
                 _warn_of_exclusions(fit.dropped)
             else:
                 fit = fit_all(loans, rules, self.wrong_sign, insist=True)

@@ -55,12 +55,58 @@ def test_the_sum_paid_is_the_leak_even_where_the_amount_says_more(seed, spread, 
 
 def test_selection_and_the_document_see_the_ratio():
     development, held_out = cl.split(lent(0), seed=0)
-    selected = cl.scorecard(development, default="default", select=True)
+    with pytest.warns(cl.CreditWarning, match="Left out 'total_paid'"):
+        selected = cl.scorecard(development, default="default", select=True)
     assert "leak: its ratio to 'amount'" in selected.dropped["total_paid"]
     assert "is likely" not in cl.document(selected, development, held_out).verdict
     named = cl.scorecard(development, default="default", features=["x", "total_paid"])
     paper = cl.document(named, development, held_out)  # the amount is not on this scorecard
     assert paper.light == "red" and "a leak is likely in “total_paid”" in paper.verdict
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("column", ["total_paid", "amount"])
+@pytest.mark.parametrize(("sign", "blank"), [(1, 0.25), (1, 0.6), (-1, 0), (-1, 0.25)])
+def test_blanks_and_negative_amounts_do_not_hide_the_ratio(seed, column, sign, blank):
+    loans = lent(seed)
+    loans[column] = sign * loans[column].mask(np.random.default_rng(9).random(len(loans)) < blank)
+    assert leaks(loans) == {"total_paid": "likely"}
+
+
+def test_selection_sees_a_ratio_to_a_column_that_is_no_feature(tmp_path, monkeypatch):
+    with pytest.warns(cl.CreditWarning, match="Left out 'total_paid'.*ratio to 'amount'"):
+        card = cl.scorecard(lent(0), default="default", features=["x", "total_paid"], select=True)
+    assert card.features == ["x"]
+    monkeypatch.chdir(tmp_path)
+    lent(0).to_csv("loans.csv", index=False)
+    assert main(["build", "loans.csv", "--default", "default", "--leave-out", "amount"]) == 0
+    assert cl.load_scorecard("card.json").features == ["x"]
+
+
+def test_a_leak_that_is_no_feature_does_not_remove_the_amount():
+    loans = lent(0, spread=1.2, effect_of_amount=0.5)
+    card = cl.scorecard(loans, default="default", features=["x", "amount"], select=True)
+    assert set(card.features) == {"x", "amount"}
+
+
+def test_a_ratio_that_may_be_honest_is_left_out_with_a_warning_whose_cures_work():
+    rng = np.random.default_rng(1)
+    size, burden, x = rng.normal(size=(3, 6000))
+    value = np.exp(12 + 0.6 * size)
+    loans = pd.DataFrame({"value": value, "loan": 0.7 * value * np.exp(0.15 * burden), "x": x})
+    loans["default"] = rng.random(6000) < expit(-3 + 2 * burden + 0.4 * x)
+
+    def gini(loans, **options):
+        card = cl.scorecard(loans, default="default", **options)
+        return 2 * roc_auc_score(loans.default, card.predict(loans)) - 1
+
+    with pytest.warns(cl.CreditWarning, match="Left out 'loan'.*their ratio.*features="):
+        without = gini(loans, select=True)
+        with_ratio = gini(loans.assign(ltv=loans.loan / loans.value), select=True)
+    assert without + 0.1 < gini(loans, features=["loan", "x"]) < with_ratio
+    with pytest.warns(cl.CreditWarning, match="Left out 'loan'.*select=False") as caught:
+        cl.ScorecardClassifier(select=True).fit(loans.drop(columns="default"), loans.default)
+    assert len(caught) == 1
 
 
 @pytest.mark.parametrize("name", ["german", "consumer_loans", "lending_club", "card_clients"])
@@ -91,6 +137,28 @@ def test_a_rare_flag_with_only_bad_loans_is_left_out_as_a_leak(options):
         card = cl.scorecard(loans, default="default", **options)
     assert card.dropped["flag"].endswith("leak: where it is not 'N', 36 of 36 loans are bad")
     assert not any("min_share" in str(each.message) for each in caught)
+
+
+def test_the_warning_says_how_to_keep_a_rare_flag(tmp_path, monkeypatch, capsys):
+    loans, named = flagged(lent(0, 20_000)), {"default": "default", "features": ["x", "flag"]}
+    with pytest.warns(cl.CreditWarning) as caught:
+        cl.scorecard(loans, **named)
+    assert all("groups= or edges=" in str(each.message) for each in caught)
+    with pytest.warns(cl.CreditWarning, match="Separation"):
+        as_text = cl.scorecard(loans, **named, groups={"flag": [["Y"], ["N"]]})
+        numbers = loans.assign(flag=(loans.flag == "Y") * 1)
+        as_number = cl.scorecard(numbers, **named, edges={"flag": [1]})
+    assert as_text.features == as_number.features == ["x", "flag"]
+
+    monkeypatch.chdir(tmp_path)
+    loans.to_csv("loans.csv", index=False)
+    build = ["build", "loans.csv", "--default", "default", "--overwrite", "--features", "flag"]
+    for others in ([], ["x"]):
+        main([*build, *others])
+        said = " ".join(capsys.readouterr().err.split())
+        assert "--min-share and --rare-share" in said and "groups=" not in said
+    assert main([*build, "x", "--min-share", "0.001", "--rare-share", "0.001"]) == 0
+    assert "flag" in cl.load_scorecard("card.json").features
 
 
 def test_a_small_group_is_weaker_evidence():
