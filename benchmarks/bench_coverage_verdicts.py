@@ -168,14 +168,14 @@ def changed(rng, loans, fault, rows):
 
 
 def names(result, check, *words):
-    status, _, reason = result.checks.loc[check]
+    status, light, reason = result.checks.loc[check]
     named = status == "failed" and all(word in reason for word in words if word)
-    return {"named": named, "green": result.light == "green"}
+    return {"named": named, "green": light == "green"}
 
 
-def monitor_fault(rng, fault, where):
-    """A year of 2,000 loans a month, with the fault in one month or in all."""
-    card, loans = fit(applicants(rng, 8000), applicants(rng, 4000)), applicants(rng, 24_000)
+def monitor_fault(rng, fault, where, size):
+    """A year of loans, with the fault in one month or in all."""
+    card, loans = fit(applicants(rng, 8000), applicants(rng, 4000)), applicants(rng, size)
     month = rng.choice(MONTHS) if where == "one month" else None
     rows = loans.month == month if month else loans.month.notna()
     loans, check, feature = changed(rng, loans, fault, rows)
@@ -187,9 +187,8 @@ def monitor_fault(rng, fault, where):
     return names(result, "Features" if check == "shift" else check, feature, month)
 
 
-def document_fault(rng, fault):
-    development, held_out = applicants(rng, 8000), applicants(rng, 4000)
-    options = {}
+def document_fault(rng, fault, size):
+    development, held_out = applicants(rng, 8000), applicants(rng, size)
     if fault == "overfitting":
         noise = [f"noise_{number}" for number in range(20)]
         development, held_out = (
@@ -198,17 +197,17 @@ def document_fault(rng, fault):
         )
         options = {"features": ["bureau", *noise], "categorical": noise}
         paper = cl.document(fit(development, None, **options), development, held_out)
-        return {"named": "overfitted" in paper.verdict, "green": paper.light == "green"}
+        return names(paper, "Calibration slope") | {"named": "overfitted" in paper.verdict}
     if fault == "shared loans":
-        held_out, check, feature = pd.concat([held_out, development[:400]]), "Sample", None
+        held_out, check, feature = pd.concat([held_out, development[: size // 10]]), "Sample", None
     else:
         held_out, check, feature = changed(rng, held_out, fault, held_out.month.notna())
     paper = cl.document(fit(development, None), development, held_out)
     return names(paper, "Feature stability" if check == "shift" else check, feature)
 
 
-def validate_fault(rng, fault, where):
-    loans, options = applicants(rng, 10_000), {}
+def validate_fault(rng, fault, where, size):
+    loans, options = applicants(rng, size), {}
     rows = {"all": loans.month.notna(), "one region": loans.region == "c"}[where]
     if fault == "better challenger":
         noisy = expit(logit(loans.pd) + rng.normal(0, 0.5, len(loans)))
@@ -262,18 +261,24 @@ def run():
     rows = repeat(few_defaults, loans=1000, mean_pd=0.03, too_high_by=2)
     power("validate, PDs twice too high on 1000 loans", rows.assign(named=rows["any"]))
 
-    rows = repeat(monitor_fault, QUIET_RUNS, fault="shift", where="one month")
-    power("monitor, a shift of one s.d. in one month", rows, least=95)
-    of_features = ["mix", "missing", "new category", "unit"]
-    for fault in [*of_features, "level", "ranking", "new status"]:
-        rows = repeat(monitor_fault, FAULT_RUNS, fault=fault, where="one month")
-        power(f"monitor, {fault} in one month", rows)
+    rows = repeat(monitor_fault, QUIET_RUNS, fault="shift", where="one month", size=24_000)
+    power("monitor, a shift of one s.d. in one month of 2000 loans", rows, least=95)
+    for part in (1, 10):
+        faults(part)
+
+
+def faults(part):
+    """Each fault, on this part of a full sample: 10 is a tenth."""
+    of_features = ["shift", "mix", "missing", "new category", "unit"]
     of_outcomes = ["level", "slope", "ranking", "new status"]
-    for fault in of_outcomes:
-        power(f"monitor, {fault}", repeat(monitor_fault, FAULT_RUNS, fault=fault, where="all"))
-    for fault in ["shift", *of_features, *of_outcomes, "overfitting", "shared loans"]:
-        power(f"document, {fault}", repeat(document_fault, FAULT_RUNS, fault=fault))
+    cells = [(fault, "one month") for fault in [*of_features, *of_outcomes] if fault != "slope"]
+    for fault, where in [*cells, *((fault, "all") for fault in of_outcomes)]:
+        design = {"fault": fault, "where": where, "size": 24_000 // part}
+        power(f"monitor, {design}", repeat(monitor_fault, FAULT_RUNS, **design))
+    for fault in [*of_features, *of_outcomes, "overfitting", "shared loans"]:
+        design = {"fault": fault, "size": 4000 // part}
+        power(f"document, {design}", repeat(document_fault, FAULT_RUNS, **design))
     cells = [(fault, "all") for fault in ("level", "slope", "no ranking", "better challenger")]
     for fault, where in [*cells, ("level", "one region"), ("ranking", "one region")]:
-        rows = repeat(validate_fault, FAULT_RUNS, fault=fault, where=where)
-        power(f"validate, {fault} in {where}", rows)
+        design = {"fault": fault, "where": where, "size": 10_000 // part}
+        power(f"validate, {design}", repeat(validate_fault, FAULT_RUNS, **design))
