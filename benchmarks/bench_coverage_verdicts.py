@@ -13,7 +13,7 @@ from .harness import report
 from .study import RUNS, level, repeat
 
 #: A whole report takes far longer than one test, so these cells have fewer runs.
-QUIET_RUNS, FAULT_RUNS = 2 * RUNS // 5, RUNS // 10
+QUIET_RUNS, FAULT_RUNS = RUNS // 5, RUNS // 10
 MONTHS = [f"2024-{month:02}" for month in range(1, 13)]
 CLIENTS = ["limit", "status_1", "status_2", "status_3", "payment_1", "payment_2", "bill_1"]
 #: The data, the loans to fit, hold out and monitor, and how the scorecard is built.
@@ -141,8 +141,9 @@ def changed(rng, loans, fault, rows):
     match fault:
         case "shift":
             name = rng.choice(["bureau", "income", "enquiries"])
-            moved = loans[name] + rng.choice([-1, 1]) * loans[name].std()
-            return put(name, moved), "shift", name
+            by = rng.choice([-1, 1]) * loans[name].std()
+            by = round(by) if name == "enquiries" else by  # a count moves by whole numbers
+            return put(name, loans[name] + by), "shift", name
         case "mix":
             return (
                 put("home", loans.home.mask(rng.random(len(loans)) < 0.5, "rent")),
