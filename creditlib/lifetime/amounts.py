@@ -18,10 +18,9 @@ COUNT_WORDS = {"n", "num", "number", "count", "counts", "weight", "weights"}
 MANY_VALUES, LARGE = 100, 1000
 
 
-def _is_named_as_money(weights: Column) -> bool:
+def _words(weights: Column) -> set[str]:
     words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", str(getattr(weights, "name", "")))
-    found = {word.lower() for word in words}
-    return bool(found & MONEY_WORDS) and not found & COUNT_WORDS
+    return {word.lower() for word in words}
 
 
 def _are_single_loans(months: Array, status: Array) -> bool:
@@ -43,7 +42,8 @@ def _are_amounts(weights: Column, months: Array, status: Array) -> Literal["no",
     # In a table of counts, and in a sample that keeps every default, the defaults weigh less.
     of_defaults, of_others = weight[is_default].mean(), weight[~is_default].mean()
     size = of_defaults if of_defaults >= of_others / 2 else 0
-    values, is_named = len(np.unique(weight)), _is_named_as_money(weights)
+    values, is_named_as_count = len(np.unique(weight)), bool(_words(weights) & COUNT_WORDS)
+    is_named = bool(_words(weights) & MONEY_WORDS) and not is_named_as_count
 
     has_fractions = (weight % 1).any() and values >= min(MANY_VALUES, len(weight) / 2)
     is_clear = (size >= LARGE and values >= MANY_VALUES) or (
@@ -52,7 +52,7 @@ def _are_amounts(weights: Column, months: Array, status: Array) -> Literal["no",
     is_possible = is_named or (size >= LARGE and values >= MANY_VALUES / 10)
     if not (is_clear or is_possible) or not _are_single_loans(months, status):
         return "no"
-    return "yes" if is_clear else "maybe"
+    return "yes" if is_clear and not is_named_as_count else "maybe"
 
 
 def counts_and_amounts(

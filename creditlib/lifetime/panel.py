@@ -36,7 +36,11 @@ def _check_single_rows(loan: pd.Series, number: Array, age: Array, event_share: 
     """One row for each loan may sum up its life, or be its row of one calendar month."""
     is_alone = np.bincount(number)[number] == 1
     starts_late = is_alone & (age > 1)
-    if is_alone.mean() < NEARLY_ALL or starts_late.mean() <= 0.5:
+    are_all = is_alone.mean() >= NEARLY_ALL
+    # A thin sample of rows leaves most loans one row too, but no more events than usual.
+    if starts_late.sum() <= (number.max() + 1) / 2 or not (
+        are_all or event_share > HIGHEST_HAZARD / 2
+    ):
         return
     at = starts_late.argmax()
     fact = (
@@ -47,7 +51,7 @@ def _check_single_rows(loan: pd.Series, number: Array, age: Array, event_share: 
         "If a row tells how a loan ended, the hazard is far too high: give each loan's months and "
         f"status to loan_months(), which makes a row for each month at risk. {IF_INTENDED}"
     )
-    if event_share > HIGHEST_HAZARD:
+    if are_all and event_share > HIGHEST_HAZARD:
         raise InputError(
             f"{fact} And {event_share:.0%} of the rows have the event, which is very many for one "
             f"month. {advice}"

@@ -104,10 +104,11 @@ class Feature:
         are_many = lights.has_grown(1, self.then.sum(), loans.sum(), weight.sum(), alpha)
         distance = np.maximum(known.low - values, values - known.high) / known.length
         is_far = (distance > 3) | ((values < 0) & (known.low >= 0))
-        is_code = (pd.Series(loans[is_far]).groupby(values[is_far]).sum() >= REPEATED).any()
+        alike = pd.Series(loans).groupby(values).transform("sum").to_numpy()
+        is_heap = (alike >= REPEATED) & (is_far | (distance > 0.25))
         new_size = known.new_size(number, weight)
-        is_alarm = are_many or is_code or new_size or (distance > VERY_FAR).any()
-        odd = loans.sum() if are_many else loans[is_far].sum()
+        is_alarm = are_many or new_size or ((is_heap & is_far) | (distance > VERY_FAR)).any()
+        odd = loans.sum() if are_many else loans[is_far | is_heap].sum()
         return {
             "outside": odd,
             "example": values[distance.argmax()] if odd else np.nan,

@@ -89,7 +89,7 @@ class OutcomeChecks:
         pd_light = lights.of_calibration(*counts, alpha, fitted.loans, self.correlation)
         if doubt := self.doubt(rows, alpha):
             gini_light = lights.worst([gini_light, "grey"])
-            pd_light = doubt.light(pd_light, row["mean_pd"], row["bad_rate"])
+            pd_light = doubt.light(pd_light, *counts)
         row |= {"gini_light": gini_light, "pd_light": pd_light}
         return {name: row[name] for name in COLUMNS}
 

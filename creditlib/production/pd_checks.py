@@ -99,7 +99,7 @@ class PdChecks:
         return replace(
             self,
             whole=doubt.of_groups(self.whole.to_frame().T).iloc[0],
-            slope_light=lights.worst([self.slope_light, "grey"]),
+            slope_light="grey",
             bands=doubt.of_groups(self.bands),
             is_in_doubt=True,
         )

@@ -41,22 +41,23 @@ def _excess(now: Tally, then: Tally, alpha: float) -> dict[Any, float]:
 class Doubt:
     """The ``statuses`` without an outcome that could change a light, with their loans.
 
-    Those loans could multiply the bad rate by anything from ``lowest`` to ``highest``.
+    Up to ``hidden`` of those loans may belong to any one group, and be all bad or all good.
     """
 
     statuses: dict[Any, float]
-    lowest: float
-    highest: float
+    hidden: float
 
-    def light(self, light: str, mean_pd: float, bad_rate: float) -> str:
+    def light(self, light: str, loans: float, defaults: float, mean_pd: float) -> str:
         """A light for the level of PDs. Only an alarm that those loans cannot explain is kept."""
+        if_all_good = defaults / (loans + self.hidden)
+        if_all_bad = (defaults + self.hidden) / (loans + self.hidden)
         slack = lights.ODDS_FACTOR[0]
-        explained = bad_rate * self.lowest / slack <= mean_pd <= bad_rate * self.highest * slack
-        return light if light in lights.ALARMS and bad_rate and not explained else "grey"
+        explained = if_all_good / slack <= mean_pd <= if_all_bad * slack
+        return light if light in lights.ALARMS and not explained else "grey"
 
     def of_groups(self, groups: pd.DataFrame) -> pd.DataFrame:
         """The table, with the ``light`` of each row changed in that way."""
-        rows = groups[["light", "mean_pd", "bad_rate"]].itertuples(index=False)
+        rows = groups[["light", "loans", "defaults", "mean_pd"]].itertuples(index=False)
         return groups.assign(light=[self.light(*row) for row in rows])
 
 
@@ -67,13 +68,11 @@ def doubt_about(now: Tally, then: Tally | None = None, alpha: float = 0) -> Doub
 
     >>> doubt_about(Tally(1000, 50, {"Late": 9})) is None
     True
-    >>> doubt_about(Tally(1000, 50, {"Late": 10})).highest
-    1.2
+    >>> doubt_about(Tally(1000, 50, {"Late": 10})).hidden
+    10
     """
     excess = now.unknown if then is None else _excess(now, then, alpha)
     more, scarcer = sum(excess.values()), min(now.defaults, now.known - now.defaults)
     if not more or scarcer + more < lights.ODDS_FACTOR[0] * scarcer:
         return None
-    statuses = {status: now.unknown[status] for status in excess}
-    if_all_good = now.known / (now.known + more)
-    return Doubt(statuses, if_all_good, 1 + more / max(now.defaults, 1))
+    return Doubt({status: now.unknown[status] for status in excess}, more)

@@ -126,6 +126,9 @@ def _why_not_a_pd(report: Contents) -> Finding:
         )
         brief = f"calibration was not tested, since {name} has values outside 0 to 1"
         return Finding(text, "amber", brief, "calibration")
+    if not outside.any():
+        text = f"{name} holds only 0 and 1, so it was taken for a flag and not for a PD."
+        return Finding(text, unchecked="calibration")
     text = f"{name} runs from {values.min():g} to {values.max():g}, and was not read as a PD. "
     if looks_like_a_pd(100):
         text += f"If it is one in per cent, give {setting('scale', 'percent')}; if not, {ranks}."

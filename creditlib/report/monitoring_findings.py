@@ -145,8 +145,7 @@ def _periods(report: Drift) -> Finding:
     sentences = sentences or ["No period has an alarm for the score."]
     some = f"{undecided} of {counted(len(table), 'period')}"
     if undecided:
-        why = "see Outcomes" if report._doubts else "longer periods would have more loans"
-        sentences.append(f"Some check is undecided in {some}: {why}.")
+        sentences.append(f"Some check is undecided in {some}, where too few loans have an outcome.")
     brief = "; ".join(alarms) or f"some checks are undecided in {some}"
     return Finding(" ".join(sentences), light, brief)
 

@@ -197,3 +197,11 @@ def test_weights_that_may_be_amounts_stay_counts_with_a_warning(name, values):
         found = cl.default_curve(months, status, weights=weights)
     assert found.table.equals(cl.default_curve(months, status, weights=weights, amounts=1).table)
     assert found.table.at_risk.iloc[0] == weights.sum()
+
+
+def test_large_weights_that_are_named_as_counts_stay_counts():
+    months, status, amount = lent(3)
+    counts = pd.Series(np.ceil(amount), name="n_loans")
+    with pytest.warns(cl.CreditWarning, match="read as counts"):
+        found = cl.default_curve(months, status, weights=counts)
+    assert found.table.equals(cl.default_curve(months, status, weights=counts, amounts=1).table)

@@ -219,3 +219,10 @@ def test_terms_that_are_clearly_one_for_each_loan(panel, loans, terms):
             flat.default_probability(book, backwards, repayment=0)
         for cured in (backwards.reindex(book.index), book.left.to_numpy()):
             assert flat.default_probability(book, cured, repayment=0).values == expected
+
+
+def test_one_row_for_most_loans_gets_a_warning(year):
+    rows = cl.loan_months(year)
+    is_last = rows.month == rows.groupby("loan").month.transform("max")
+    with pytest.warns(cl.CreditWarning, match="have only one row"):
+        pd_within(12, rows[is_last | (rows.loan % 16 == 0)])

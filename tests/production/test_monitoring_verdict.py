@@ -181,7 +181,7 @@ def test_the_worst_period_is_that_with_the_largest_share(card, year):
     loans = year[(year.month != "2024-03") | (year.index < 1200)].drop(columns="status")
     blank = (loans.month == "2024-03") | ((loans.month == "2024-07") & (loans.index % 5 == 0))
     report = cl.monitor(card, loans.assign(income=loans.income.mask(blank)), time="month")
-    assert "2024-03 and 2024-07 (at worst from" in report.findings["Missing values"]
+    assert "2024-03 and 2024-07 (worst in 2024-03: from" in report.findings["Missing values"]
     assert "to 100.0%)" in report.findings["Missing values"]
 
 
@@ -204,3 +204,14 @@ def test_a_collapse_is_not_called_overfitting_even_in_a_small_scorecard(year):
     small = cl.scorecard(applicants(2500, 8), default="status", bad="Bad", features=features)
     verdict = cl.monitor(small, year.assign(x=year.x.to_numpy()[::-1])).verdict
     assert "too extreme" in verdict and "overfitted" not in verdict
+
+
+def test_one_broken_month_is_named_beside_a_smaller_fault_in_all(card, year):
+    blank = (year.month == "2024-03") | (year.index % 11 == 0)
+    report = cl.monitor(card, year.assign(income=year.income.mask(blank)), time="month")
+    assert "worst in 2024-03" in report.findings["Missing values"]
+
+
+def test_a_few_equal_values_well_outside_the_range_are_not_passed(card, year):
+    report = cl.monitor(card, year.assign(x=year.x.mask(year.index < 6, -9)))
+    assert report.light == "grey" and "such as -9" in report.findings["Odd values"]

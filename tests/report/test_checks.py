@@ -163,3 +163,11 @@ def test_a_challenger_that_is_the_same_or_is_noise_is_no_cause_for_doubt():
     loans["noise"] = noise * np.sign(0.5 - roc_auc_score(loans.bad, noise))
     with pytest.warns(cl.CreditWarning, match="worse than chance"):
         assert validate(loans, challenger="noise").light == "green"
+
+
+def test_loans_without_an_outcome_that_gather_in_one_group_do_not_make_right_pds_fail():
+    loans = simulated(8000).assign(group=np.resize(list("abcde"), 8000))
+    options = {"segment": "group", "master_scale": cl.master_scale([0.1, 0.3])}
+    for late in (loans.group == "a", loans.pd > 0.3):
+        report = validate(loans.assign(bad=(1.0 * loans.bad).mask(loans.bad & late)), **options)
+        assert set(report.checks.light.filter(regex="Calibration|Grades")) == {"grey"}

@@ -32,7 +32,9 @@ class Case:
 
 
 def _is_everywhere(sizes: pd.Series, found: pd.Series, in_whole: float) -> bool:
-    """Whether the other periods have changed about as much, and only just miss the threshold."""
+    """Whether the other periods have changed about as much, and none stands out from the whole."""
+    if sizes.max() > 2 * in_whole:
+        return False
     return bool(found.all() or min(sizes[~found].median(), in_whole) > sizes[found].median() / 2)
 
 
@@ -58,7 +60,7 @@ def _listed(cases: list[Case], detail: Callable[[Any], str]) -> str:
     for case in cases[:10]:
         is_of_several = case.periods and case.periods not in (WHOLE_FILE, case.row.name)
         when = f" in {case.periods}" if case.periods else ""
-        figures = f"at worst {detail(case.row)}" if is_of_several else detail(case.row)
+        figures = f"worst in {case.row.name}: " * bool(is_of_several) + detail(case.row)
         phrases.append(f"“{label(case.feature)}”{when} ({figures})")
     more = [f"and {counted(len(cases) - 10, 'more feature')}"] if len(cases) > 10 else []
     return "; ".join(phrases + more)
@@ -159,7 +161,7 @@ def of_units(checks: FeatureChecks) -> Finding:
     text = f"Numbers lie outside the range of development in {_listed(cases, evidence)}. Check "
     text += "that the column has the same unit, and the same codes for missing values."
     if light == "grey":
-        text += " So few values may also be rare and true."
+        text += " These few values may also be real."
         return Finding(text, light, f"a few values of {_named(cases)} are unusually large or small")
     return Finding(text, light, f"the unit or the codes may have changed in {_named(cases)}")
 
