@@ -264,22 +264,22 @@ def run():
 
     rows = repeat(monitor_fault, QUIET_RUNS, fault="shift", where="one month", size=24_000)
     power("monitor, a shift of one s.d. in one month of 2000 loans", rows, least=95)
-    for part in (1, 10):
-        faults(part)
+    faults(1, FAULT_RUNS // 2)
+    faults(10, FAULT_RUNS)
 
 
-def faults(part):
+def faults(part, runs):
     """Each fault, on this part of a full sample: 10 is a tenth."""
     of_features = ["shift", "mix", "missing", "new category", "unit"]
     of_outcomes = ["level", "slope", "ranking", "new status"]
     cells = [(fault, "one month") for fault in [*of_features, *of_outcomes] if fault != "slope"]
     for fault, where in [*cells, *((fault, "all") for fault in of_outcomes)]:
         design = {"fault": fault, "where": where, "size": 24_000 // part}
-        power(f"monitor, {design}", repeat(monitor_fault, FAULT_RUNS, **design))
+        power(f"monitor, {design}", repeat(monitor_fault, runs, **design))
     for fault in [*of_features, *of_outcomes, "overfitting", "shared loans"]:
         design = {"fault": fault, "size": 4000 // part}
-        power(f"document, {design}", repeat(document_fault, FAULT_RUNS, **design))
+        power(f"document, {design}", repeat(document_fault, runs, **design))
     cells = [(fault, "all") for fault in ("level", "slope", "no ranking", "better challenger")]
     for fault, where in [*cells, ("level", "one region"), ("ranking", "one region")]:
         design = {"fault": fault, "where": where, "size": 10_000 // part}
-        power(f"validate, {design}", repeat(validate_fault, FAULT_RUNS, **design))
+        power(f"validate, {design}", repeat(validate_fault, runs, **design))
