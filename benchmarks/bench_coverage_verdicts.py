@@ -211,7 +211,7 @@ def validate_fault(rng, fault, where, size):
     loans, options = applicants(rng, size), {}
     rows = {"all": loans.month.notna(), "one region": loans.region == "c"}[where]
     if fault == "better challenger":
-        noisy = expit(logit(loans.pd) + rng.normal(0, 0.5, len(loans)))
+        noisy = expit(logit(loans.pd) + rng.normal(0, 0.9, len(loans)))
         loans, check = loans.assign(challenger=loans.pd, pd=noisy), "Challenger"
         options = {"challenger": "challenger"}
     elif fault == "no ranking":
