@@ -110,7 +110,8 @@ def moves(
 
     A rating that changed once, in 2023:
 
-    >>> changes = pd.DataFrame({"id": 7, "day": ["2021-05-17", "2023-02-01"], "grade": ["A", "B"]})
+    >>> days = ["2021-05-17", "2023-02-01"]
+    >>> changes = pd.DataFrame({"id": 7, "day": days, "grade": ["A", "B"]})
     >>> yearly = {"carry_forward": True, "period": "year", "as_of": "2024-12-31"}
     >>> cl.moves(changes, loan="id", time="day", state="grade", **yearly)
        id        day earlier before after
