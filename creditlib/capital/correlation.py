@@ -36,6 +36,7 @@ class AssetCorrelation(Result):
     level: float
     _periods: int
     _counted: bool
+    _persistent: bool = False
 
     def summary(self) -> pd.DataFrame:
         """The estimate and its interval, and the PD."""
@@ -47,9 +48,30 @@ class AssetCorrelation(Result):
 
     def _notes(self) -> list[str]:
         notes = [f"The {100 * self.level:g}% interval assumes independent periods with one PD."]
+        if self._persistent:
+            notes.append(
+                "These periods are not independent: each rate is closer to the one before than "
+                "chance would explain. Do not rely on the interval. A long cycle makes the "
+                "estimate too low, and a trend in the PD makes it too high."
+            )
+        else:
+            notes.append(
+                "If good and bad periods come in runs, which a short series seldom shows, the "
+                "estimate is too low and the interval too narrow."
+            )
         if not self._counted:
             notes.append("Without loans=, all of the rates' variation counts as correlation.")
         return notes
+
+
+def _is_persistent(rates: Array) -> bool:
+    """Von Neumann's one-sided test at 5% for autocorrelation, which also finds a trend."""
+    x, periods = np.arcsin(np.sqrt(rates)), len(rates)  # less skewed than rates, and finite at 0
+    if np.ptp(x) == 0:
+        return False
+    ratio = np.sum(np.diff(x) ** 2) / np.sum((x - x.mean()) ** 2)
+    standard_error = 2 * np.sqrt((periods - 2) / (periods**2 - 1))
+    return bool(ndtr((ratio - 2) / standard_error) < 0.05)
 
 
 def _from_rates(rates: Array, chi_squares: Array) -> list[float]:
@@ -134,11 +156,12 @@ def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) 
 
     A short series gives an estimate that is too low on average, and a very wide interval. Periods
     that follow one another through long booms and slumps hold less than the interval assumes.
+    The result says so if von Neumann's test finds autocorrelation or a trend in the rates.
 
     Parameters
     ----------
     rates
-        The share of the loans that defaulted in each of at least three periods.
+        The share of the loans that defaulted in each of at least three periods, in order of time.
     loans
         The loans at the start of each period, or one number for all. Give it if you know it:
         otherwise the luck of a small grade is taken for correlation. The defaults are the
@@ -166,6 +189,7 @@ def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) 
         check.aligned(rates=rates, loans=loans if np.ndim(loans) else None)
         found = _from_counts(*_counts_behind(series, loans), chi_squares)
     estimate, lower, upper, probability = map(float, found)
+    counted, persistent = loans is not None, _is_persistent(series)
     return AssetCorrelation(
-        estimate, lower, upper, probability, float(level), len(series), loans is not None
+        estimate, lower, upper, probability, float(level), len(series), counted, persistent
     )

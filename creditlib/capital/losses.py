@@ -100,6 +100,8 @@ class Losses(Result):
             f"The exposure is {exposure}, and the expected loss {expected}.",
             "The 95% interval of the value at risk and the shortfall's standard error are the "
             "simulation's own. They say nothing of errors in the inputs.",
+            "The model has one systematic factor and fixed LGDs. If the LGDs rise in a bad year, "
+            "or a large sector has a higher correlation than was given, the capital is too low.",
         ]
         if (self.summary()["capital"] < 0).any():
             notes.append("A negative capital means that the losses lie mostly beyond that level.")
