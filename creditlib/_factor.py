@@ -62,11 +62,15 @@ def economies(probability: Any, correlation: float, rates: Array) -> tuple[Array
         reached_at = ndtri(probability) - np.sqrt(1 - correlation) * thresholds
     reached_at = np.nan_to_num((reached_at / np.sqrt(correlation)).clip(-FARTHEST, FARTHEST))
     cuts = np.sort(np.concatenate([reached_at, each_row * range(-FARTHEST, FARTHEST + 1)], axis=-1))
+    return normal_rule(cuts)
 
+
+def normal_rule(cuts: Array) -> tuple[Array, Array]:
+    """Gauss and Legendre's points between these sorted cuts, and their weights for a normal Z."""
     half_width = np.diff(cuts)[..., None] / 2
     z = cuts[..., :-1, None] + half_width * (1 + _NODES)
     weight = half_width * _WEIGHTS * normal_density(z)
-    return z.reshape(*rates.shape[:-1], -1), weight.reshape(*rates.shape[:-1], -1)
+    return z.reshape(*cuts.shape[:-1], -1), weight.reshape(*cuts.shape[:-1], -1)
 
 
 def rates_near(defaults: Array, loans: Array) -> Array:

@@ -10,28 +10,12 @@ from .. import _per_loan as per_loan
 from .._checks import Array
 from .._errors import InputError, warn
 from .._factor import pd_given
+from .classes import CLASSES, prescribed_correlation
 
-CLASSES = ("corporate", "mortgage", "other_retail", "revolving")
 #: The economy of the worst year in a thousand.
 BAD_YEAR = -ndtri(0.999)
 #: Below this PD the maturity adjustment makes the weight rise again, and then divides by 0.
 LEAST_PD = 1e-5
-
-
-def _correlation(probability: Array, asset_class: Array) -> Array:
-    """The asset correlation that the regulator prescribes."""
-
-    def falling(high: float, low: float, pace: float) -> Array:
-        share = (1 - np.exp(-pace * probability)) / (1 - np.exp(-pace))
-        return np.asarray(low * share + high * (1 - share))
-
-    by_class: dict[str, Any] = {
-        "corporate": falling(0.24, 0.12, pace=50),
-        "mortgage": 0.15,
-        "other_retail": falling(0.16, 0.03, pace=35),
-        "revolving": 0.04,
-    }
-    return np.select([asset_class == name for name in by_class], list(by_class.values()))
 
 
 def _maturity_adjustment(probability: Array, years: Array) -> Array:
@@ -78,6 +62,9 @@ def risk_weight(probability: Any, *, lgd: Any, asset_class: Any, maturity: Any =
     default. It has no floor on the PD or the LGD, no factor of 1.06, and no change for small firms
     or large financial ones. It is not regulatory advice.
 
+    The formula assumes one systematic factor, and that no borrower is a large part of the
+    portfolio. For a portfolio with large loans, see :func:`simulate_losses`.
+
     Parameters
     ----------
     probability, lgd
@@ -112,6 +99,6 @@ def risk_weight(probability: Any, *, lgd: Any, asset_class: Any, maturity: Any =
             "value there. Basel II puts a floor of 0.0003 under corporate PDs."
         )
 
-    unexpected = np.maximum(pd_given(p, _correlation(p, classes), BAD_YEAR) - p, 0)
+    unexpected = np.maximum(pd_given(p, prescribed_correlation(p, classes), BAD_YEAR) - p, 0)
     capital = loss * unexpected * np.where(is_corporate, _maturity_adjustment(p, years), 1)
     return per_loan.labelled(12.5 * capital, *given.values(), maturity)

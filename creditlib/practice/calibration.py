@@ -6,15 +6,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .. import _per_loan as per_loan
 from .._categories import is_ordered, refuse_twins
 from .._checks import Array, Column
 from .._counts import whole
 from .._distributions import chi_square_tail
 from .._errors import warn
-from .._factor import correlated_tail, one_correlation
+from .._factor import correlated_tail, correlations
 from .._results import Result
+from ..capital.classes import correlation_at, number_or_class
 from .bins import quantile_intervals
-from .shape import in_best_economy
+from .group_tail import conditional_threshold, group_tail
+from .shape import best_economy, group_means
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -25,7 +28,7 @@ class Calibration(Result):
     grade or bin: ``loans``, ``defaults``, ``mean_pd``, ``bad_rate``, and two one-sided p-values,
     ``binomial_p`` and ``jeffreys_p``, that are small when the PD is too low. ``p_value`` belongs
     to the statistic ``hosmer_lemeshow``, on ``df`` degrees of freedom. ``correlation`` is the asset
-    correlation that the tests allow for.
+    correlation that the tests allow for: its mean over the loans, if they differ in it.
     """
 
     brier: float
@@ -40,6 +43,7 @@ class Calibration(Result):
     _certain: float
     _refuted: float
     correlation: float = 0.0
+    _correlation_range: tuple[float, float] | None = None
 
     def summary(self) -> pd.DataFrame:
         """The table by grade or bin."""
@@ -57,12 +61,25 @@ class Calibration(Result):
                 f"Hosmer-Lemeshow {self.hosmer_lemeshow:.2f} on {self.df} degrees of freedom, "
                 f"p-value {self.p_value:.3g}."
             )
+        if self._correlation_range:
+            low, high = (f"{100 * rho:.3g}%" for rho in self._correlation_range)
+            return [
+                test,
+                "That test takes the economy that fits best, so it judges mainly the PDs' slope. "
+                f"{reading} All the tests allow for a good or a bad year, with asset correlations "
+                f"from {low} to {high}. They assume that these are right, and that all loans share "
+                "one systematic factor.",
+            ]
         if self.correlation:
             return [
                 test,
                 "That test takes the economy that fits best, so it judges the PDs' slope and not "
                 f"their level. {reading} The rows' tests allow for a good or a bad year, with an "
                 f"asset correlation of {100 * self.correlation:g}%.",
+                "The test of the slope assumes one systematic factor and one correlation for all "
+                "loans. If the correlation varies with the PD, it rejects right PDs too often: "
+                "give correlation= a column, or one of Basel's asset classes, such as "
+                "'other_retail'.",
             ]
         return [
             test,
@@ -106,6 +123,31 @@ def _by_grade(grades: Column, probability: Array, weight: Array) -> tuple[Array,
     return np.argsort(order)[group], pd.Index(labels[order].tolist(), name="grade")
 
 
+def _read_correlation(
+    correlation: float | str | Column, probability: Array, weight: Array
+) -> float | Array:
+    """One number if all loans have the same correlation, and else one for each loan."""
+    if np.ndim(correlation):
+        rho = correlations(correlation)
+    else:
+        rho = correlation_at(probability, number_or_class(correlation))
+    in_use = np.broadcast_to(rho, weight.shape)[weight > 0]
+    return rho if np.ptp(in_use) else float(in_use[0])
+
+
+def _tests_with_own_correlations(
+    n: Array, d: Array, probability: Array, rho: Array, weight: Array, group: Array
+) -> tuple[Array, Array]:
+    """Each group's binomial and Jeffreys p-value, from the conditional PDs of its own loans."""
+    binomial, jeffreys = np.full((2, len(n)), np.nan)
+    for k in np.flatnonzero(n):
+        rows = group == k
+        threshold = conditional_threshold(probability[rows], rho[rows], weight[rows])
+        binomial[k] = group_tail(d[k], n[k] - d[k], threshold)
+        jeffreys[k] = group_tail(d[k] + 0.5, n[k] - d[k] - 0.5, threshold)
+    return binomial, jeffreys
+
+
 def _hosmer_lemeshow(n: Array, d: Array, p: Array, estimated: int) -> tuple[float, int, float]:
     """The statistic, its degrees of freedom and its p-value."""
     random = (p > 0) & (p < 1)
@@ -128,7 +170,7 @@ def calibration(
     fitted: bool = False,
     bad: object = None,
     weights: Column | None = None,
-    correlation: float = 0,
+    correlation: float | str | Column = 0,
 ) -> Calibration:
     """Compare PDs with the defaults that followed, overall and by grade or bin.
 
@@ -172,6 +214,10 @@ def calibration(
         of freedom fewer: it finds PDs that are too steep or too flat, whatever their level. Give
         one year's loans. Over several, luck averages out, and the rows' tests forgive too much.
 
+        Give one number, a column with one for each loan, or an asset class of :func:`risk_weight`
+        for Basel's correlation at each loan's PD. Where the correlations differ, a good or a bad
+        year changes the slope too, and a test with their mean rejects right PDs too often.
+
     Examples
     --------
     The first four PDs come true. The last four promise two defaults, and there are
@@ -184,11 +230,15 @@ def calibration(
     >>> result.table["binomial_p"].round(4).tolist()
     [0.6836, 0.3125]
     """
-    check.aligned(default=default, probability=probability, grades=grades, weights=weights)
+    columns = per_loan.columns(correlation=correlation)
+    check.aligned(
+        default=default, probability=probability, grades=grades, weights=weights, **columns
+    )
     y = check.outcome(default, bad, both=False)
     forecast = check.probabilities(probability, "probability")
-    given, rho = check.weights(weights), one_correlation(correlation)
+    given = check.weights(weights)
     weight = np.ones(len(y)) if given is None else given
+    rho = _read_correlation(correlation, forecast, weight)
     if grades is None:
         intervals = quantile_intervals(forecast, check.count(bins, "bins"), given)
         group, rows = intervals.locate(forecast, "PD"), pd.Index(intervals.labels(), name="PD")
@@ -202,18 +252,27 @@ def calibration(
     p, r, overall = expected / occupied, d / occupied, d.sum() / n.sum()
     table = pd.DataFrame({"loans": whole(n), "defaults": whole(d)}, index=rows)
     table["mean_pd"], table["bad_rate"] = p, r
-    table["binomial_p"] = np.where(n > 0, correlated_tail(d, n - d, p, rho), np.nan)
-    table["jeffreys_p"] = correlated_tail(d + 0.5, n - d - 0.5, p, rho)  # that beta function
+    if isinstance(rho, float):
+        mean_rho, rho_range = rho, None
+        binomial = np.where(n > 0, correlated_tail(d, n - d, p, rho), np.nan)
+        jeffreys = correlated_tail(d + 0.5, n - d - 0.5, p, rho)  # that beta function
+    else:
+        mean_rho = float(np.average(rho, weights=weight))
+        rho_range = rho[weight > 0].min(), rho[weight > 0].max()
+        binomial, jeffreys = _tests_with_own_correlations(n, d, forecast, rho, weight, group)
+    table["binomial_p"], table["jeffreys_p"] = binomial, jeffreys
 
     def mean(values: Array) -> float:
         return float(np.sum(weight * values, where=weight > 0) / n.sum())
 
     spread = forecast - p[group]
-    held_against = p.copy()
-    if rho:
-        in_year = in_best_economy(y, forecast, weight, group.astype(np.intp), rho)
+    held_against, estimated = p.copy(), 0
+    if mean_rho:
+        group = group.astype(np.intp)
+        conditional, estimated = best_economy(y, forecast, weight, group, rho)
+        in_year = group_means(conditional, weight, group)
         held_against[: len(in_year)] = in_year  # the last grades may have no loans
-    statistic, df, p_value = _hosmer_lemeshow(n, d, held_against, 2 if fitted else int(rho > 0))
+    statistic, df, p_value = _hosmer_lemeshow(n, d, held_against, 2 if fitted else estimated)
     return Calibration(
         brier=mean((forecast - y) ** 2),
         reliability=mean((p - r)[group] ** 2),
@@ -226,5 +285,6 @@ def calibration(
         table=table,
         _certain=whole(weight[(forecast == 0) | (forecast == 1)].sum()),
         _refuted=whole(weight[forecast == ~y].sum()),
-        correlation=rho,
+        correlation=mean_rho,
+        _correlation_range=rho_range,
     )

@@ -43,7 +43,7 @@ class Drift:
     #: The statuses that could change a light, in the whole file (under None) and in each period.
     _doubts: dict[str | None, Doubt]
     _tests: int
-    _correlation: float
+    _correlation: float | str
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,7 +56,7 @@ class Comparison:
     placed: Placed
     weight: Array
     outcomes: OutcomeChecks | None
-    correlation: float
+    correlation: float | str
 
     def _bands(self, rows: Any) -> Array:
         band = self.reference.bands.locate_exactly(self.placed.score[rows])

@@ -15,6 +15,7 @@ from scipy.special import chdtrc, chndtr, expit, logit, ndtr, xlogy
 from .._checks import Array
 from .._distributions import binomial_tail
 from .._factor import binomial_p, correlated_tail
+from ..capital.classes import correlation_at
 from ..practice.reference import Performance, Z
 from ..practice.stability import psi_by_bin
 
@@ -131,21 +132,23 @@ def of_calibration(
     mean_pd: float,
     alpha: float,
     fitted_on: float = np.inf,
-    correlation: float = 0,
+    correlation: float | str = 0,
 ) -> str:
     """The light for a group's bad rate against its mean PD, by the two-sided binomial test.
 
     PDs that were ``fitted_on`` so many like loans have an error of their own, which multiplies the
     variance of the gap by 1 + loans / fitted_on. The test divides the counts by that factor. With
-    an asset ``correlation``, chance includes a good or a bad year.
+    an asset ``correlation``, chance includes a good or a bad year. An asset class gives its
+    correlation at the mean PD.
     """
     if not loans:
         return "grey"
     goods, inflation = loans - defaults, 1 + loans / fitted_on
-    p = binomial_p(defaults / inflation, goods / inflation, mean_pd, correlation)
+    rho = float(correlation_at(mean_pd, correlation))
+    p = binomial_p(defaults / inflation, goods / inflation, mean_pd, rho)
     much_lower, much_higher = expit(logit(mean_pd) + np.log(ODDS_FACTOR[1]) * np.array([-1, 1]))
     p_red = max(
-        float(correlated_tail(defaults, goods, much_lower, correlation)),
-        float(correlated_tail(goods, defaults, 1 - much_higher, correlation)),
+        float(correlated_tail(defaults, goods, much_lower, rho)),
+        float(correlated_tail(goods, defaults, 1 - much_higher, rho)),
     )
     return judge(odds_factor(loans, defaults, mean_pd), ODDS_FACTOR, bool(p < alpha), p_red)

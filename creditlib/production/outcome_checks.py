@@ -38,7 +38,7 @@ class OutcomeChecks:
     weight: Array
     column: pd.Series
     statuses: Statuses
-    correlation: float
+    correlation: float | str
 
     @property
     def in_doubt(self) -> bool:

@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from .._checks import Array
+from ..capital.classes import correlation_at
 from ..practice.bins import quantile_intervals
-from ..practice.shape import pds_in_best_economy
+from ..practice.shape import best_economy
 from . import lights
 from .performance import FEWEST, level
 from .slope import CERTAIN, of_slope
@@ -19,7 +20,7 @@ TESTS = 3
 
 
 def group_lights(
-    groups: pd.DataFrame, alpha: float, fitted_on: float = np.inf, correlation: float = 0
+    groups: pd.DataFrame, alpha: float, fitted_on: float = np.inf, correlation: float | str = 0
 ) -> list[str]:
     """A light for each row's ``loans``, ``defaults`` and ``mean_pd``. The rows share ``alpha``."""
     each, total = alpha / max((groups.loans > 0).sum(), 1), max(groups.loans.sum(), 1)
@@ -51,7 +52,7 @@ class PdChecks:
     bands: pd.DataFrame
     is_constant: bool
     impossible: float
-    correlation: float
+    correlation: float | str
     is_in_doubt: bool = False
 
     @classmethod
@@ -62,7 +63,7 @@ class PdChecks:
         weight: Array,
         alpha: float,
         fitted_on: float = np.inf,
-        correlation: float = 0,
+        correlation: float | str = 0,
     ) -> "PdChecks":
         """The three tests, each at the level ``alpha``.
 
@@ -76,7 +77,8 @@ class PdChecks:
         tenths = quantile_intervals(probability, 10, weight)
         band, tested = tenths.locate(probability, "PD").astype(np.intp), probability
         if correlation:
-            tested = pds_in_best_economy(is_bad, probability, weight, band, correlation)
+            rho = correlation_at(probability, correlation)
+            tested = best_economy(is_bad, probability, weight, band, rho).pds
 
         bands = _by_band(is_bad, probability, weight, band)
         as_tested = _by_band(is_bad, tested, weight, band) if correlation else bands

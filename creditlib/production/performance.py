@@ -73,7 +73,7 @@ def gini_lights(groups: pd.DataFrame, alpha: float) -> list[str]:
 
 
 def by_grade(
-    is_bad: Array, probability: Array, weight: Array, scale: MasterScale, correlation: float
+    is_bad: Array, probability: Array, weight: Array, scale: MasterScale, correlation: float | str
 ) -> pd.DataFrame:
     """Each grade's range of PD, its ``share`` of the loans, and the table of ``calibration``."""
     grades = assign_grades(probability, scale)

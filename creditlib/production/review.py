@@ -83,7 +83,7 @@ class Review:
     _codes: dict[str, str]
     _is_own_sample: bool
     _shared_rows: int
-    _correlation: float
+    _correlation: float | str
 
 
 def _cutoffs(card: Scorecard, development: Part, held_out: Part) -> pd.DataFrame:
@@ -171,7 +171,7 @@ def _shared_rows(first: Loans, second: Loans) -> int:
     return twins if count_copies(both, np.append(first.is_bad, second.is_bad)) else 0
 
 
-def review(card: Scorecard, development: Part, held_out: Part, correlation: float) -> Review:
+def review(card: Scorecard, development: Part, held_out: Part, correlation: float | str) -> Review:
     """Every table of the document."""
     loans, names = development.loans, card.features
     woe = {

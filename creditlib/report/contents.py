@@ -32,7 +32,7 @@ class Contents:
     _scale: str
     _resamples: int
     _seed: int | None
-    _correlation: float
+    _correlation: float | str
     #: How many tests share the chance of a false alarm.
     _tests: int
 

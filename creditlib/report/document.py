@@ -10,8 +10,8 @@ import pandas as pd
 from .. import _checks as check
 from .._dates import read_dates
 from .._errors import InputError, held_warnings
-from .._factor import one_correlation
 from .._periods import warn_if_no_time, warn_if_several_years
+from ..capital.classes import number_or_class
 from ..models.contract import warn_if_unweighted
 from ..plots import quality
 from ..plots.practice import reliability, weight_of_evidence
@@ -131,7 +131,7 @@ def document(
     definition: str | None = None,
     title: str | None = None,
     weights: str | None = None,
-    correlation: float = 0,
+    correlation: float | str = 0,
     seed: int | None = None,
 ) -> Document:
     """Write up a card for whoever must approve it, with a verdict first.
@@ -156,7 +156,8 @@ def document(
     weights
         The column of how many loans each row stands for, in whole numbers.
     correlation
-        An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
+        An asset correlation, or an asset class such as ``"other_retail"`` for Basel's correlation
+        at each PD. The tests of the PDs then allow for a good or a bad year; see
         :func:`calibration`. The PDs then count as averages over the years. It suits held-out loans
         from one later year, and not a random split.
     seed
@@ -181,9 +182,9 @@ def document(
     parts = [_part(card, data, name, weights) for name, data in samples.items()]
     parts = parts if time is None else _dated(parts, time, dates)
     development_part, held_part = parts
-    rho = one_correlation(correlation)
+    rho = number_or_class(correlation)
     if held_part.dates is not None:
-        warn_if_several_years(held_part.dates, rho)
+        warn_if_several_years(held_part.dates, bool(rho))
     return Document(
         **vars(review(card, development_part, held_part, rho)),
         _definition=None if definition is None else words.label(definition),

@@ -3,6 +3,7 @@
 from typing import Any
 
 from .._errors import InputError
+from ..capital.classes import CLASSES
 
 DIRECTIONS = [("riskier", "riskier"), ("safer", "safer")]
 DETECT, CHOOSE, NONE = [("detect", None)], [("choose", None)], [("none", None)]
@@ -56,11 +57,14 @@ def typed(name: str, text: str) -> Any:
         if not all(part.isdecimal() for part in parts):
             raise InputError(f"{name} is {text!r}. Type whole numbers, with digits only.")
         parts = [int(part) for part in parts]
-    if name == "correlation":
+    if name == "correlation" and parts[0] not in CLASSES:
         try:
             return float(text.replace(",", "."))
         except ValueError:
-            raise InputError(f"{name} is {text!r}. Type a fraction, such as 0.04.") from None
+            raise InputError(
+                f"{name} is {text!r}. Type a fraction, such as 0.04. For Basel's correlations, "
+                f"type one of {', '.join(CLASSES)}."
+            ) from None
     return parts if name in LISTS else parts[0]
 
 

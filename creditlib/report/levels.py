@@ -5,11 +5,14 @@ import pandas as pd
 
 from .._checks import Array
 from .._factor import binomial_p
+from ..capital.classes import correlation_at
 from ..production.lights import of_calibration
 from .sample import Sample
 
 
-def _tests(loans: pd.DataFrame, by: str, names: list[str], correlation: float) -> pd.DataFrame:
+def _tests(
+    loans: pd.DataFrame, by: str, names: list[str], correlation: float | str
+) -> pd.DataFrame:
     """One test for each value of a column. PDs that vary only make it more cautious."""
     sums = loans.groupby(by).agg(
         segment=("in_segment", "first"),
@@ -18,11 +21,15 @@ def _tests(loans: pd.DataFrame, by: str, names: list[str], correlation: float) -
         expected=("expected", "sum"),
     )
     mean_pd = (sums.expected / sums.loans).clip(upper=1)
+    p = [
+        float(binomial_p(bad, loans - bad, chance, float(correlation_at(chance, correlation))))
+        for loans, bad, chance in zip(sums.loans, sums.defaults, mean_pd, strict=True)
+    ]
     return sums.assign(
         name=[names[number] for number in sums.index],
         mean_pd=mean_pd,
         bad_rate=sums.defaults / sums.loans,
-        p=binomial_p(sums.defaults, sums.loans - sums.defaults, mean_pd, correlation),
+        p=p,
     )
 
 
@@ -31,7 +38,7 @@ def level_tests(
     probability: Array,
     segments: tuple[Array, list[str]],
     values: tuple[Array, list[str]],
-    correlation: float,
+    correlation: float | str,
     alpha: float,
 ) -> pd.DataFrame:
     """A test of each segment, and of each value within a segment that pools several.

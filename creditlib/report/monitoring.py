@@ -10,10 +10,10 @@ from .. import _checks as check
 from .._checks import Array, Column
 from .._dates import read_dates
 from .._errors import InputError, warn
-from .._factor import one_correlation
 from .._names import folded
 from .._periods import periods, warn_if_no_time, warn_if_several_years
 from .._statuses import Statuses, read_statuses
+from ..capital.classes import number_or_class
 from ..models.contract import warn_if_unweighted
 from ..plots.practice import stability
 from ..plots.production import by_period, points_explained
@@ -114,7 +114,7 @@ def monitor(
     master_scale: MasterScale | None = None,
     title: str | None = None,
     weights: str | Column | None = None,
-    correlation: float = 0,
+    correlation: float | str = 0,
 ) -> Monitoring:
     """Hold later loans against those that a card was built on, with or without their outcomes.
 
@@ -151,7 +151,8 @@ def monitor(
     weights
         How many loans each row stands for: whole numbers, or the name of their column.
     correlation
-        An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
+        An asset correlation, or an asset class such as ``"other_retail"`` for Basel's correlation
+        at each PD. The tests of the PDs then allow for a good or a bad year; see
         :func:`calibration`. The PDs then count as averages over the years. Give one year's loans.
 
     Examples
@@ -173,11 +174,11 @@ def monitor(
     data, weight = counted_rows(check.frame(data), weights)
     warn_if_unweighted(card, weights)
     warn_if_no_time(time, period=period, dates=dates)
-    groups, rho = None, one_correlation(correlation)
+    groups, rho = None, number_or_class(correlation)
     if time is not None:
         column = check.column(data, time, loose=True)
         days = read_dates(column, str(column.name), dates)
-        warn_if_several_years(days, rho)
+        warn_if_several_years(days, bool(rho))
         groups = periods(days, period)
     outcome, placed = _outcome_column(card, data, default, bad, good), place(card, data, weight)
     outcomes = None
@@ -186,7 +187,7 @@ def monitor(
         outcomes = OutcomeChecks(card, reference, placed, weight, outcome, statuses, rho)
     scale = None if master_scale is None else a_scale(master_scale, "master_scale")
     if outcomes is None or not outcomes.statuses.known.any():
-        for name, is_given in {"master_scale": scale is not None, "correlation": rho > 0}.items():
+        for name, is_given in {"master_scale": scale is not None, "correlation": bool(rho)}.items():
             if is_given:
                 warn(f"The loans have no outcomes, so {name}= does nothing. Leave it out.")
         scale = None

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from ..plots.style import PanelFigure, add_panels, styled
 from ..plots.svg import figure_html
-from .words import decimals, exact_percent, label, p_value, percent, tallied
+from .words import assumed, decimals, exact_percent, label, p_value, percent, tallied
 
 
 def figure_of(*panels: Callable[..., object]) -> PanelFigure:
@@ -52,6 +52,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters |= {
+        "assumed": assumed,
         "bin": lambda name: re.sub("^>= ", "≥ ", label(name)),
         "count": "{:,.0f}".format,
         "decimals": _decimals,

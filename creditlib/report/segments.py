@@ -51,7 +51,7 @@ def by_group(
     values: tuple[Array, list[str]],
     probability: Array | None,
     seed: int | None,
-    correlation: float,
+    correlation: float | str,
     alpha: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """One row per group: its size, its bad rate, and the Gini with its 95% interval.
@@ -81,7 +81,7 @@ def by_segment(
     column: pd.Series,
     probability: Array | None,
     seed: int | None,
-    correlation: float,
+    correlation: float | str,
     alpha: float,
 ) -> tuple[pd.DataFrame, pd.DataFrame | None]:
     """:func:`by_group`, for the values of a column."""

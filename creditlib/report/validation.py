@@ -11,8 +11,8 @@ from .._checks import Column
 from .._counts import DIRECTIONS
 from .._dates import read_dates
 from .._errors import InputError, warn
-from .._factor import one_correlation
 from .._periods import periods, warn_if_no_time, warn_if_several_years
+from ..capital.classes import number_or_class
 from ..censoring.bounds import censoring_bounds
 from ..plots.style import PanelFigure
 from ..practice.calibration import calibration
@@ -100,7 +100,7 @@ def validate(
     resamples: int = 1000,
     seed: int | None = 0,
     weights: str | Column | None = None,
-    correlation: float = 0,
+    correlation: float | str = 0,
 ) -> Validation:
     """Validate a score on loans whose outcome is known, and explain the result.
 
@@ -143,7 +143,8 @@ def validate(
         How many loans each row stands for: whole numbers, or the name of their column. The
         report is that of the table with each row repeated so often.
     correlation
-        An asset correlation, for the tests of the PDs to allow for a good or a bad year; see
+        An asset correlation, or an asset class such as ``"other_retail"`` for Basel's correlation
+        at each PD. The tests of the PDs then allow for a good or a bad year; see
         :func:`calibration`. The PDs then count as averages over the years. Give one year's loans.
 
     Examples
@@ -184,7 +185,7 @@ def validate(
     counts = sample.weight if sample.weighted else None
     result = discrimination(is_bad, values, higher=higher, weights=counts)
     tests = _count_tests(probability, rival, groups, time, master_scale)
-    fit, pds, rho, alpha = None, None, one_correlation(correlation), lights.FALSE_ALARMS / tests
+    fit, pds, rho, alpha = None, None, number_or_class(correlation), lights.FALSE_ALARMS / tests
     if probability is not None:
         fit = calibration(is_bad, probability, weights=counts, correlation=rho)
         pds = PdChecks.of(is_bad, probability, sample.weight, alpha, correlation=rho)
@@ -203,7 +204,7 @@ def validate(
     if time is not None:
         column = pick(data, time)
         days = read_dates(column, str(column.name), dates).rows(sample.used)
-        warn_if_several_years(days, rho)
+        warn_if_several_years(days, bool(rho))
         when = periods(days, period)
         by_period, period_tests = by_group(
             sample, label(column.name), when, when, probability, seed, rho, alpha

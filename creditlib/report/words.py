@@ -129,5 +129,7 @@ def definition(column: object, bad: Iterable[object], good: Iterable[object]) ->
 ONE_YEAR = "That does not show the PDs to be right, and the same gap year after year is no luck."
 
 
-def assumed(correlation: float) -> str:
+def assumed(correlation: float | str) -> str:
+    if isinstance(correlation, str):
+        return f"Basel's asset correlation for {correlation.replace('_', ' ')} loans"
     return f"an asset correlation of {100 * correlation:g}%"

@@ -35,6 +35,17 @@ def _is_too_extreme(checks: PdChecks) -> bool:
     return checks.slope < 1 / lights.SLOPE_FACTOR[0]
 
 
+def _if_one_correlation(checks: PdChecks) -> str:
+    """What else can explain an alarm of the slope or the bands, if one number was given."""
+    if isinstance(checks.correlation, str) or not checks.correlation:
+        return ""
+    return (
+        " This test assumes one asset correlation for all loans. If it varies with the PD, a good "
+        "or a bad year can fail right PDs. For Basel's correlations, give an asset class in "
+        'Python, such as correlation="other_retail".'
+    )
+
+
 def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
     """The level of the PDs in the whole and, where that hides a fault, in each band of PDs."""
     whole, bands, correlation = checks.whole, checks.bands, checks.correlation
@@ -56,6 +67,8 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
         cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
         text += f" But in {len(wrong)} of {len(bands)} bands of PDs the gap is larger than "
         text += f"{'any one economy' if correlation else 'chance'} would explain: {cases}."
+        if checks.slope_light not in ALARMS:
+            text += _if_one_correlation(checks)
         brief = f"the PDs fail in {counted(len(wrong), 'band')}"
         if checks.slope_light in ALARMS:
             brief = ""  # the slope is the cause, and its finding says so
@@ -95,9 +108,10 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
         return Finding(text, light, UNDECIDED if whole_too else "the PDs' slope cannot be judged")
     if light == "green":
         return Finding(text, light)
+    caveat = _if_one_correlation(checks)
     if slope > 1:
         text += " The loans' risks differ more than their PDs do. Recalibrate the PDs."
-        return Finding(text, light, "the PDs are too close together")
+        return Finding(text + caveat, light, "the PDs are too close together")
     if slope <= 0:
         return Finding(text, light, "higher PDs do not default more often")
     text += " The loans' risks differ less than their PDs do."
@@ -106,9 +120,9 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
             " Overfitting has that effect even if nothing has changed. Fit fewer features or bins, "
             "or use more loans."
         )
-        return Finding(text, light, f"{OVERFITTED}, since its PDs are too extreme")
+        return Finding(text + caveat, light, f"{OVERFITTED}, since its PDs are too extreme")
     text += " The model may be overfitted, or a feature may have lost its power."
-    return Finding(text, light, "the PDs are too extreme")
+    return Finding(text + caveat, light, "the PDs are too extreme")
 
 
 def findings(checks: PdChecks, overfitted: bool = False) -> dict[str, Finding]:
@@ -117,7 +131,7 @@ def findings(checks: PdChecks, overfitted: bool = False) -> dict[str, Finding]:
     return {"Calibration": level, "Calibration slope": slope}
 
 
-def of_groups(groups: pd.DataFrame, kind: str, correlation: float, in_doubt: bool) -> Finding:
+def of_groups(groups: pd.DataFrame, kind: str, correlation: float | str, in_doubt: bool) -> Finding:
     """The level in each grade, segment or period. In the whole, opposite errors cancel."""
     groups = groups[groups.loans > 0]
     if len(wrong := groups[groups.light.isin(ALARMS)]):
@@ -141,7 +155,7 @@ def of_groups(groups: pd.DataFrame, kind: str, correlation: float, in_doubt: boo
     return Finding(f"{text} But {brief}, since {why}.", "grey", brief)
 
 
-def of_grades(grades: pd.DataFrame | None, correlation: float, in_doubt: bool) -> Finding:
+def of_grades(grades: pd.DataFrame | None, correlation: float | str, in_doubt: bool) -> Finding:
     if grades is None:
         return NO_GRADES
     found = of_groups(grades, "grade", correlation, in_doubt)
