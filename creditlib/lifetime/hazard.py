@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit
+from scipy.special import expit, stdtr, stdtrit
 
 from .. import _checks as check
 from .. import _per_loan as per_loan
@@ -17,6 +17,8 @@ from ..models.base import IndexModel, coding, labelled, linear_index
 from ..models.design import build_design
 from ..models.fitting import fit_glm
 from ..models.formula import split_formula
+from .clusters import Rows
+from .dependence import INDEPENDENT, clustered_errors, independent_errors, no_errors, read_cluster
 from .endings import horizons, loan_numbers, refuse_repeats, whole_months
 from .panel import check_missing_months, refuse_rows_after_event
 
@@ -31,7 +33,7 @@ class HazardLogit(IndexModel):
     """The result of :func:`hazard_logit`.
 
     ``predict`` gives the hazard, which is the PD for a row's one month. ``cov`` is clustered by
-    loan. ``month`` names the column of ages.
+    loan, or by ``cluster``. ``month`` names the column of ages.
     """
 
     month: str
@@ -39,11 +41,30 @@ class HazardLogit(IndexModel):
     _counts: tuple[float, float, float]
     _changing: tuple[str, ...]
     _weighted: bool
+    _df: Array | None = None
+    _remarks: tuple[str, ...] = (INDEPENDENT,)
 
     @property
     def weighted(self) -> bool:
         """Whether some loans of the training data stood for more or less than one."""
         return self._weighted
+
+    def confint(self, level: float = 0.95) -> pd.DataFrame:
+        """Confidence intervals for the coefficients: normal, or Student's t with ``cluster``."""
+        if self._df is None:
+            return super().confint(level)
+        reach = -stdtrit(self._df, check.tail(level)) * self.bse
+        lower, upper = self.params - reach, self.params + reach
+        return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
+
+    def summary(self) -> pd.DataFrame:
+        """The coefficient table. With ``cluster``, it has each t and its degrees of freedom."""
+        table = super().summary()
+        if self._df is None:
+            return table
+        table["p-value"] = 2 * stdtr(self._df, -table.z.abs())
+        table.insert(3, "df", self._df)
+        return table.rename(columns={"z": "t"})
 
     def _age(self, data: pd.DataFrame) -> Array:
         if self.month not in self.variables:
@@ -160,7 +181,7 @@ class HazardLogit(IndexModel):
         return f"Hazard of {self.outcome}: {events:,} in {months:,} months of {loans:,} loans"
 
     def _notes(self) -> list[str]:
-        return ["The errors are clustered by loan. They allow for no shock that loans share."]
+        return list(self._remarks)
 
 
 def _is_column_of(data: pd.DataFrame, months: Any) -> bool:
@@ -207,24 +228,13 @@ def _read_scenario(scenario: Any, months: int, models: list[HazardLogit]) -> pd.
     return scenario.iloc[:months]
 
 
-def _clustered(x: Array, errors: Array, weight: Array, loan: Array, bread: Array) -> Array:
-    """The sandwich, in which the scores of a loan's months are added up before they are squared."""
-    scores = pd.DataFrame(x * errors[:, None]).groupby(loan).sum().to_numpy()
-    copies = pd.Series(weight).groupby(loan).first().to_numpy()
-    meat = (scores.T * copies) @ scores
-    sandwich = copies.sum() / (copies.sum() - 1) * bread @ meat @ bread
-
-    # An error that rests on a few loans comes out too small, so the ordinary one is its floor.
-    stretch = np.sqrt(np.maximum(np.diag(bread) / np.diag(sandwich), 1))
-    return np.asarray(sandwich * np.outer(stretch, stretch))
-
-
 def hazard_logit(
     formula: str,
     data: pd.DataFrame,
     *,
     loan: str = "loan",
     month: str = "month",
+    cluster: Column | None = None,
     weights: Column | None = None,
     bad: object = None,
     allow_missing_months: bool = False,
@@ -234,7 +244,8 @@ def hazard_logit(
     This is a logit on one row per loan and month. The formula says how the hazard changes with
     age, as in ``"default ~ np.log(month) + score"``, and any column may change from row to row.
     Standard errors are clustered by loan, but never less than the ordinary ones. They need ten
-    defaults for each coefficient.
+    defaults for each coefficient, and assume independent loans unless you pass ``cluster``. There
+    is a warning if the rows that share a value of a changing regressor also share shocks.
 
     Parameters
     ----------
@@ -245,6 +256,14 @@ def hazard_logit(
         begin at any age, and end with its default at the latest.
     loan, month
         The columns that name the loan, and that give its age in whole months from 1.
+    cluster
+        The groups of rows that may default together, such as the borrower or the calendar month:
+        values, or the name of a column. There must be ten or more. The errors are then those of
+        the cluster jackknife, and never less than without ``cluster``. Intervals and p-values use
+        Student's t, with each coefficient's effective number of clusters as its degrees of
+        freedom, so take them from ``confint`` and ``summary``. If the loans pass through the
+        clusters in one order, as through calendar months, the errors also allow for shocks that
+        are correlated from one period to the next.
     weights
         How many loans each loan stands for: values, or the name of a column.
     allow_missing_months
@@ -267,7 +286,10 @@ def hazard_logit(
     0       0.2  0.36  0.488
     """
     data = check.frame(data)
-    outcome, terms = split_formula(formula, data, [weights, loan])
+    outcome, terms = split_formula(formula, data, [weights, loan, cluster])
+    clusters = None if cluster is None else read_cluster(data, cluster, month)
+    if clusters is not None and weights is not None:  # a row that stands for no loan is left out
+        clusters = clusters[check.row_weights(data, weights) > 0]
     data, is_bad, weight = check.loans(data, outcome, bad, weights)
     who, when = check.column(data, loan), check.column(data, month)
     number, age = loan_numbers(who, weight, loan), whole_months(when, month)
@@ -282,18 +304,23 @@ def hazard_logit(
     if ends := [name for name in ("default", "repaid") if name in design.variables]:
         raise InputError(f"{ends[0]!r} is known only when the month is over. Leave it out.")
     fit, events = fit_glm(x, is_bad, weight), whole(weight @ is_bad)
-    if events < EVENTS_PER_TERM * x.shape[1]:
-        warn(
-            f"{events:,} events are too few for the standard errors of {x.shape[1]} coefficients, "
-            f"which need {EVENTS_PER_TERM} each. Use fewer terms, or more loans."
-        )
-        clustered = np.full_like(fit.cov, np.nan)
-    else:
-        errors = is_bad - expit(x.to_numpy() @ fit.params)
-        clustered = _clustered(x.to_numpy(), errors, weight, number, fit.cov)
-    params, cov = labelled(fit.params, clustered, x.columns)
-    loans = weight[~who.duplicated().to_numpy()].sum()
+    hazard = expit(x.to_numpy() @ fit.params)
+    residual, variance = weight * (is_bad - hazard), weight * hazard * (1 - hazard)
+    rows = Rows(x.to_numpy(), residual, variance, weight, fit.cov)
     values_per_loan = data[[name for name in design.variables if name != month]].groupby(number)
+    changing = [name for name, seen in values_per_loan.nunique().items() if seen.max() > 1]
+    if events < EVENTS_PER_TERM * x.shape[1]:
+        errors = no_errors(
+            rows,
+            f"{events:,} events are too few for the standard errors of {x.shape[1]} coefficients, "
+            f"which need {EVENTS_PER_TERM} each. Use fewer terms, or more loans.",
+        )
+    elif clusters is None:
+        errors = independent_errors(rows, number, data[changing])
+    else:
+        errors = clustered_errors(rows, number, age, clusters, data[changing], x.columns)
+    params, cov = labelled(fit.params, errors.cov, x.columns)
+    loans = weight[~who.duplicated().to_numpy()].sum()
     return HazardLogit(
         params=params,
         cov=cov,
@@ -303,6 +330,8 @@ def hazard_logit(
         **coding(data, outcome, bad, is_bad),
         _ages=(int(age.min()), int(age.max())),
         _counts=(whole(loans), whole(weight.sum()), events),
-        _changing=tuple(name for name, seen in values_per_loan.nunique().items() if seen.max() > 1),
+        _changing=tuple(changing),
         _weighted=bool((weight != 1).any()),
+        _df=errors.df,
+        _remarks=errors.notes,
     )

@@ -1,0 +1,131 @@
+"""Which standard errors a hazard logit gets, and what it says of their assumptions."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import stdtrit
+
+from .. import _checks as check
+from .._checks import Array, Column
+from .._errors import InputError, listing, warn
+from .clusters import FEWEST_CLUSTERS, Rows, at_least, by_loan, effective_clusters, jackknife
+from .shocks import MOST_PERIODS, calendar_periods, shock_p_value, with_lasting_shocks
+
+#: How often independent loans may get the warning about shocks.
+FALSE_ALARMS = 0.01
+INDEPENDENT = (
+    "The errors assume independent loans. If a borrower has several, or all loans share good and "
+    "bad months, pass the column of borrowers or of calendar months as cluster=."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Errors:
+    """A covariance matrix; the degrees of freedom of Student's t, or None; and the notes."""
+
+    cov: Array
+    df: Array | None
+    notes: tuple[str, ...]
+
+
+def no_errors(rows: Rows, reason: str) -> Errors:
+    warn(reason)
+    return Errors(np.full_like(rows.cov, np.nan), None, (reason,))
+
+
+def read_cluster(data: pd.DataFrame, cluster: Column, month: str) -> pd.Series:
+    """Each row's cluster, from values or from a column's name."""
+    if isinstance(cluster, list | tuple) and len(cluster) != len(data):
+        raise InputError(
+            f"cluster is a list of {len(cluster):,}, and data has {len(data):,} rows. Name one "
+            'column, as in cluster="borrower", or give a value for each row.'
+        )
+    values = cluster if np.ndim(cluster) else check.column(data, cluster)
+    check.aligned(data=data.index.to_series(), cluster=values)
+    column = check.series(values, "cluster")
+    check.complete(column, "cluster")
+    if column.name == month:
+        warn(
+            f"cluster is {month!r}, which is the loans' age. For shocks that loans share, add a "
+            "column with each row's calendar month, and cluster by that."
+        )
+    return column
+
+
+def _shock_warnings(
+    rows: Rows, changing: pd.DataFrame, cluster: Array | None = None
+) -> tuple[str, ...]:
+    """Look for shocks among the rows that share a value of a regressor such as the economy."""
+    groups = {name: pd.factorize(column)[0] for name, column in changing.items()}
+    p_values = {
+        name: shock_p_value(rows, group, cluster)
+        for name, group in groups.items()
+        if group.min() == 0 and group.max() < MOST_PERIODS
+    }
+    found = [name for name, p in p_values.items() if p < FALSE_ALARMS / len(p_values)]
+    if not found:
+        return ()
+    message = (
+        f"Rows with the same value of {listing(found)} have more or fewer events together than the "
+        "model allows, so the errors are too small. If it has one value in each calendar month, "
+        "the loans may share shocks: pass the column of calendar months as cluster=, or that of "
+        "the borrowers if their loans default together. Otherwise, give it a more flexible term."
+    )
+    warn(message)
+    return (message,)
+
+
+def independent_errors(rows: Rows, loan: Array, changing: pd.DataFrame) -> Errors:
+    """Errors for independent loans. ``changing`` has the regressors that change within a loan."""
+    notes = [INDEPENDENT, *_shock_warnings(rows, changing)]
+    shared = [name for name, column in changing.items() if column.nunique() <= MOST_PERIODS]
+    if shared and len(notes) == 1:
+        notes.append(
+            f"If {listing(shared)} is the same for all loans in a calendar month, cluster by that "
+            "month. Shocks that are too small or too slow to be seen can make its error far too "
+            "small."
+        )
+    return Errors(by_loan(rows, loan), None, tuple(notes))
+
+
+def _reach(cov: Array, df: Array) -> Array:
+    """Half the width of each 95% interval."""
+    return np.asarray(stdtrit(df, 0.975) * np.sqrt(np.diag(cov)))
+
+
+def clustered_errors(
+    rows: Rows, loan: Array, age: Array, column: pd.Series, changing: pd.DataFrame, terms: pd.Index
+) -> Errors:
+    """Errors for the clusters in ``column``. They are never less than for independent loans."""
+    cluster, labels = pd.factorize(column)
+    name = "the given values" if column.name is None else repr(column.name)
+    if len(labels) < FEWEST_CLUSTERS:
+        return no_errors(
+            rows,
+            f"Standard errors need {FEWEST_CLUSTERS} clusters, and there are {len(labels)}. Use "
+            "smaller clusters, such as months in the place of years, or more data.",
+        )
+    cov, df = jackknife(rows, cluster), effective_clusters(rows, cluster)
+    method = f"The errors are clustered by {name} ({len(labels):,} clusters), with Student's t."
+    period = calendar_periods(cluster, loan, age)
+    if period is None:
+        assumption = "They assume that different clusters share no shocks."
+        notes = [f"{method} {assumption}", *_shock_warnings(rows, changing, cluster)]
+    else:
+        lasting, lasting_df = with_lasting_shocks(rows, period)
+        df = np.where(_reach(lasting, lasting_df) > _reach(cov, df), lasting_df, df)
+        cov = at_least(lasting, cov)
+        notes = [
+            f"{method} The clusters follow each other in time, so the errors also allow for shocks "
+            "that last and fade (AR(1)). A missing cause that moves with a regressor through all "
+            "the data cannot be told from that regressor."
+        ]
+    if len(lost := terms[np.isnan(np.diag(cov))]):
+        reason = (
+            f"{listing(lost)} cannot be estimated without one of the clusters, so there is no "
+            "standard error. Leave out or merge the terms that single out one cluster."
+        )
+        warn(reason)
+        notes.append(reason)
+    return Errors(at_least(cov, by_loan(rows, loan)), df, tuple(notes))
