@@ -1,6 +1,7 @@
 """Default rates by amount, which rest on no more evidence than the number of loans."""
 
 import re
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -11,6 +12,7 @@ from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._errors import InputError, warn
 from .endings import DEFAULT, OPEN
+from .entry import sum_between
 
 MONEY_WORDS = {"amount", "amounts", "amnt", "amt", "balance", "balances", "exposure", "principal"}
 COUNT_WORDS = {"n", "num", "number", "count", "counts", "weight", "weights"}
@@ -93,18 +95,28 @@ def warn_if_moves_by_amount(weights: Column | None, start: Array, end: Array) ->
         )
 
 
+@dataclass(frozen=True, eq=False)
+class Sizes:
+    """Each loan's first and last row of a curve, its status, and its squared amount."""
+
+    first: Array
+    last: Array
+    status: Array
+    square: Array
+    largest: float
+
+
 def variance_by_amount(
-    at_risk: Array, events: Array, exits: Array, squares: tuple[Array, Array, Array]
+    at_risk: Array, sums: Array, event: int, exit_statuses: list[int], loans: Sizes
 ) -> Array:
     """For each month t, the variance of the share F(t) of the amount that has met an event.
 
     It is the sum over the loans of (amount * influence)^2, where a loan's influence is the
     derivative of F(t) by its amount. That has the form a + b F(t), in which a and b depend only
-    on the loan's last month and on how it ended. With amounts of 1 this is the delta method.
-
-    ``squares`` has the sums of the squared amounts, by last month: of the loans that met the event,
-    of those that had another exit, and of those that were censored.
+    on the loan's first and last month, and on how it ended. With amounts of 1 this is the delta
+    method. ``sums`` has, for each status, the amount that was last seen in each month.
     """
+    events, exits, rows = sums[event], sums[exit_statuses].sum(axis=0), len(at_risk)
     alive = np.cumprod(np.append(1, 1 - exits / at_risk))[:-1]  # at the start of each month
     share = np.cumsum(alive * events / at_risk)
     stayers = at_risk - exits
@@ -117,12 +129,22 @@ def variance_by_amount(
     a_exit = a_stay + share * per_stayer
     a_event = a_exit + alive / at_risk
 
-    last_seen = np.sum(squares, axis=0)
-    seen_later = np.append(np.cumsum(last_seen[::-1])[::-1][1:], 0)
-    variance = seen_later * (a_stay + b_stay * share) ** 2
-    influences = [(a_event, b_exit), (a_exit, b_exit), (a_stay, b_stay)]
-    for square, (a, b) in zip(squares, influences, strict=True):
-        variance += np.cumsum(square * a**2)
-        variance += np.cumsum(square * a * b) * 2 * share
-        variance += np.cumsum(square * b**2) * share**2
-    return np.maximum(variance, 0)
+    # The months before a loan's entry are no part of its influence.
+    a_unseen, b_unseen = np.append(0, a_stay)[loans.first], np.append(0, b_stay)[loans.first]
+    endings = [loans.status == event, np.isin(loans.status, exit_statuses)]
+    a_end = np.select(endings, [a_event[loans.last], a_exit[loans.last]], a_stay[loans.last])
+    b_end = np.where(endings[1], b_exit[loans.last], b_stay[loans.last])
+
+    def sum_of_squares(first: Array, stop: Array, a: Array, b: Array, common: Array) -> Array:
+        """For each t, the sum of (amount (common(t) + a + b F(t)))^2 over the loans in range."""
+        ones, of_a, of_b, of_aa, of_ab, of_bb = (
+            sum_between(first, stop, loans.square * term, rows)
+            for term in (1, a, b, a * a, a * b, b * b)
+        )
+        own = of_aa + 2 * share * of_ab + share**2 * of_bb
+        return np.asarray(common**2 * ones + 2 * common * (of_a + share * of_b) + own)
+
+    running = sum_of_squares(loans.first, loans.last, -a_unseen, -b_unseen, a_stay + b_stay * share)
+    never = np.full(len(loans.last), rows)
+    ended = sum_of_squares(loans.last, never, a_end - a_unseen, b_end - b_unseen, np.zeros(rows))
+    return np.maximum(running + ended, 0)

@@ -9,10 +9,11 @@ from .. import _checks as check
 from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._counts import whole
-from .._errors import InputError
+from .._errors import InputError, warn
 from .._results import Result
-from .amounts import counts_and_amounts, variance_by_amount
-from .endings import DEFAULT, OPEN, REPAID, read_months, read_status
+from .amounts import Sizes, counts_and_amounts, variance_by_amount
+from .endings import DEFAULT, OPEN, REPAID, read_entry, read_months, read_status
+from .entry import first_gap, sum_between
 from .limits import beta_quantile
 
 #: A share for each month, and its variance.
@@ -23,6 +24,7 @@ SHARES = {
     "repaid": (REPAID, [DEFAULT, REPAID]),
     "kaplan_meier": (DEFAULT, [DEFAULT]),
 }
+FROM_OPENING = "Every loan is taken to be watched from its opening. For bought loans, pass entry=."
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -43,6 +45,7 @@ class DefaultCurve(Result):
     table: pd.DataFrame
     level: float
     _by_amount: bool = False
+    _remarks: tuple[str, ...] = ()
 
     def summary(self) -> pd.DataFrame:
         """The main columns, for at most twelve months that are spread over the curve."""
@@ -61,6 +64,14 @@ class DefaultCurve(Result):
             f"Default curve from {defaults:,} defaults and {repayments:,} repayments, "
             f"with {100 * self.level:g}% intervals"
         )
+
+    def _notes(self) -> list[str]:
+        assumptions = (
+            "The curve assumes independent loans, and hazards that depend on age but not on the "
+            "vintage or the calendar. Kaplan-Meier also assumes that the repaid loans were as "
+            "risky as the others."
+        )
+        return [*self._remarks, assumptions]
 
 
 def _by_month(months: Array, status: Array, weight: Array | None) -> tuple[pd.Index, Array]:
@@ -110,6 +121,33 @@ def _estimate(at_risk: Array, events: Array, exits: Array, extra: float = 0) -> 
     return share, np.maximum(of_events + of_stayers - 2 * of_both, 0)
 
 
+def _if_early(at_risk: Array, events: Array, exits: Array, one_loan: float) -> tuple[Array, Array]:
+    """How far each month's share would fall, or rise, if one more loan had ended when young.
+
+    With delayed entry, an early month may have few loans at risk. Its endings count for much, and
+    if it has none, the variance does not show that. So take the month in which one loan counts for
+    most, and let that loan meet the other risk, or the event.
+    """
+    at_risk, row = at_risk + one_loan, np.arange(len(at_risk))
+    alive = np.cumprod(np.append(1, 1 - exits / at_risk))[:-1]
+    share = np.cumsum(alive * events / at_risk)
+    grows_later = at_risk < np.maximum.accumulate(at_risk[::-1])[::-1]
+    part = np.where(grows_later, one_loan / at_risk, 0)
+    is_record = alive * part == np.maximum.accumulate(alive * part)
+    thinnest = np.maximum.accumulate(np.where(is_record, row, 0))
+    gained_since = share - share[thinnest]
+    return part[thinnest] * gained_since, part[thinnest] * (alive[thinnest] - gained_since)
+
+
+def _widened(estimates: list[Estimate], fall: Array, rise: Array) -> list[Estimate]:
+    """Move the estimates behind the limits to those of :func:`_if_early`, if that is farther."""
+    found, (spared, spared_variance), (hit, hit_variance) = estimates
+    is_farther = spared + rise > hit
+    if_spared = np.maximum(spared - fall, 0), spared_variance + fall**2
+    hit = np.where(is_farther, np.minimum(spared + rise, 1), hit)
+    return [found, if_spared, (hit, np.maximum(hit_variance, spared_variance + rise**2))]
+
+
 def _columns(name: str, estimates: list[Estimate], tail: float) -> dict[str, Array]:
     """Each limit imagines one more loan that lasts until now. It is spared, or meets the event."""
     (share, variance), if_spared, if_hit = estimates
@@ -132,14 +170,11 @@ def _by_number(at_risk: Array, counts: Array, event: int, exits: list[int]) -> l
 
 
 def _by_amount(
-    at_risk: Array, sums: Array, event: int, exits: list[int], squares: Array, largest: float
+    at_risk: Array, sums: Array, event: int, exits: list[int], loans: Sizes
 ) -> list[Estimate]:
     """The same for the share of the amount. The imagined loan is as large as the largest."""
     events, exited = sums[event], sums[exits].sum(axis=0)
-    other_exits = [status for status in exits if status != event]
-    censored = [status for status in (DEFAULT, REPAID, OPEN) if status not in exits]
-    by_ending = squares[event], squares[other_exits].sum(axis=0), squares[censored].sum(axis=0)
-    variance = variance_by_amount(at_risk, events, exited, by_ending)
+    variance, largest = variance_by_amount(at_risk, sums, event, exits, loans), loans.largest
 
     share, _ = _estimate(at_risk, events, exited)
     if_spared, _ = _estimate(at_risk + largest, events, exited)
@@ -147,10 +182,38 @@ def _by_amount(
     return [(each, variance + (each - share) ** 2) for each in (share, if_spared, if_hit)]
 
 
+def _first_rows(ages: pd.Index, entry: Array) -> Array:
+    """The row of the curve in which each loan is first at risk."""
+    return np.where(entry > 0, np.searchsorted(ages, entry, side="right"), 0)
+
+
+def _at_risk(ages: pd.Index, counts: Array, entry: Array, months: Array, size: Array) -> Array:
+    """The loans that began each month, of those that had entered before it."""
+    if not entry.any():
+        return np.cumsum(counts.sum(axis=0)[::-1])[::-1]
+    first, stop = _first_rows(ages, entry), np.searchsorted(ages, months, side="right")
+    is_watched = sum_between(first, stop, np.ones(len(size)), len(ages)) > 0
+    at_risk = sum_between(first, stop, size, len(ages))
+    # Sums of fractions are rounded, and must not fall below the month's own endings.
+    return np.where(is_watched, np.maximum(at_risk, counts.sum(axis=0)), 0)
+
+
+def _gap_warning(start: float, end: float) -> str:
+    message = (
+        f"No loan was watched between the ages of {start:g} and {end:g} months, so the shares "
+        f"after age {start:g} are unknown. For the curve of the loans that reach age {end:g}, keep "
+        f"those with months > {end:g}, and pass months - {end:g} and "
+        f"entry=(entry - {end:g}).clip(0)."
+    )
+    warn(message)
+    return message
+
+
 def default_curve(
     months: Column,
     status: Column,
     *,
+    entry: Column | None = None,
     weights: Column | None = None,
     amounts: Column | None = None,
     level: float = 0.95,
@@ -166,8 +229,8 @@ def default_curve(
     still open must be like the older ones were at that age. The intervals are Clopper and Pearson's
     while no loan has left as open, and allow for the thinner evidence afterwards.
 
-    Every loan must have been watched from its opening. If the records lack the loans that ended
-    before some date, keep only those opened since, or use :func:`hazard_logit`.
+    Without ``entry``, every loan must have been watched from its opening. If loans were bought, or
+    the records lack those that ended before some date, the curve is otherwise too low.
 
     Parameters
     ----------
@@ -176,6 +239,12 @@ def default_curve(
         completed. With fractions, the table has a row for each distinct value.
     status
         ``"default"``, ``"repaid"`` or ``"open"``.
+    entry
+        For delayed entry (left truncation): the months that each loan had completed when it was
+        bought or the records began, and 0 if it was watched from its opening. It is at risk from
+        the next month on, and must be as risky as the other loans of its age. ``months`` still
+        counts from the opening. From the first age at which no loan was watched, the shares are
+        missing.
     weights
         How many loans each row stands for. Weights that are clearly sums of money, with many
         different values that are large or have fractions, are read as ``amounts``, with a warning.
@@ -198,31 +267,50 @@ def default_curve(
     1            4       0.25    0.25         0.250
     2            2       0.50    0.25         0.625
     """
-    check.aligned(
-        months=months, status=status, weights=weights, **per_loan.columns(amounts=amounts)
-    )
+    optional = per_loan.columns(entry=entry, amounts=amounts)
+    check.aligned(months=months, status=status, weights=weights, **optional)
     tail, lasted, ending = check.tail(level), read_months(months), read_status(status)
     weight, amount = counts_and_amounts(weights, amounts, lasted, ending)
-    if amount is None:
-        ages, counts = _by_month(lasted, ending, weight)
-    else:
-        total = amount if weight is None else weight * amount
-        ages, counts = _by_month(lasted, ending, total)
-        _, squares = _by_month(lasted, ending, total * amount)
-        largest = amount[total > 0].max()
+    size = np.ones(len(lasted)) if weight is None else weight
+    size = size if amount is None else size * amount
+    entered = np.zeros(len(lasted)) if entry is None else read_entry(entry, lasted, ending)
+    if entry is not None or amount is not None:
+        used = (size > 0) & ((lasted > entered) | (ending != OPEN))
+        if not used.any():
+            raise InputError(
+                "Every loan is open, and none was watched for a month. Add older loans."
+            )
+        lasted, ending, entered, size = lasted[used], ending[used], entered[used], size[used]
+        amount = None if amount is None else amount[used]
 
-    defaults, repayments = counts[DEFAULT], counts[REPAID]
-    at_risk = np.cumsum(counts.sum(axis=0)[::-1])[::-1]
+    ages, counts = _by_month(lasted, ending, None if weight is amount is None else size)
+    at_risk = _at_risk(ages, counts, entered, lasted, size)
     columns = {
         "at_risk": whole(at_risk),
-        "defaults": whole(defaults),
-        "repayments": whole(repayments),
-        "hazard": defaults / at_risk,
+        "defaults": whole(counts[DEFAULT]),
+        "repayments": whole(counts[REPAID]),
+        "hazard": counts[DEFAULT] / np.where(at_risk > 0, at_risk, np.nan),
     }
+    at_risk = np.where(at_risk > 0, at_risk, 1)  # the shares of such months are removed below
+    if amount is not None:
+        rows = _first_rows(ages, entered), np.searchsorted(ages, lasted)
+        sizes = Sizes(*rows, ending, size * amount, amount.max())
+    shares: dict[str, Array] = {}
     for name, (event, exits) in SHARES.items():
         if amount is None:
-            estimates = _by_number(at_risk, counts, event, exits)
+            estimates, one_loan = _by_number(at_risk, counts, event, exits), 1.0
         else:
-            estimates = _by_amount(at_risk, counts, event, exits, squares, largest)
-        columns |= _columns(name, estimates, tail)
-    return DefaultCurve(pd.DataFrame(columns, ages), float(level), amount is not None)
+            estimates, one_loan = _by_amount(at_risk, counts, event, exits, sizes), sizes.largest
+        if entered.any():
+            fall, rise = _if_early(at_risk, counts[event], counts[exits].sum(axis=0), one_loan)
+            has_other_risk = len(exits) > 1
+            estimates = _widened(estimates, fall * has_other_risk, rise)
+        shares |= _columns(name, estimates, tail)
+
+    table, remarks = pd.DataFrame(columns | shares, ages), [FROM_OPENING] if entry is None else []
+    if entered.any():
+        remarks.append("Loans that entered late are taken to be as risky as others of their age.")
+        if gap := first_gap(entered, lasted):
+            table.loc[ages > gap[0], list(shares)] = np.nan
+            remarks.append(_gap_warning(*gap))
+    return DefaultCurve(table, float(level), amount is not None, tuple(remarks))

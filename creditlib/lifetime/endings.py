@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as check
+from .. import _per_loan as per_loan
 from .._arrays import repeated
 from .._categories import distinct_values
 from .._checks import Array, Column
@@ -54,6 +55,32 @@ def whole_months(months: Column, name: str) -> Array:
     return values.astype(int)
 
 
+def read_entry(entry: Column, months: Array, status: Array, name: str = "entry") -> Array:
+    """The months that each loan had completed when the watching began: one number, or a column."""
+    if np.ndim(entry) == 0:
+        entry = np.full(len(months), check.number(entry, name, 0))
+    elif check.series(entry, name).isna().any():
+        raise InputError(f"{name} has missing values. Give 0 for a loan watched from its opening.")
+    if check.series(entry, name).dtype.kind in "mM":
+        raise InputError(f"{name} must count months. vintages() counts them from dates.")
+    ages = per_loan.amounts(entry, name)
+    if (ages % 1).any() and not (months % 1).any():
+        raise InputError(
+            f"{name} has fractions, but the loans' months are whole. Round it up, and leave out "
+            "the loans that ended by then."
+        )
+    is_unseen = (ages > months) | ((ages == months) & (ages > 0) & (status != OPEN))
+    if is_unseen.any():
+        at = is_unseen.argmax()
+        raise InputError(
+            f"{is_unseen.sum():,} loans end before they are watched, such as one with {name} "
+            f"{ages[at]:g} that ends in month {months[at]:g}. Count both from the loan's opening, "
+            f"with {name} as the months completed before the watching began, and leave out the "
+            "loans that ended by then."
+        )
+    return ages
+
+
 def horizons(given: object, name: str, per_loan_cure: str) -> Array:
     """One number of periods, or several. Repeats are a sign of one term for each loan."""
     values = given if pd.api.types.is_list_like(given) else [given]
@@ -89,7 +116,7 @@ def refuse_repeats(loan: pd.Series, period: Array, shown: pd.Series, cure: str) 
 
 
 def loan_months(
-    data: pd.DataFrame, *, months: str = "months", status: str = "status"
+    data: pd.DataFrame, *, months: str = "months", status: str = "status", entry: str | None = None
 ) -> pd.DataFrame:
     """Give each loan a row for every month that it was at risk, as :func:`hazard_logit` needs.
 
@@ -97,6 +124,9 @@ def loan_months(
     ``months`` and ``status``, which tell the future, they get four: ``loan``, the loan's row label;
     ``month``, from 1 on; and ``default`` and ``repaid``, which are 1 in the month of that event.
     An open loan of 0 months has no row.
+
+    ``entry`` names a column with the months that each loan had completed when it was bought, or
+    when the records began. Its rows then start with the next month, as in :func:`default_curve`.
 
     Examples
     --------
@@ -120,8 +150,15 @@ def loan_months(
     if ((length == 0) & (ending != OPEN)).any():
         raise InputError(f"Some loans close in month 0. Count the first of the {months} as 1.")
 
-    row = repeated(length)
-    month = np.arange(len(row)) - (length.cumsum() - length)[row] + 1
+    unseen = np.zeros(len(data), int)
+    if entry is not None:
+        if np.ndim(entry):
+            raise InputError('entry must name a column of data, as in entry="age_when_bought".')
+        unseen = read_entry(check.column(data, entry), length, ending, entry).astype(int)
+
+    row = repeated(length - unseen)
+    months_left = (length - unseen).cumsum()[row] - np.arange(len(row)) - 1
+    month = length[row] - months_left
     is_last = month == length[row]
     added = {
         "loan": data.index.to_flat_index()[row],

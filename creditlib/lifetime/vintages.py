@@ -10,13 +10,14 @@ from .. import _checks as check
 from .. import _per_loan as per_loan
 from .._checks import Array, Column
 from .._counts import whole
-from .._dates import MONTHS_IN, Dates
-from .._errors import InputError, warn
+from .._dates import FIRST_YEAR, MONTHS_IN, Dates
+from .._errors import InputError, listing, warn
 from .._periods import periods
 from .._results import Result
 from .amounts import counts_and_amounts
 from .dating import last_day, last_whole_month, read_together
-from .endings import OPEN, STATUSES, read_status
+from .endings import OPEN, STATUSES, read_status, whole_months
+from .entry import first_gap, sum_between, warn_if_endings_are_missing
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -24,7 +25,8 @@ class Window(Result):
     """The result of :meth:`Vintages.within`.
 
     ``default`` is 1 for each loan that defaulted within ``months``, 0 for each that did not, and
-    missing for the ``too_young`` loans that were opened too late to tell.
+    missing for the ``too_young`` loans that were opened too late to tell. It is also missing
+    for the loans that were not watched from their opening.
     """
 
     months: int
@@ -48,7 +50,8 @@ class Vintages(Result):
     the vintage that had defaulted by that age, and is empty where some of its loans are younger.
     ``loans`` has each loan's ``vintage``, its ``age`` had it stayed open, and the ``months`` and
     ``status`` that :func:`default_curve` takes. With ``amounts``, it has each loan's ``amount``
-    too, and the shares and bad rates are those of the amount.
+    too, and the shares and bad rates are those of the amount. With ``entry``, it has each loan's
+    ``entry`` in months, which :func:`default_curve` needs too.
     """
 
     table: pd.DataFrame
@@ -56,13 +59,14 @@ class Vintages(Result):
     _weight: Array
     _on_book: pd.Series
     _as_of: str
+    _remarks: tuple[str, ...] = ()
 
     def within(self, months: int) -> Window:
         """Each loan's outcome within so many months, for a scorecard.
 
         A loan that was repaid in the window, or defaulted after it, is good. A loan that was opened
         too late is left out even if it has already ended: to keep those would be to choose loans by
-        their outcome.
+        their outcome. So is a loan that entered late, since only survivors could do so.
         """
         months, loans = check.count(months, "months"), self.loans
         is_bad = ((loans.status == "default") & (loans.months <= months)).to_numpy()
@@ -72,15 +76,23 @@ class Vintages(Result):
                 f"No loan is {months} months old; the oldest is {loans.age.max()}. Shorten the "
                 "window."
             )
+        is_known = is_old & (_entries(loans) == 0)
+        if not is_known.any():
+            raise InputError(
+                f"No loan was watched for all of its first {months} months. Use hazard_logit() on "
+                'the rows of loan_months(..., entry="entry").'
+            )
         kinds = {
-            "bad": is_old & is_bad,
-            "good": is_old & ~is_bad,
+            "bad": is_known & is_bad,
+            "good": is_known & ~is_bad,
             "too young": ~is_old,
             "of those, already in default": ~is_old & is_bad,
         }
+        if "entry" in loans:
+            kinds["old enough, but entered late"] = is_old & ~is_known
         counts = {kind: whole(self._weight @ rows) for kind, rows in kinds.items()}
         default = np.full(len(self._on_book), np.nan)
-        default[self._on_book.to_numpy()] = np.where(is_old, is_bad, np.nan)
+        default[self._on_book.to_numpy()] = np.where(is_known, is_bad, np.nan)
         outcome = pd.Series(default, self._on_book.index, name="default")
         return Window(months, outcome, counts["too young"], counts)
 
@@ -92,7 +104,8 @@ class Vintages(Result):
         so_far = {"loans": whole(np.bincount(vintage, self._weight))}
         if "amount" in self.loans:
             so_far["amount"] = whole(total)
-        so_far["bad so far"] = defaulted / np.where(total > 0, total, np.nan)
+        is_whole = np.bincount(vintage, _entries(self.loans)) == 0
+        so_far["bad so far"] = defaulted / np.where(is_whole & (total > 0), total, np.nan)
         ages = [age for age in (6, 12, 24, 36) if age in self.table] or list(self.table)[-1:]
         at_ages = self.table[ages].rename(columns="by month {}".format)
         return pd.DataFrame(so_far, self.table.index).join(at_ages)
@@ -100,6 +113,14 @@ class Vintages(Result):
     def _title(self) -> str:
         measure = ", with bad rates by amount" if "amount" in self.loans else ""
         return f"Vintages at the end of {self._as_of}{measure}"
+
+    def _notes(self) -> list[str]:
+        return list(self._remarks)
+
+
+def _entries(loans: pd.DataFrame) -> Array:
+    """The months that each loan had completed when the watching began."""
+    return loans["entry"].to_numpy() if "entry" in loans else np.zeros(len(loans), int)
 
 
 def _sizes(loans: pd.DataFrame, weight: Array) -> Array:
@@ -127,6 +148,75 @@ def _refuse_contradictions(start: Dates, end: Dates, status: Array, labels: pd.I
             raise InputError(f"{rows.sum():,} loans, the first in row {first}, {fault}.")
 
 
+def _entry_ages(entry: Column, date: Dates | None, start: Dates, end: Dates) -> Array:
+    """Each loan's age at the end of the month of its entry, from a date or as given."""
+    opened = start.days.astype("M8[M]")
+    if date is None:
+        ages = whole_months(entry, "entry")
+    else:
+        since_opening = (date.days.astype("M8[M]") - opened).astype(int)
+        ages = np.where(date.known, np.maximum(since_opening, 0), 0)
+    if (is_early := end.days.astype("M8[M]") < opened + ages.astype("m8[M]")).any():
+        raise InputError(
+            f"{is_early.sum():,} loans are closed before their entry. Correct the dates, or leave "
+            "those loans out."
+        )
+    return ages
+
+
+def _without_unwatched(on_book: Array, entry: Array, months: Array, has_ended: Array) -> Array:
+    """Leave out the loans that ended in the month of their entry, or entered after the last."""
+    is_unwatched = on_book & ((entry > months) | ((entry == months) & has_ended))
+    if not (on_book & (months > entry)).any():
+        raise InputError("No loan was watched for a whole month after its entry. Check entry.")
+    if is_unwatched.any():
+        warn(
+            f"{is_unwatched.sum():,} loans ended in the month of their entry, or entered after "
+            "as_of, and are left out. Only whole months after the entry count. If the month of "
+            "entry was watched in full, give the last day of the month before it."
+        )
+    return np.asarray(on_book & ~is_unwatched)
+
+
+def _with_late_entry(members: pd.DataFrame, size: Array, ages: int) -> Array:
+    """A vintage's share of defaults by Aalen and Johansen, up to the first age that nobody saw."""
+    entry, months = members.entry.to_numpy(), members.months.to_numpy()
+    at_risk = sum_between(entry, months, size, ages)
+    is_seen = sum_between(entry, months, 1.0 * (size > 0), ages) > 0
+    default_rate, exit_rate = (
+        np.bincount(months, size * ended, ages + 1)[1:] / np.where(is_seen, at_risk, 1)
+        for ended in (members.status == "default", members.status != "open")
+    )
+    alive = np.cumprod(np.append(1, 1 - exit_rate))[:-1]
+    share = np.cumsum(alive * default_rate)
+    if gap := first_gap(entry[size > 0], months[size > 0]):
+        share[int(gap[0]) :] = np.nan
+    return share if is_seen.any() else np.full(ages, np.nan)
+
+
+def _entry_notes(loans: pd.DataFrame, weight: Array) -> tuple[str, ...]:
+    """Name the vintages whose shares are missing, or rest on a small part of their loans."""
+    unseen, thin = [], []
+    for vintage, at in loans.groupby("vintage", observed=True).indices.items():
+        entry, months = _entries(loans)[at], loans.months.to_numpy()[at]
+        if first_gap(entry, months):
+            unseen.append(vintage)
+        elif weight[at] @ (entry == 0) < weight[at].sum() / 2:
+            thin.append(vintage)
+    notes = [
+        "A vintage with loans that entered late has no bad rate so far, and its shares are "
+        "estimates. For intervals, pass the months, status and entry of .loans to default_curve()."
+    ]
+    if thin:
+        notes.append(f"The first months of {listing(thin)} rest on under half of the loans.")
+    if unseen:
+        notes.append(
+            f"At some age no loan of {listing(unseen)} was watched, so the later shares are "
+            "missing. default_curve() can take that age from the other vintages."
+        )
+    return tuple(notes)
+
+
 def _triangle(loans: pd.DataFrame, weight: Array) -> pd.DataFrame:
     ages = pd.RangeIndex(1, loans.age.max() + 1, name="month")
     rows, size = {}, _sizes(loans, weight)
@@ -134,6 +224,8 @@ def _triangle(loans: pd.DataFrame, weight: Array) -> pd.DataFrame:
         members = loans.iloc[at]
         bad, total = size[at] * (members.status == "default"), size[at].sum() or np.nan
         so_far = np.bincount(members.months, bad, len(ages) + 1).cumsum()[1:] / total
+        if _entries(members).any():
+            so_far = _with_late_entry(members, size[at], len(ages))
         rows[vintage] = np.where(ages <= members.age.min(), so_far, np.nan)
     table = pd.DataFrame(rows, ages).T.reindex(loans.vintage.cat.categories)
     return table.rename_axis("vintage").dropna(axis=1, how="all")
@@ -145,6 +237,7 @@ def vintages(
     status: Column,
     *,
     as_of: Any,
+    entry: Column | None = None,
     period: str | None = None,
     dates: str | None = None,
     weights: Column | None = None,
@@ -155,8 +248,8 @@ def vintages(
     Ages count calendar months: a loan that is opened on any day of January is 12 months old at the
     end of the next January. One that ends in the month of its opening counts in month 1.
 
-    The vintages must be whole. If the records lack the loans that ended before some date, keep only
-    those opened since.
+    Without ``entry``, the vintages must be whole. There is a warning if the file seems to lack the
+    loans that ended before some date.
 
     Parameters
     ----------
@@ -168,6 +261,12 @@ def vintages(
     as_of
         The last day or month that the file covers. Only whole months are used. Whatever happened
         later is set aside with a warning, so an earlier date shows the book as it looked then.
+    entry
+        For delayed entry (left truncation): the date on which each loan was bought or the records
+        began, or one date for all. It may be missing for a loan that was watched from its opening.
+        A loan is at risk from the month after its entry; if it ends sooner, it is left out with a
+        warning. Small numbers are read as ages in months, as in :func:`default_curve`. A vintage's
+        shares are missing from the first age at which none of its loans was watched.
     period
         ``"month"``, ``"quarter"`` or ``"year"``. Unless given, it is the shortest of them that
         makes at most 24 vintages.
@@ -195,12 +294,17 @@ def vintages(
     >>> book.within(2).default.tolist()
     [1.0, 0.0, nan, nan]
     """
-    sizes = per_loan.columns(amounts=amounts)
+    sizes = per_loan.columns(entry=entry, amounts=amounts)
     check.aligned(opened=opened, closed=closed, status=status, weights=weights, **sizes)
     given = per_loan.labels(opened, closed, status)
     labels = pd.RangeIndex(len(opened)) if given is None else given
-    (start, end), order = read_together({"opened": opened, "closed": closed}, dates)
-    for read in (start, end):
+    dated = {"opened": opened, "closed": closed}
+    if entry is not None:
+        entry = check.series(entry if np.ndim(entry) else [entry] * len(labels), "entry")
+        if not (pd.api.types.is_numeric_dtype(entry) and entry.max() < FIRST_YEAR):
+            dated["entry"] = entry
+    (start, end, *entry_date), order = read_together(dated, dates)
+    for read in (start, end, *entry_date):
         if MONTHS_IN[read.length] > 1:
             raise InputError(
                 f"{read.name} gives only the {read.length}. Ages need the month or the day."
@@ -226,6 +330,11 @@ def vintages(
         )
 
     on_book = (age >= 0) & (weight > 0)
+    if entry is None:
+        warn_if_endings_are_missing(first[on_book], months[on_book], has_ended[on_book])
+    else:
+        entered = _entry_ages(entry, next(iter(entry_date), None), start, end)
+        on_book = _without_unwatched(on_book, entered, months, has_ended)
     vintage, names = periods(start.rows(on_book), period)
     columns = {
         "vintage": pd.Categorical.from_codes(vintage, names, ordered=True),
@@ -233,7 +342,11 @@ def vintages(
         "months": months[on_book],
         "status": np.array(STATUSES)[np.where(has_ended, ending, OPEN)[on_book]],
     }
+    if entry is not None:
+        columns["entry"] = entered[on_book]
     if amount is not None:
         columns["amount"] = amount[on_book]
     loans, weight = pd.DataFrame(columns, labels[on_book]), weight[on_book]
-    return Vintages(_triangle(loans, weight), loans, weight, pd.Series(on_book, labels), str(last))
+    notes = _entry_notes(loans, weight) if _entries(loans).any() else ()
+    table = _triangle(loans, weight)
+    return Vintages(table, loans, weight, pd.Series(on_book, labels), str(last), notes)

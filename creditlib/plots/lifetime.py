@@ -22,7 +22,10 @@ def default_curve(curve: DefaultCurve, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(curve, DefaultCurve):
         raise InputError(f"curve is a {type(curve).__name__}. Give the result of default_curve().")
-    ax, table = axes_or_new(ax), curve.table
+    table = curve.table.dropna(subset="defaulted")
+    if table.empty:
+        raise InputError(f"The curve has no shares to draw. {curve._remarks[-1]}")
+    ax = axes_or_new(ax)
     table = table.iloc[np.unique(np.linspace(0, len(table) - 1, 1000).astype(int))]
     months = np.append(0, table.index)
     share, lower, upper, without_repayment = (
@@ -54,7 +57,10 @@ def vintages(book: Vintages, ax: Axes | None = None) -> Axes:
     """
     if not isinstance(book, Vintages):
         raise InputError(f"book is a {type(book).__name__}. Give the result of vintages().")
-    ax, table = axes_or_new(ax), book.table.dropna(how="all")
+    table = book.table.dropna(how="all")
+    if table.empty and "entry" in book.loans:
+        raise InputError("No vintage was watched from its first month, so none can be drawn.")
+    ax = axes_or_new(ax)
     for number, (name, row) in enumerate(table.iterrows()):
         months, shares = np.append(0, row.dropna().index), np.append(0, row.dropna())
         if len(table) <= len(SERIES):

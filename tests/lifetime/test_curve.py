@@ -205,3 +205,17 @@ def test_large_weights_that_are_named_as_counts_stay_counts():
     with pytest.warns(cl.CreditWarning, match="read as counts"):
         found = cl.default_curve(months, status, weights=counts)
     assert found.table.equals(cl.default_curve(months, status, weights=counts, amounts=1).table)
+
+
+def test_if_safe_loans_repay_sooner_only_kaplan_meier_is_wrong_and_a_note_says_why():
+    rng = np.random.default_rng(0)
+    h, r = np.array([0.002, 0.02]), np.array([0.06, 0.01])
+    kind = rng.integers(2, size=20_000)
+    months = rng.geometric((h + r)[kind])
+    ending = np.where(rng.random(20_000) < (h / (h + r))[kind], "default", "repaid")
+    curve = cl.default_curve(months.clip(max=36), np.where(months > 36, "open", ending))
+    last = curve.table.loc[36]
+    truth = np.mean(h / (h + r) * (1 - (1 - h - r) ** 36))
+    assert last.defaulted == approx(truth, abs=3 * last.defaulted_se)
+    assert last.kaplan_meier_lower > np.mean(1 - (1 - h) ** 36) + 0.05
+    assert "repaid loans were as risky as the others" in repr(curve)
