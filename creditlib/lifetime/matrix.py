@@ -11,6 +11,7 @@ from .. import _per_loan as per_loan
 from .._checks import Array
 from .._errors import InputError, listing, warn
 from .._results import Result
+from ..models.comparison import HypothesisTest
 from .endings import horizons
 
 #: How far a published row may be from 1 through rounding.
@@ -28,6 +29,7 @@ class Transitions(Result):
     ``matrix`` has the chance of moving from each row's state to each column's in one period. A row
     is empty if no loan was seen to start there. ``counts`` has the moves behind it, and ``lower``
     and ``upper`` each cell's interval; all three are None for a published matrix.
+    ``homogeneity`` is the test that all periods have the same matrix, or None without ``time``.
     """
 
     matrix: pd.DataFrame
@@ -36,6 +38,7 @@ class Transitions(Result):
     upper: pd.DataFrame | None
     _is_ordered: bool
     _remarks: tuple[str, ...]
+    homogeneity: HypothesisTest | None = None
 
     @property
     def _kept(self) -> Array:

@@ -4,22 +4,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.stats import random_table
 
 from .. import _checks as check
 from .._checks import Array, Column
 from .._counts import whole
-from .._distributions import chi_square_tail
 from .._errors import InputError, listing, warn
 from ..models.comparison import HypothesisTest
 from .amounts import warn_if_moves_by_amount
 from .endings import loan_numbers
+from .homogeneity import ONE_MATRIX, compare_periods
 from .limits import count_interval
 from .matrix import Transitions, square
+from .pearson import comparable, pearson_test
 from .states import list_states, numbered
-
-#: The tables that are drawn for a p-value when some are too thin for the chi-square law.
-DRAWS = 9999
 
 
 def _columns(**given: Column) -> dict[str, pd.Series]:
@@ -77,13 +74,15 @@ def transitions(
     states: Any = None,
     absorbing: Any = None,
     loan: Column | None = None,
+    time: Column | None = None,
     weights: Column | None = None,
     level: float = 0.95,
 ) -> Transitions:
     """Estimate the chance of each move as its share of the moves from that state.
 
-    The intervals are Clopper and Pearson's. They take the chances to be the same in every period,
-    and allow for no shock that loans share.
+    The intervals are Clopper and Pearson's. They are for the average chance over the periods in the
+    data. If the chances change with the economy, they do not hold for any one period, or for the
+    future. Pass ``time`` to test that.
 
     Parameters
     ----------
@@ -98,6 +97,10 @@ def transitions(
     loan
         Whose move each is. Give it if a loan has several: the intervals then widen as far as its
         moves resemble each other.
+    time
+        The period of each move. The result's ``homogeneity`` then tests that all periods have the
+        same matrix (Anderson and Goodman 1957), and a note names the move that varies most. If the
+        test needs random tables, as in :func:`markov_test`, they are the same on every call.
     weights
         How many loans each row stands for.
     level
@@ -114,7 +117,7 @@ def transitions(
     B     0.50  0.00  0.5
     D     0.00  0.00  1.0
     """
-    check.aligned(before=before, after=after, loan=loan, weights=weights)
+    check.aligned(before=before, after=after, loan=loan, time=time, weights=weights)
     columns, tail = _columns(before=before, after=after), check.tail(level)
     names, is_ordered = list_states(list(columns.values()), states)
     start, end = (numbered(column, names, name) for name, column in columns.items())
@@ -143,13 +146,11 @@ def transitions(
         values = np.where(starts > 0, values, np.nan)
         tables.append(square(np.where(is_closed[:, None], np.eye(len(names)), values), names))
     matrix, lower, upper = tables
-    return Transitions(
-        matrix, square(whole(counts), names), lower, upper, is_ordered, tuple(remarks)
+    test, note = (
+        (None, ONE_MATRIX) if time is None else compare_periods(start, end, weight, time, names)
     )
-
-
-def _pearson(tables: Array, expected: Array) -> Array:
-    return np.asarray(((tables - expected) ** 2 / expected).sum(axis=(-2, -1)))
+    moved = square(whole(counts), names)
+    return Transitions(matrix, moved, lower, upper, is_ordered, (*remarks, note), test)
 
 
 def markov_test(
@@ -195,26 +196,12 @@ def markov_test(
     known = first >= 0
     counts = _count([middle[known], first[known], last[known]], weight[known], len(names))
 
-    occupied = (table[table.any(axis=1)][:, table.any(axis=0)].astype(np.int64) for table in counts)
-    tables = [table for table in occupied if min(table.shape) > 1]
+    tables = comparable(counts)
     if not tables:
         raise InputError(
             "No state has two ways in and two ways out, so there is nothing to compare. Give the "
             "states of more loans, in three periods running."
         )
-    laws = [random_table(table.sum(axis=1), table.sum(axis=0)) for table in tables]
-    statistic = sum(_pearson(table, law.mean()) for table, law in zip(tables, laws, strict=True))
-    df = sum((rows - 1) * (columns - 1) for rows, columns in map(np.shape, tables))
-
     notes = [f"{weight[~known].sum():,.0f} moves have no earlier state."] if not known.all() else []
-    if min(law.mean().min() for law in laws) >= 5:
-        p_value = float(chi_square_tail(statistic, df))
-    else:
-        rng = np.random.default_rng(seed)
-        drawn = sum(_pearson(law.rvs(DRAWS, random_state=rng), law.mean()) for law in laws)
-        p_value = (1 + np.count_nonzero(drawn >= statistic * (1 - 1e-12))) / (1 + DRAWS)
-        notes.append(f"The p-value is from {DRAWS:,} random tables, and is at least 0.0001.")
     hypothesis = "the next state depends on the present one alone"
-    return HypothesisTest(
-        "Markov test", hypothesis, float(statistic), df, float(p_value), _note=" ".join(notes)
-    )
+    return pearson_test("Markov test", hypothesis, tables, notes, seed)
