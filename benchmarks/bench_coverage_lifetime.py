@@ -1,5 +1,7 @@
 """The intervals of default curves, hazard logits and transition matrices, and the Markov test."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
@@ -37,12 +39,75 @@ def one_curve(rng, loans, peak, repayment, book):
     chances = {"old": AGES == 36, "steady": AGES > 0, "growing": 0.88**AGES}[book]
     watched = rng.choice(AGES, loans, p=chances / chances.sum())
     data = histories(rng, np.tile(hazard, (loans, 1)), repayment, watched)
-    table = cl.default_curve(data.months, data.status).table
+    return covered(cl.default_curve(data.months, data.status).table, true_shares(hazard, repayment))
 
+
+def true_shares(hazard, repayment):
     alive = np.cumprod(np.append(1, (1 - hazard) * (1 - repayment)))[:-1]
     truths = [np.cumsum(alive * hazard), np.cumsum(alive * (1 - hazard) * repayment)]
     truths.append(1 - np.cumprod(1 - hazard))
-    return covered(table, truths)
+    return truths
+
+
+def one_bought_curve(rng, loans, own, peak, repayment, spread):
+    """Only ``own`` loans are watched from their opening.
+
+    The rest enter at 1 to 12 months, if they last so long. With a ``spread``,
+    the curve is by log-normal amounts.
+    """
+    hazard = peak * AGES / 10 * np.exp(1 - AGES / 10)
+    entry = np.where(np.arange(loans) < own, 0, rng.integers(1, 13, loans))
+    watched = np.minimum(entry + rng.integers(6, 37, loans), 36)
+    data = histories(rng, np.tile(hazard, (loans, 1)), repayment, watched).assign(entry=entry)
+    data = data[data.months > data.entry]
+    amounts = np.exp(spread * rng.normal(size=len(data))) if spread else None
+    table = cl.default_curve(data.months, data.status, entry=data.entry, amounts=amounts).table
+    return covered(table.dropna(), true_shares(hazard, repayment))
+
+
+def one_late_portfolio(rng, loans, own, age):
+    """All but ``own`` loans enter at the same age, so the months before it have very few."""
+    hazard = np.full(36, 0.01)
+    entry = np.where(np.arange(loans) < own, 0, age)
+    data = histories(rng, np.tile(hazard, (loans, 1)), 0.03, 36).assign(entry=entry)
+    data = data[data.months > data.entry]
+    table = cl.default_curve(data.months, data.status, entry=data.entry).table
+    return covered(table.dropna(), true_shares(hazard, 0.03))
+
+
+def one_export(rng, loans, lost):
+    """Whether ``vintages`` warns when the file lacks the loans that ended in its first months."""
+    start = rng.integers(48, size=loans)
+    hazard = np.tile(0.005 * (AGES > 3), (loans, 1))
+    data = histories(rng, hazard, 0.02 * (AGES > 3), np.minimum(48 - start, 36))
+    opened = pd.Series(pd.period_range("2021-01", periods=48, freq="M")[start])
+    data = data.assign(opened=opened, closed=(opened + data.months).where(data.status != "open"))
+    data = data[(data.status == "open") | (start + data.months > lost)]
+    with warnings.catch_warnings(record=True, action="always") as caught:
+        cl.vintages(data.opened, data.closed, data.status, as_of="2025-01")
+    return {"warns": any("entry=" in str(each.message) for each in caught)}
+
+
+def run_entries():
+    for loans, own, peak in [
+        (100, 10, 0.02),
+        (3000, 2, 0.02),
+        (3000, 30, 0.002),
+        (3000, 1000, 0.02),
+    ]:
+        for repayment, spread in [(0.01, 0), (0.08, 0), (0.02, 1)]:
+            design = {"loans": loans, "own": own, "peak": peak, "repayment": repayment}
+            worst(one_bought_curve, **design, spread=spread)
+    for own, age in [(2, 6), (10, 12), (50, 6), (300, 12)]:
+        worst(one_late_portfolio, loans=3000, own=own, age=age)
+
+
+def run_exports():
+    for loans in (500, 5000):
+        level(f"Whole vintages of {loans} loans", repeat(one_export, loans=loans, lost=0).warns)
+        for lost in (12, 24):
+            warns = repeat(one_export, loans=loans, lost=lost).warns.mean()
+            print(f"    without the endings of the first {lost} months, {warns:.1%} warn")
 
 
 def one_curve_by_amount(rng, loans, peak, spread, slope):
@@ -78,6 +143,99 @@ def one_hazard(rng, loans, intercept, flagged, effect):
     truth = {"Intercept": intercept, "np.log(month)": 0.3, "x": 0.8, "flag": effect}
     misses = ((model.params - pd.Series(truth)) / model.bse).abs().dropna()
     return dict(misses <= 1.96)
+
+
+def autoregression(rng, length, persistence):
+    """A stationary AR(1) series with a variance of 1."""
+    series = rng.normal(size=length)
+    for t in range(1, length):
+        series[t] = persistence * series[t - 1] + np.sqrt(1 - persistence**2) * series[t]
+    return series
+
+
+def intervals_hold(rows, truth, cluster, weights=None):
+    """Whether each interval holds the truth, with ``cluster`` and without, and what was warned."""
+    formula, found = "default ~ " + " + ".join(list(truth)[1:]), {}
+    for label, given in {"plain": None, "clustered": cluster}.items():
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            model = cl.hazard_logit(formula, rows, cluster=given, weights=weights)
+        ends = model.confint().dropna()
+        found[f"{label} warns"] = any("share shocks" in str(each.message) for each in caught)
+        for name, (_, lower, upper) in ends.iterrows():
+            found[f"{label}: {name}"] = lower <= truth[name] <= upper
+            found[f"{label} width"] = upper - lower  # of the last term
+    return found
+
+
+def one_economy(rng, months, defaults, shock, persistence):
+    """A persistent economy, and a hidden shock to the odds in each calendar month.
+
+    The loans run for three months, and the portfolio grows fivefold. Equal loans share their rows.
+    """
+    economy = autoregression(rng, months, 0.95)
+    shocks = shock * autoregression(rng, months, persistence) - shock**2 / 2  # mean odds unchanged
+    start, x = np.repeat(np.arange(months), 2), np.tile([-1, 1], months)
+    opened = np.geomspace(1, 5, len(start))
+    left = rng.poisson(defaults / 0.06 * opened / opened.sum())
+    groups = []
+    for age in (1, 2, 3):
+        date = np.minimum(start + age - 1, months - 1)
+        bad = rng.binomial(left, expit(-4 + 0.5 * x + (0.25 * economy + shocks)[date]))
+        last_seen = (left - bad) * ((age == 3) | (date == months - 1))
+        for status, n in {"default": bad, "open": last_seen}.items():
+            columns = {"months": age, "status": status, "start": start, "x": x, "n": n}
+            groups.append(pd.DataFrame(columns)[n > 0])
+        left = left - bad - last_seen
+    rows = cl.loan_months(pd.concat(groups, ignore_index=True))
+    date = rows.start + rows.month - 1
+    truth = {"Intercept": -4, "x": 0.5, "economy": 0.25}
+    return intervals_hold(rows.assign(date=date, economy=economy[date]), truth, "date", "n")
+
+
+def one_set_of_borrowers(rng, borrowers):
+    """Each borrower has one to three loans, which default together."""
+    x, start = rng.normal(size=borrowers), rng.integers(24, size=borrowers)
+    economy = autoregression(rng, 36, 0.95)
+    hazard = expit(-4 + 0.5 * x[:, None] + 0.25 * economy[start[:, None] + AGES[:12] - 1])
+    data = histories(rng, hazard, 0.02, 12).assign(x=x, start=start).rename_axis("borrower")
+    rows = cl.loan_months(data.loc[data.index.repeat(rng.integers(1, 4, borrowers))].reset_index())
+    rows["economy"] = economy[rows.start + rows.month - 1]
+    return intervals_hold(rows, {"Intercept": -4, "x": 0.5, "economy": 0.25}, "borrower")
+
+
+def one_set_of_branches(rng, branches, spread, loans=1500):
+    """Branches of log-normal sizes, each with its own regressor and its own hidden risk."""
+    sizes = np.exp(spread * rng.normal(size=branches))
+    branch, x = rng.choice(branches, loans, p=sizes / sizes.sum()), rng.normal(size=loans)
+    local, hidden = rng.normal(size=(2, branches))[:, branch]
+    hazard = expit(-3.5 + 0.5 * x + 0.25 * local + 0.3 * hidden - 0.3**2 / 2)
+    data = histories(rng, np.tile(hazard[:, None], 6), 0.02, 6)
+    rows = cl.loan_months(data.assign(x=x, local=local, branch=branch))
+    return intervals_hold(rows, {"Intercept": -3.5, "x": 0.5, "local": 0.25}, "branch")
+
+
+def clustered(one_run, **design):
+    """The worst coverage with ``cluster``; and without it, the worst coverage and the warnings."""
+    rows = repeat(one_run, **design).astype(float)
+    label = ", ".join(f"{key} {value}" for key, value in design.items())
+    name = rows.filter(like="clustered:").mean().idxmin()
+    coverage(f"{label}: the worst, {name}", rows[name])
+    plain = rows.filter(like="plain:").mean().min()
+    widening = (rows["clustered width"] / rows["plain width"]).median()
+    print(
+        f"    {widening:.1f} times as wide as without cluster=, which covers {plain:.1%} and warns "
+        f"in {rows['plain warns'].mean():.1%}; with it, {rows['clustered warns'].mean():.1%} warn"
+    )
+
+
+def run_clusters():
+    for months, defaults in [(12, 20_000), (24, 300), (60, 20_000)]:
+        for shock, persistence in [(0, 0), (0.3, 0), (0.3, 0.9)]:
+            design = {"months": months, "defaults": defaults}
+            clustered(one_economy, **design, shock=shock, persistence=persistence)
+    clustered(one_set_of_borrowers, borrowers=300)
+    for branches, spread in [(12, 1), (40, 1.5)]:
+        clustered(one_set_of_branches, branches=branches, spread=spread)
 
 
 MATRIX = np.array(
@@ -122,6 +280,38 @@ def one_test(rng, loans, periods):
         return {"rejects": np.nan}
 
 
+def one_changing_matrix(rng, loans, periods, shock):
+    """In each period, a shock multiplies the chances of all moves to a worse state."""
+    factors = np.exp(shock * rng.normal(size=periods) - shock**2 / 2)
+    states, expected = [rng.choice(3, loans, p=[0.6, 0.3, 0.1])], np.zeros((4, 4))
+    for factor in factors:
+        matrix = np.tril(MATRIX, -1) + factor * np.triu(MATRIX, 1)
+        matrix += np.diag(1 - matrix.sum(axis=1))
+        expected += np.bincount(states[-1], minlength=4)[:, None] * matrix
+        steps = matrix[states[-1]].cumsum(axis=1)
+        states.append((rng.random((loans, 1)) > steps[:, :-1]).sum(axis=1))
+    time = np.repeat(np.arange(periods), loans)
+    found = cl.transitions(
+        np.ravel(states[:-1]), np.ravel(states[1:]), states=range(4), absorbing=3, time=time
+    )
+    lower, upper = found.lower.at[0, 1], found.upper.at[0, 1]
+    return {
+        "rejects": found.homogeneity.p_value < 0.05 if found.homogeneity else np.nan,
+        "average": lower <= expected[0, 1] / expected[0].sum() <= upper,
+        "long run": lower <= MATRIX[0, 1] <= upper,
+    }
+
+
+def run_periods():
+    for loans, periods in [(30, 4), (100, 12), (3000, 4), (20_000, 4)]:
+        label = f"{loans} loans over {periods} periods"
+        rows = repeat(one_changing_matrix, loans=loans, periods=periods, shock=0)
+        level(f"Test of homogeneity, {label}", rows.rejects)
+        rows = repeat(one_changing_matrix, loans=loans, periods=periods, shock=0.25).astype(float)
+        coverage(f"With shocks, {label}, the average of those periods", rows.average)
+        print(f"    the long run: {rows['long run'].mean():.1%}; test: {rows.rejects.mean():.1%}")
+
+
 def worst(one_run, **design):
     """The coverage of the interval that holds least often, of those printed in 100 runs or more."""
     rows = repeat(one_run, **design).astype(float).dropna(axis=1, thresh=100)
@@ -140,6 +330,10 @@ def run():
     for loans, intercept in [(120, -4), (600, -6), (2000, -5)]:
         for flagged, effect in [(loans // 6, 0.5), (5, 2.5)]:
             worst(one_hazard, loans=loans, intercept=intercept, flagged=flagged, effect=effect)
+    run_entries()
+    run_exports()
+    run_clusters()
+    run_periods()
     for loans, periods in [(30, 1), (30, 24), (300, 6), (3000, 1), (1000, 24)]:
         for stayers in (False, True):
             worst(one_matrix, loans=loans, periods=periods, stayers=stayers)
