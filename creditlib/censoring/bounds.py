@@ -17,6 +17,7 @@ from ..quality import phantoms
 from ..quality.discrimination import warn_if_reversed
 from ..quality.indexes import auc, gap
 from . import extremes, intervals, known_scores
+from .cutoff import warn_if_no_cutoff
 
 
 @dataclass(frozen=True)
@@ -173,10 +174,18 @@ class CensoringBounds(Result):
 
     def _notes(self) -> list[str]:
         if self._scored is not None:
-            return ["T is the one-sided KS. The rejects' scores are known; any may be good or bad."]
-        if self.rule == "cutoff":
-            return ["T is the one-sided KS. Every reject is assumed riskier than every loan."]
-        return ["T is the one-sided KS. The bounds hold whatever the rule of acceptance was."]
+            known = "The rejects' scores are known; any may be good or bad."
+        elif self.rule == "cutoff":
+            return [
+                "T is the one-sided KS. Every reject is assumed riskier than every loan.",
+                "That is false if another score decided, or after overrides or declined offers.",
+            ]
+        else:
+            known = "The bounds hold whatever the rule of acceptance was."
+        return [
+            f"T is the one-sided KS. {known}",
+            "Applicants who declined an offer must be counted among the rejects.",
+        ]
 
 
 def _count_applicants(applicants: int | None, accepted: int, scored: Array | None) -> int:
@@ -186,7 +195,8 @@ def _count_applicants(applicants: int | None, accepted: int, scored: Array | Non
             raise InputError(
                 f"applicants is {applicants:,}, but the {accepted:,} loans and the "
                 f"{everyone - accepted:,} reject_scores make {everyone:,}. Give one score for "
-                "each reject and for nobody else, or leave reject_scores out."
+                "each reject, counting those who declined an offer, and for nobody else. Or leave "
+                "reject_scores out."
             )
         return everyone
     if applicants is None:
@@ -230,13 +240,17 @@ def censoring_bounds(
         Of the accepted loans only. ``higher``, ``bad`` and ``weights`` are as in
         :func:`discrimination`.
     applicants
-        The number of accepted and rejected applicants together.
+        The number of accepted and rejected applicants together. Here a reject is any applicant
+        without a loan, including one who declined the offer.
     reject_scores
         The score of every reject, if it was kept. The bounds are then narrower, unless this
         score alone decided, and ``applicants`` may be left out.
     rule
         ``"any"`` assumes nothing. ``"cutoff"`` assumes that this very score decided, so that
-        every reject is strictly riskier than every accepted loan.
+        every reject is strictly riskier than every accepted loan. ``reject_scores`` that
+        contradict this are an error. Without them, a warning says if the loans' scores do not
+        end abruptly, as they would at a cut-off. That check needs a score with many values
+        and a few hundred rejects, and cannot see applicants with safe scores who got no loan.
     method
         ``"basic"`` is the authors' Proposition 1 and ``"improved"`` their Proposition 2, both
         with Proposition 3 for the Gini. ``"sharp"`` bounds are reached by some set of rejects.
@@ -266,6 +280,8 @@ def censoring_bounds(
     applicants = _count_applicants(applicants, accepted, scored)
     if rule == "cutoff" and method != "sharp":
         warn(f'The {method} bounds make no use of rule="cutoff". method="sharp" is narrower.')
+    elif rule == "cutoff" and scored is None:
+        warn_if_no_cutoff(counts, applicants - accepted)
     warn_if_reversed(auc(corners), higher)
     if scored is None:
         ends = extremes.all_bounds(corners, applicants - accepted, rule, method)
