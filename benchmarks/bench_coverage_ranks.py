@@ -10,18 +10,24 @@ The true order is that of the certainty equivalents, with each cohort's true mea
 rate and the spread of the PDs that the model would give with unlimited data. The first design
 goes through ``score_cohorts``. The others skip the simulation of scores, which takes most of the
 time, and put its exact expectation in its place.
+
+Random truths test the probabilities on average, so there the warning of ties is not counted as a
+warning. Fixed truths test that warning. Their ``steps`` are the differences between neighbouring
+cohorts' true rates, in standard errors of the observed difference.
 """
 
 from functools import cache
+from itertools import product
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit, ndtr
+from scipy.special import expit, logit, ndtr, ndtri
 
 import creditlib as cl
 from creditlib._errors import held_warnings
 from creditlib.cohorts.chances import rank_shares
 from creditlib.cohorts.model_error import Borrowers
+from creditlib.cohorts.ties import TOO_CLOSE
 
 from .harness import report
 from .study import SHAPES, repeat
@@ -35,6 +41,22 @@ KINDS = {
     "scorecard": lambda data: cl.scorecard(data, default="default", features=["x", "group"]),
 }
 
+#: The steps between neighbours, and the loans in each cohort.
+FIXED = {
+    "2 nearly equal": ((0.25,), 500),
+    "3 nearly equal": ((0.1,) * 2, 100),
+    "3 nearly equal and large": ((0.1,) * 2, 2000),
+    "6 nearly equal": ((0.1,) * 5, 500),
+    "12 nearly equal": ((0.05,) * 11, 400),
+    "the best 2 of 5 nearly equal": ((0.1, 5, 5, 5), 500),
+    "the middle 2 of 4 nearly equal": ((5, 0.1, 5), 500),
+    "2 sets of 3 nearly equal": ((0.1, 0.1, 5, 0.1, 0.1), 500),
+    "4 that differ by 1.5 s.e.": ((1.5,) * 3, 500),
+    "4 that differ by 3 s.e.": ((3,) * 3, 500),
+    "4 that differ by 4 s.e.": ((4,) * 3, 500),
+    "4 that differ by 5 s.e.": ((5,) * 3, 500),
+}
+
 
 def fitted_logit(x, outcome):
     """Newton's method, many times faster than a fit by formula. Separation stays finite."""
@@ -44,6 +66,10 @@ def fitted_logit(x, outcome):
         information = (x.T * p * (1 - p)) @ x + 1e-3 * np.eye(len(beta))
         beta += np.linalg.solve(information, x.T @ (outcome - p) - 1e-3 * beta)
     return beta
+
+
+def other_than_ties(messages):
+    return any(TOO_CLOSE not in message for message in messages)
 
 
 def mean_by(cohort, values):
@@ -113,7 +139,7 @@ def redrawn(rng):
         )
         stated = result.rank_probabilities(draws=DRAWS, seed=int(rng.integers(2**32)))
     true = true_places(people.cohort.to_numpy(), true_pds[large], true_pds[large], 0.001)
-    return {"true": true, "model": (stated.sort_index().to_numpy(), bool(messages))}
+    return {"true": true, "model": (stated.sort_index().to_numpy(), other_than_ties(messages))}
 
 
 def regressor(rng, cohort, shape):
@@ -149,23 +175,72 @@ def portfolio(rng, defaults, stray, shape=None, cohorts=8, groups=4, fit="logit"
     else:
         pds = KINDS[rng.choice(list(KINDS))](people.assign(default=outcome)).predict(people)
     pds = np.asarray(pds)
+    true = true_places(cohort, true_pds, expit(terms @ fitted_logit(terms, true_pds)), a)
+    borrowers = Borrowers(people, pds, outcome, cohort)
+    return {"true": true} | statements(rng, borrowers, a, other_than_ties)
+
+
+def statements(rng, borrowers, a, is_warning):
+    """For each value of ``shrink``, the rank probabilities and whether they had a warning."""
+    cohort, pds, row = borrowers.cohort, borrowers.probability, {}
     facts = pd.DataFrame(
         {
-            "loans": sizes,
-            "defaults": np.bincount(cohort, outcome),
+            "loans": np.bincount(cohort),
+            "defaults": np.bincount(cohort, borrowers.is_bad),
             "mean_pd": mean_by(cohort, pds),
             "rest": rest_of(cohort, pds, a),
             "error": 0.0,
         }
     )
-    row = {"true": true_places(cohort, true_pds, expit(terms @ fitted_logit(terms, true_pds)), a)}
     for name, towards_model in OPTIONS.items():
-        if cohorts >= 3 or not towards_model:
+        if len(facts) >= 3 or not towards_model:
             with held_warnings() as messages:
-                borrowers = Borrowers(people, pds, outcome, cohort)
                 stated = rank_shares(facts, borrowers, towards_model, a, DRAWS, rng)
-            row[name] = (stated, bool(messages))
+            row[name] = (stated, is_warning(messages))
     return row
+
+
+def fixed_truth(rng, steps, size, shock=0):
+    """The same true rates in every run, from 10% up, and a logit of x and two groups of cohorts.
+
+    A ``shock`` is the standard deviation of a change in the log-odds that a cohort's loans share,
+    and that later loans will not have.
+    """
+    # The arcsine of the root of an observed rate has the variance 1 / (4 size), at any rate.
+    angles = np.arcsin(np.sqrt(0.1)) + np.cumsum([0, *steps]) / np.sqrt(2 * size)
+    rates = np.sin(angles) ** 2
+    cohort = np.repeat(np.arange(len(rates)), size)
+    x = np.tile(ndtri(np.arange(0.5, size) / size), len(rates))
+    true_pds = ndtr(np.hypot(1, 0.4) * ndtri(rates)[cohort] + 0.4 * x)  # their means are the rates
+    shocks = rng.normal(0, shock, len(rates))[cohort]
+    outcome = rng.random(len(x)) < expit(logit(true_pds) + shocks)
+
+    people = pd.DataFrame({"x": x, "group": cohort >= len(rates) / 2})
+    terms = np.column_stack([np.ones(len(x)), x, people.group])
+    pds = expit(terms @ fitted_logit(terms, outcome))
+    true = true_places(cohort, true_pds, expit(terms @ fitted_logit(terms, true_pds)), 0.001)
+    return {"true": true} | statements(rng, Borrowers(people, pds, outcome, cohort), 0.001, bool)
+
+
+class Affordability:
+    """A model in which the risk depends on the amount relative to the income, both in logs."""
+
+    def predict(self, data):
+        return expit(-3 + 0.6 * (data.amount - data.income) + 0.25 * data.cohort)
+
+
+def drawn_apart(rng, correlation, sampling, size=5000):
+    """Cohort 0 is the safer, and only its amounts and incomes are correlated."""
+    cohort = np.repeat([0, 1], size)
+    rho, (first, second) = np.where(cohort == 0, correlation, 0), rng.normal(size=(2, 2 * size))
+    spread = 1 / np.sqrt(2 - 2 * rho)  # so that amount - income varies alike in both cohorts
+    amount = spread * (rho * first + np.sqrt(1 - rho**2) * second)
+    loans = pd.DataFrame({"cohort": cohort, "income": spread * first, "amount": amount})
+    options = {"characteristics": list(loans), "sampling": sampling, "by": "cohort"}
+    loans["default"] = rng.random(2 * size) < Affordability().predict(loans)
+    with held_warnings() as messages:
+        result = cl.score_cohorts(Affordability(), loans, seed=int(rng.integers(2**32)), **options)
+    return {"wrong": result.ranking().index[0] == 1, "warns": bool(messages)}
 
 
 def bins(stated, true):
@@ -195,7 +270,42 @@ def judge(label, runs, *, in_full=False):
                 print(f"    stated {row.stated:.1f}%, came true {row.true:.1f}%", flush=True)
 
 
+def judge_fixed(label, runs):
+    """Runs that pass a test at 5% by luck must be wrong, so count them, and judge the others.
+
+    A run misleads if it has no warning, and gives over 60% to a rank that is false.
+    """
+    true = np.stack(runs.true)
+    for option in runs.columns.drop("true"):
+        stated, warned = map(np.array, zip(*runs[option], strict=True))
+        misleads = ~warned & ((stated > 0.6) & ~true).any(axis=(1, 2))
+        report(f"{label}, shrink {option}: misleads, %", 100 * misleads.mean(), most=8)
+    judge(label, runs)
+
+
+def run_fixed():
+    for label, (steps, size) in FIXED.items():
+        runs = repeat(fixed_truth, steps=steps, size=size)
+        judge_fixed(f"{label}, {size:,} loans each", runs)
+
+
+def run_assumptions():
+    for correlation, sampling in product([0, 0.5, 0.8, 0.85], ["independent", "borrowers"]):
+        runs = repeat(drawn_apart, correlation=correlation, sampling=sampling)
+        report(
+            f"{sampling} sampling, correlation {correlation}: a wrong order and no warning, %",
+            100 * (runs.wrong & ~runs.warns).mean(),
+            detail=f"{runs.wrong.mean():.0%} wrong, {runs.warns.mean():.0%} warn",
+        )
+    # One period cannot tell a cohort's shock from its risk, so this cell has no target.
+    runs = repeat(fixed_truth, steps=(3, 3), size=5000, shock=0.3)
+    stated, true = np.stack([table for table, _ in runs["False or True"]]), np.stack(runs.true)
+    report("a shock to each cohort: gap", largest_gap(bins(stated, true)))
+
+
 def run():
+    run_fixed()
+    run_assumptions()
     judge("consumer loans, ten cohorts by job and age", repeat(redrawn), in_full=True)
     for truth, stray in {"model right": 0, "cohorts stray": 0.6}.items():
         for shape in SHAPES:

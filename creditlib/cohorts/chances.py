@@ -11,6 +11,7 @@ from .._checks import Array
 from .._errors import warn
 from .model_error import Borrowers, Centres, given_centres, model_centres
 from .posterior import Posterior, overall_rate
+from .ties import warn_of_ties
 from .utility import default_penalty
 
 #: Prior medians of how far a cohort's log-odds lie from the overall rate's, and from the model's.
@@ -108,18 +109,21 @@ def rank_shares(
         )
     centres = given_centres(mean_pd) if borrowers is None else model_centres(borrowers)
 
-    def ranked(rates: Array, gamma: Array) -> Array:
+    def equivalents_at(rates: Array, gamma: Array) -> Array:
         variance_error = (gamma - gamma.mean(axis=0)) @ centres.variance_slopes.T
         spread_error = a * 1000**2 * variance_error
         simulation_error = error * rng.standard_normal(rates.shape)
-        return _shares(rest - default_penalty(rates, a) - spread_error - simulation_error)
+        return rest - default_penalty(rates, a) - spread_error - simulation_error
 
     posterior = Posterior(loans, defaults, centres)
     rates, gamma = posterior.draw(FROM_MODEL, draws, rng)
     if not towards_model:  # the model's error then matters only for the spreads
-        return ranked(_rates_without_model(loans, defaults, draws, rng), gamma)
-    shares = ranked(rates, gamma)
-    trusting = ranked(*posterior.draw(FROM_TRUSTED_MODEL, draws, rng))
-    sharpening = _sharpness(trusting) - _sharpness(shares)
-    _warn_of_model(loans, defaults, centres, borrowers is None, sharpening)
+        rates = _rates_without_model(loans, defaults, draws, rng)
+    equivalents = equivalents_at(rates, gamma)
+    shares = _shares(equivalents)
+    if towards_model:
+        trusting = _shares(equivalents_at(*posterior.draw(FROM_TRUSTED_MODEL, draws, rng)))
+        sharpening = _sharpness(trusting) - _sharpness(shares)
+        _warn_of_model(loans, defaults, centres, borrowers is None, sharpening)
+    warn_of_ties(cohorts.index, equivalents, shares)
     return shares

@@ -30,6 +30,12 @@ def cohorts_of(data: pd.DataFrame, by: list[str]) -> tuple[pd.Index, Array]:
     return labels if len(by) > 1 else labels.get_level_values(0), np.asarray(position)
 
 
+def names_of(labels: pd.Index) -> list[str]:
+    """The cohorts' labels as text for a message, such as 'female 25-34'."""
+    parts = (label if isinstance(label, tuple) else [label] for label in labels)
+    return [" ".join(map(str, part)) for part in parts]
+
+
 def characteristics_of(model: Any, data: pd.DataFrame, names: Sequence[str] | None) -> pd.DataFrame:
     """The columns that the model needs, each as the model reads it, however it is stored."""
     if names is None and hasattr(model, "variables"):

@@ -112,9 +112,11 @@ class CohortScores(Result):
         simulation are drawn as well.
 
         The probabilities come true on average over portfolios whose cohorts differ by varied
-        amounts, and a warning says when they may not. If some cohorts are in truth all but equal,
-        the luckiest one's chance is overstated, and nothing in the data can show that. They can
-        order the cohorts otherwise than :meth:`ranking`, which takes its rates as known.
+        amounts, and a warning says when they may not. If some cohorts are in truth nearly equal,
+        the luckiest one's chance is overstated. So a warning also says when the loans cannot
+        show that some cohorts differ, and a probability would be over 10 points too high if they
+        did not. With many cohorts that is usual. The probabilities can order the cohorts
+        otherwise than :meth:`ranking`, which takes its rates as known.
         """
         a, size = check.number(risk_aversion, "risk_aversion"), self.scores.shape[1]
         draws, cohorts = check.count(draws, "draws"), self.table[self.table.loans != 0]
@@ -136,3 +138,10 @@ class CohortScores(Result):
 
     def _title(self) -> str:
         return f"{len(self.table)} cohorts, {len(self.scores):,} draws each, risk aversion 0.001"
+
+    def _notes(self) -> list[str]:
+        return [
+            "The ranks assume that all cohorts were observed for equally long, in the same period.",
+            "They take the default rates as known. rank_probabilities() allows for their error, "
+            "if loans default independently.",
+        ]

@@ -166,6 +166,7 @@ def test_a_seed_fixes_each_cohort_whatever_the_others(german, model):
 
 
 @pytest.mark.parametrize("shrink", [False, True])
+@pytest.mark.filterwarnings("ignore:Some cohorts are too close")
 def test_empty_single_and_default_free_cohorts_are_flagged(german, model, shrink):
     german["group"] = pd.Categorical(["rest"] * 1000, ["none", "one", "clean", "rest"])
     german.loc[german.index[german.default == 0][:40], "group"] = "clean"
@@ -205,6 +206,7 @@ def test_shrinkage_recovers_a_known_prior_and_lowers_the_error():
     assert errors == sorted(errors)
 
 
+@pytest.mark.filterwarnings("ignore:Some cohorts are too close")
 def test_rank_probabilities_equal_the_integral():
     table = summary([[4, 8], [5, 5], [0, 0]]).assign(loans=[50, 100])
     chance = cl.score_cohorts_from_summary(table, draws=10).rank_probabilities(
@@ -251,3 +253,24 @@ def test_drawing_related_columns_apart_is_flagged(consumer):
         cl.score_cohorts(model, consumer, **options)
     tied = cl.score_cohorts(model, consumer, together=["amount", "price"], **options)
     assert tied.scores.mean().values == approx(1000 * (1 - tied.table.default_rate.values), abs=20)
+
+
+def test_a_small_drift_that_reverses_two_cohorts_is_flagged():
+    """Only the safer cohort's columns are correlated, so only its drawn members are too varied."""
+    rng, cohort = np.random.default_rng(0), np.repeat(["safer", "riskier"], 20_000)
+    first, second = rng.normal(size=(2, len(cohort)))
+    common = np.where(cohort == "safer", 1.4 * rng.normal(size=len(cohort)), 0)
+    loans = pd.DataFrame({"income": common + 0.7 * first, "amount": common + 0.7 * second})
+    log_odds = -3 + 0.6 * (loans.amount - loans.income) + 0.2 * (cohort == "riskier")
+    loans = loans.assign(cohort=cohort, default=rng.random(len(cohort)) < expit(log_odds))
+    model = cl.logit("default ~ income + amount + cohort", loans)
+    options = {"by": "cohort", "draws": 100_000, "seed": 0}
+    with pytest.warns(cl.CreditWarning, match=r"gives 'riskier' \d+ points more than 'safer'"):
+        assert cl.score_cohorts(model, loans, **options).ranking().index[0] == "riskier"
+    for cure in [{"sampling": "borrowers"}, {"together": ["income", "amount"]}]:
+        assert cl.score_cohorts(model, loans, **options, **cure).ranking().index[0] == "safer"
+
+
+def test_the_result_states_what_the_loans_cannot_show(german, model):
+    text = repr(cl.score_cohorts(model, german, by="housing", draws=100, seed=0))
+    assert "observed for equally long" in text and "default independently" in text

@@ -12,6 +12,8 @@ from creditlib.cohorts.model_error import Borrowers, given_centres, model_centre
 from creditlib.cohorts.posterior import Posterior
 from tests.test_contract import BUILDERS, REVERSED, fitted
 
+pytestmark = pytest.mark.filterwarnings("ignore:Some cohorts are too close")  # see test_ties.py
+
 OPTIONS = {"by": "cohort", "sampling": "borrowers", "seed": 0}
 
 

@@ -34,6 +34,7 @@ def test_the_smooth_is_the_log_odds_of_the_average_loan(german):
         cl.plots.surface(model)
 
 
+@pytest.mark.filterwarnings("ignore:Some cohorts are too close")
 def test_names_stay_text(german):
     german["group"] = np.resize(ODD, len(german))
     model = cl.logit("default ~ duration", german)
