@@ -12,7 +12,7 @@ from .._counts import tabulate
 from .._errors import InputError
 from .._results import Result
 from .delong import placements, variance_of_mean
-from .discrimination import warn_if_reversed
+from .discrimination import ASSUMED, warn_if_reversed
 from .few_defaults import guarded_test
 from .indexes import auc
 
@@ -51,7 +51,7 @@ class ScoreComparison(Result):
         if self.p_value >= 0.05:
             verdict = "these loans cannot tell the two scores apart"
         few = "Few loans carry this comparison, so the p-value is more cautious than z alone."
-        return [f"At the 5% level {verdict}.", *[few] * self._guarded]
+        return [f"At the 5% level {verdict}.", *[few] * self._guarded, ASSUMED]
 
 
 def compare_scores(
@@ -65,7 +65,8 @@ def compare_scores(
 ) -> ScoreComparison:
     """Test whether two scores of the same loans have the same AUC (DeLong's paired test).
 
-    The options are those of :func:`discrimination`; ``higher`` may be a pair, one per score.
+    The options are those of :func:`discrimination`; ``higher`` may be a pair, one per score. As
+    there, give one row for each borrower, and observe all loans for equally long.
 
     Examples
     --------

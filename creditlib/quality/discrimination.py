@@ -17,6 +17,9 @@ from . import indexes, intervals, phantoms
 from .curves import Power
 from .delong import auc_variance
 
+#: What two columns of outcomes and scores cannot show, and every interval and test here needs.
+ASSUMED = "This assumes one row for each borrower, and that all loans were observed equally long."
+
 
 @dataclass(frozen=True, repr=False)
 class Confusion(Result):
@@ -141,6 +144,9 @@ class Discrimination(Power):
     def _title(self) -> str:
         return f"Discriminatory power on {self.loans:,} loans, {self.defaults:,} of them bad"
 
+    def _notes(self) -> list[str]:
+        return [ASSUMED]
+
 
 def warn_if_reversed(auc: float, higher: str, name: str = "The score") -> None:
     if auc < 0.5:
@@ -160,6 +166,11 @@ def discrimination(
     weights: Column | None = None,
 ) -> Discrimination:
     """Measure how well a score ranks loans (Koláček and Řezáč), exactly under ties.
+
+    Give one row for each borrower. With several loans or monthly rows of the same borrowers, the
+    standard error and the intervals are too small: keep one month, or draw one row of each borrower
+    at random. Count defaults over the same number of months for every loan, and leave out loans
+    that are younger than that. Otherwise a score gains by telling old loans from young ones.
 
     Parameters
     ----------

@@ -95,3 +95,10 @@ def test_huge_counts_do_not_swallow_the_phantoms():
     result = cl.discrimination([0, 1, 0, 1], [1, 1, 2, 2], weights=[9e11, 1e11, 5e11, 4e11])
     table = result.confint(seed=0)
     assert (table.upper - table.lower).between(0, 1e-4).all()
+
+
+def test_the_results_state_what_two_columns_cannot_show():
+    loans = cl.datasets.german()
+    one = cl.discrimination(loans.default, loans.duration)
+    two = cl.compare_scores(loans.default, loans.duration, loans.amount)
+    assert all("one row for each borrower" in repr(result) for result in (one, two))
