@@ -8,7 +8,7 @@ import creditlib as cl
 from creditlib.models.p_values import bootstrap_gains
 
 from .harness import report
-from .study import coverage, level, repeat
+from .study import RUNS, coverage, level, repeat
 
 TRUTHS = {
     "flat": lambda t: 0 * t,
@@ -88,7 +88,69 @@ def rejected(p_values):
     return p_values.lt(0.05).where(p_values.notna())
 
 
+def incomes(rng, loans, share=0.1, jump=0.0, interaction=0.0, intercept=-1.5, rounded=False):
+    """Risk falls with income. Some incomes are recorded as 0, and have ``jump`` more log-odds."""
+    income = rng.gamma(3, 1, loans) * (rng.random(loans) >= share)
+    income = np.round(4 * income) / 4 if rounded else income
+    owner = rng.random(loans) < expit(0.5 * (income - 3))
+    log_odds = intercept + income_effect(income) + jump * (income == 0)
+    log_odds += owner * (interaction * (income - 3) - 0.5)
+    default = rng.random(loans) < expit(log_odds)
+    return pd.DataFrame({"income": income, "owner": 1 * owner, "default": default})
+
+
+def income_effect(income):
+    return 1.5 * np.exp(-income / 2) - 0.5
+
+
+def assumption_fails(rng, formula="default ~ owner", cured=False, **design):
+    """What the result says, and whether the band holds the curve of those who own no home."""
+    data, at = incomes(rng, **design), np.array([0.25, 0.5, 1, 3, 6])
+    if cured:
+        data["no_income"], formula = 1 * (data.income == 0), formula + " + no_income"
+        data["income"] = data.income.mask(data.income == 0, data.income.median())
+    model = cl.gplm(formula, data, smooth="income")
+    curve, m = model.curve(at), design.get("intercept", -1.5) + income_effect(at)
+    row = dict(zip(at, (curve.lower <= m) & (m <= curve.upper), strict=True))
+    return row | {"said": "assumes one curve" not in repr(model)}
+
+
+#: The curve has no jump and no interaction, or the formula allows for it.
+RIGHT = [
+    {"loans": 3000},
+    {"loans": 3000, "rounded": True},
+    {"loans": 700, "intercept": -2.5},
+    {"loans": 3000, "jump": -1.5, "cured": True},
+    {"loans": 3000, "interaction": 0.4, "formula": "default ~ owner + owner:income"},
+]
+WRONG = [
+    {"loans": 3000, "jump": -1.5},
+    {"loans": 10_000, "jump": -1.5},
+    {"loans": 3000, "jump": 1.5},
+    {"loans": 3000, "jump": -1.5, "formula": "default ~ owner + I(income == 0)"},
+    {"loans": 700, "jump": -1.5},
+    {"loans": 3000, "interaction": 0.4},
+    {"loans": 700, "interaction": 0.4},
+]
+
+
+def assumptions():
+    for cell in RIGHT + WRONG:
+        label = "incomes, " + ", ".join(f"{name} {value}" for name, value in cell.items())
+        runs = repeat(assumption_fails, min(RUNS, 400), **cell)
+        said = runs.pop("said")
+        worst = runs[runs.mean().idxmin()]
+        if cell in RIGHT:
+            coverage(f"{label}: band at its worst point", worst, least=90)
+            level(f"{label}: jump or interaction", said)
+        else:
+            report(f"{label}: band at its worst point: covers, %", 100 * worst.mean())
+            report(f"{label}: the result names a fault, %", 100 * said.mean())
+            report(f"{label}: misses, and names no fault, %", 100 * (~worst & ~said).mean())
+
+
 def run():
+    assumptions()
     for cell in CELLS:
         label = ", ".join(f"{name} {value}" for name, value in cell.items())
         runs = repeat(smooth_fit, **cell)

@@ -14,6 +14,7 @@ from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing, warn
 from .._results import progress
 from .._spread import Range, deviation, outliers
+from .assumptions import jumps
 from .base import coding, labelled
 from .design import build_design
 from .estimators import METHODS, REACH, Problem, estimate
@@ -161,6 +162,10 @@ def gplm(
 ) -> GPLM:
     """Fit the semiparametric logit of Müller, Rönz and Härdle by kernel smoothing.
 
+    The smooth part is taken to have no jumps, and to be the same for every loan. A common or
+    extreme value whose risk is unlike its neighbours', such as an income of 0, gives a warning.
+    The result's notes name a linear term whose effect clearly changes along a smooth variable.
+
     Parameters
     ----------
     formula
@@ -219,6 +224,8 @@ def gplm(
     search = _Search(x, t, _bandwidths(bandwidth, t, loans, smooth, kernel), method, kernel, exact)
     fit, tried = search.solve(slice(None), is_bad, loans)
     _warn_of_one_class(fit, smooth)
+    for message in jumps(fit.problem, fit.problem.x @ fit.beta + fit.m, smooth):
+        warn(message)
     if bandwidth is None:
         _warn_of_search_end(fit, tried, smooth)
     params, cov = labelled(fit.beta, fit.parts.cov, x.columns[1:])

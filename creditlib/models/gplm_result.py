@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from scipy.spatial import KDTree
+from scipy.special import logit
 
 from .. import _checks as check
 from .._arrays import as_frame
@@ -14,7 +15,7 @@ from .._checks import Array
 from .._counts import one_loan
 from .._errors import FitError, InputError, held_warnings, warn
 from .._spread import Range, outliers
-from . import band
+from . import assumptions, band
 from .base import FittedModel, Likelihood, Refit, linear_index, normal_quantile
 from .estimators import METHODS, Problem, local_likelihood
 from .extrapolation import Limits
@@ -208,7 +209,21 @@ class GPLM(Likelihood, FittedModel):
         if self.search is not None and self.bandwidth.iloc[0] == self.search.iloc[0, 0]:
             shape = "straight" if self.method == "modified_backfitting" else "flat"
             notes.append(f"The search ended at its largest bandwidth: m is nearly {shape}.")
-        return notes
+        return notes + self._assumption_notes()
+
+    def _assumption_notes(self) -> list[str]:
+        problem, index = self._problem, logit(self._fitted.clip(1e-12, 1 - 1e-12))
+        notes = assumptions.jumps(problem, index, self.smooth)
+        notes += assumptions.dummies_at_ends(problem, self.smooth)
+        m = index - problem.x @ self.params.to_numpy()
+        if found := assumptions.strongest_interaction(problem, index, m):
+            term, variable = self.params.index[found[0]], self.smooth[found[1]]
+            notes.append(
+                f"The effect of {term} changes with {variable}, so the curve and its band describe "
+                "only an average over the loans. Add their product to the formula, or fit each "
+                "group of loans separately."
+            )
+        return notes or ["The model assumes one curve for all loans, with no jumps."]
 
 
 def surface(model: GPLM, size: int) -> tuple[Array, Array, Array]:
