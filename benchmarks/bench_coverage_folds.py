@@ -1,7 +1,7 @@
 """How often the intervals of ``cross_validate`` hold a builder's true mean merit.
 
 The truth is the mean, over all the runs, of what the first fold's model earns on new loans. The
-last study counts the warnings of copied rows, with copies and without.
+other studies count the warnings of copied rows and of borrowers who recur, with them and without.
 """
 
 import numpy as np
@@ -12,6 +12,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 import creditlib as cl
 from creditlib.learners.measures import by_loan
+from creditlib.models.clusters import clustering_column
 from creditlib.models.copies import count_copies
 
 from .harness import report
@@ -104,7 +105,71 @@ def copies():
                 report(f"{label}: bad loans {name}: found, %", 100 * share)
 
 
+def borrowers(rng, count, most, persistence):
+    """Each has up to ``most`` rows. All features but x0 stay the same, as does some of the luck."""
+    borrower = np.repeat(np.arange(count), rng.integers(1, most + 1, count))
+    x = rng.normal(size=(count, len(NAMES)))[borrower]
+    x[:, 0] = 0.95 * x[:, 0] + np.sqrt(1 - 0.95**2) * rng.normal(size=len(x))
+    lasting, passing = rng.normal(size=count)[borrower], rng.normal(size=len(x))
+    luck = np.sqrt(persistence) * lasting + np.sqrt(1 - persistence) * passing
+    default = 0.5 * x[:, 0] + 0.3 * x[:, 1] - luck > 1.1
+    return pd.DataFrame(x, columns=NAMES).assign(borrower=borrower, default=default)
+
+
+def recurring(rng, count, most, persistence):
+    """Random and grouped folds, and what each one's first models earn on new borrowers."""
+    data, new = borrowers(rng, count, most, persistence), borrowers(rng, 3000, 1, persistence)
+    builders, row = {name: BUILDERS[name] for name in ("logit", "neighbours")}, {}
+    for way, cluster in {"random": None, "grouped": "borrower"}.items():
+        race = cl.cross_validate(builders, data, seed=rng, cluster=cluster)
+        models = [build(data[race.fold != 1]) for build in builders.values()]
+        logit, neighbours = (cl.discrimination(new.default, m.predict(new)).gini for m in models)
+        own, lead = race.table, race.compare("logit").loc["neighbours"]
+        row[way, "logit"] = own.lower.logit, own.upper.logit, logit
+        row[way, "neighbours"] = own.lower.neighbours, own.upper.neighbours, neighbours
+        row[way, "difference"] = lead.lower, lead.upper, neighbours - logit
+    return row
+
+
+def clusters_found(rng, **design):
+    data = borrowers(rng, **design)
+    return {"found": clustering_column(data, data.default.to_numpy()) is not None}
+
+
+def independent_loans(rng, loans, slope):
+    """Many repeated values: a strong feature that is rounded, and towns that differ in risk."""
+    x, town = rng.normal(size=loans).round(2), rng.integers(loans // 20, size=loans)
+    is_bad = rng.random(loans) < expit(slope * x + rng.normal(-1.5, 0.6, loans // 20)[town])
+    data = pd.DataFrame({"x": x, "town": town, "name": town.astype(str)})
+    return {"found": clustering_column(data, is_bad) is not None}
+
+
+RECURRING = [
+    {"count": 300, "most": 12, "persistence": 0.9},
+    {"count": 300, "most": 12, "persistence": 0.5},
+    {"count": 1000, "most": 3, "persistence": 1},
+]
+
+
+def clusters():
+    for loans, slope in [(1000, 1), (1000, 4), (20_000, 1), (20_000, 4)]:
+        runs = repeat(independent_loans, min(RUNS, 400), loans=loans, slope=slope)
+        level(f"{loans} independent loans, slope {slope}: recurring borrowers", runs.found)
+    for design in RECURRING:
+        label = ", ".join(f"{key} {value}" for key, value in design.items())
+        found = repeat(clusters_found, min(RUNS, 400), **design).found
+        report(f"{label}: recurring borrowers found, %", 100 * found.mean())
+        for (way, name), runs in repeat(recurring, min(RUNS, 400), **design).items():
+            lower, upper, merit = np.transpose(runs.tolist())
+            covered = (lower <= merit.mean()) & (merit.mean() <= upper)
+            if way == "grouped":
+                coverage(f"{label}, cluster=: {name}", np.where(np.isnan(lower), np.nan, covered))
+            else:
+                report(f"{label}, random folds: {name}: covers, %", 100 * covered.mean())
+
+
 def run():
+    clusters()
     copies()
     for design in DESIGNS:
         for name, runs in repeat(one_race, min(RUNS, 400), **design).items():

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -12,12 +12,19 @@ from .. import _checks as check
 from .._checks import Array
 from .._errors import InputError, held_warnings, listing, warn
 from .._results import Result, progress
+from ..models.clusters import clustering_column, describe_clusters
 from ..models.contract import loans_for
-from ..models.copies import count_copies
+from ..models.copies import count_copies, value_codes
 from .measures import Estimate, Measure, by_loan, sampling_variance
 
-#: With fewer bad or good loans than this in all, the intervals do not hold their level.
+#: With fewer bad or good loans than this in all, the intervals do not hold their level. Those of
+#: one cluster count once.
 FEWEST = 25
+
+
+def _has_enough(is_bad: Array, cluster: Array | None) -> bool:
+    units = np.arange(len(is_bad)) if cluster is None else cluster
+    return all(len(pd.unique(units[rows])) >= FEWEST for rows in (is_bad, ~is_bad))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -31,6 +38,8 @@ class CrossValidation(Result):
     predictions: pd.DataFrame
     default: pd.Series
     fold: pd.Series
+    #: A number for each loan's cluster, if the loans were dealt in clusters.
+    _cluster: Array | None = field(default=None, kw_only=True)
 
     def _estimate(self, measure: Measure, name: Any, less: Any = None) -> Estimate:
         """One builder's measure or, loan by loan, its lead over another."""
@@ -41,8 +50,9 @@ class CrossValidation(Result):
             if less is not None:
                 values = values - by_loan(measure, is_bad, pds[less].to_numpy())
             means.append(values.mean())
-            variances.append(sampling_variance(measure, is_bad, values))
-        enough = min(self.default.sum(), (1 - self.default).sum()) >= FEWEST
+            cluster = None if self._cluster is None else self._cluster[rows]
+            variances.append(sampling_variance(measure, is_bad, values, cluster))
+        enough = _has_enough(self.default.to_numpy(bool), self._cluster)
         estimate = Estimate.of(np.array(means), np.array(variances))
         return estimate if enough else Estimate(estimate.mean, np.nan)
 
@@ -88,7 +98,14 @@ class CrossValidation(Result):
         return f"{self.fold.nunique()} folds of {loans:,} loans, {defaults:,} of them bad"
 
     def _notes(self) -> list[str]:
-        return ["Two intervals may overlap although one builder is clearly ahead: see compare()."]
+        rows = "Each row is taken for a different borrower; if that is not so, pass cluster=."
+        if self._cluster is not None:
+            rows = f"Each of the {len(pd.unique(self._cluster)):,} clusters lies in one fold."
+        return [
+            "Two intervals may overlap although one builder is clearly ahead: see compare().",
+            rows,
+            "Random folds do not show how a model does on later loans: see split(time=).",
+        ]
 
 
 def _deal(data: pd.DataFrame, folds: int, by: Any, seed: int | None) -> Array:
@@ -100,6 +117,43 @@ def _deal(data: pd.DataFrame, folds: int, by: Any, seed: int | None) -> Array:
     fold = np.empty(len(data), int)
     fold[order] = np.arange(len(data)) % folds + 1
     return fold
+
+
+def _clusters(data: pd.DataFrame, name: Any, folds: int) -> Array:
+    """A number from 0 for each row's cluster."""
+    if not pd.api.types.is_scalar(name):
+        raise InputError('cluster must be the name of a column, as in cluster="borrower".')
+    column = check.column(data, name)
+    check.complete(column, str(name))
+    cluster = value_codes(column) - 1
+    if (count := cluster.max() + 1) < folds:
+        raise InputError(
+            f"cluster={name!r} has {count} distinct values, too few for {folds} folds. Name the "
+            "column that identifies the borrower, or use fewer folds."
+        )
+    return cluster
+
+
+def _deal_clusters(
+    data: pd.DataFrame, cluster: Array, folds: int, by: Any, seed: int | None
+) -> Array:
+    """Deal whole clusters, sorted by the set of outcomes that each one holds."""
+    clusters = pd.DataFrame(index=range(cluster.max() + 1))
+    if by is not None:
+        outcome = pd.Series(value_codes(check.column(data, by))).groupby(cluster)
+        clusters["outcomes"] = outcome.min() * (len(data) + 1) + outcome.max()
+    return np.asarray(_deal(clusters, folds, None if by is None else "outcomes", seed)[cluster])
+
+
+def _warn_of_dependent_rows(data: pd.DataFrame, is_bad: Array) -> None:
+    if copies := count_copies(data, is_bad):
+        warn(
+            f"{copies:,} rows seem to be copies of others, so models are judged on loans that they "
+            "were fitted to, and look too good. Give each loan once. To oversample, repeat or "
+            "weight the rows inside the builder."
+        )
+    elif (name := clustering_column(data, is_bad)) is not None:
+        warn(f"{describe_clusters(name)} Name the borrower's column in cluster=.")
 
 
 def _check_builders(builders: Any) -> None:
@@ -153,6 +207,7 @@ def cross_validate(
     folds: int = 5,
     seed: int | None = None,
     default: str | None = None,
+    cluster: str | None = None,
 ) -> CrossValidation:
     """Race ways of building a model: each is fitted without one fold, and judged on that fold.
 
@@ -161,8 +216,10 @@ def cross_validate(
 
     The intervals are for a builder's mean merit when it is given as many loans as here, less one
     fold. They allow for luck in the fitted loans as well as in the held-out ones, and err on the
-    wide side. They take the rows for independent loans, and need 25 bad and 25 good ones. There is
-    no ``weights``, because a weight does not say whether a row's loans could go to different folds.
+    wide side. They take the rows, or the clusters, to be independent, and need 25 bad and 25 good
+    ones. They hold for loans of the same period, and not for later ones. There is no ``weights``,
+    because a weight does not say whether a row's loans could go to different folds.
+
     Never repeat rows to undo oversampling: a model would be judged on copies of its own loans.
     Copies bring a warning. They are rows that agree in every column but an identifier, too often
     for chance, so a few copies may pass unnoticed.
@@ -178,6 +235,12 @@ def cross_validate(
     default
         The column whose values are to be spread evenly over the folds; ``"default"`` if there is
         one. The models themselves say what their outcome is.
+    cluster
+        A column, such as the borrower's number, whose equal values stay in one fold (grouped
+        cross-validation). Give it if a borrower has several loans or monthly rows: otherwise a
+        flexible model recognises the borrower, and looks too good. Without it there is a warning
+        if rows that share a value in some column also share their outcome too often. The builders
+        still get the column, so leave it out of their formulas. Copies are then not looked for.
 
     Examples
     --------
@@ -196,7 +259,12 @@ def cross_validate(
     data, folds = check.frame(data), check.count(folds, "folds", 3)
     if 4 * folds > len(data):
         raise InputError(f"folds={folds} is too many for {len(data):,} loans. Use fewer.")
-    fold = _deal(data, folds, "default" if default is None and "default" in data else default, seed)
+    by = "default" if default is None and "default" in data else default
+    if cluster is None:
+        clusters, fold = None, _deal(data, folds, by, seed)
+    else:
+        clusters = _clusters(data, cluster, folds)
+        fold = _deal_clusters(data, clusters, folds, by, seed)
     held = {
         name: _held_out(name, builders[name], data, fold) for name in progress(builders, "Racing")
     }
@@ -206,12 +274,11 @@ def cross_validate(
         raise InputError(
             f"{listing(differ)} and {first!r} read different outcomes. Give all the same."
         )
-    if copies := count_copies(data.iloc[outcomes.index], outcomes.to_numpy(bool)):
-        warn(
-            f"{copies:,} rows seem to be copies of others, so models are judged on loans that they "
-            "were fitted to, and look too good. Give each loan once. To oversample, repeat or "
-            "weight the rows inside the builder."
-        )
+    is_bad = outcomes.to_numpy(bool)
+    if clusters is None:
+        _warn_of_dependent_rows(data.iloc[outcomes.index], is_bad)
+    else:
+        clusters = clusters[outcomes.index]
     labels, fold = data.index[outcomes.index], fold[outcomes.index]
     in_fold = pd.crosstab(fold, outcomes.to_numpy()).reindex(range(1, folds + 1), columns=[0, 1])
     if in_fold.fillna(0).min(axis=None) < 2:
@@ -219,9 +286,13 @@ def cross_validate(
             "A fold has under two bad or two good loans. Use fewer folds, or name the outcome in "
             "default= to spread it evenly."
         )
-    if in_fold.sum().min() < FEWEST:
-        warn(f"With under {FEWEST} bad or good loans, there are no intervals and no p-values.")
+    if not _has_enough(is_bad, clusters):
+        units = "loans" if clusters is None else "clusters"
+        warn(f"With under {FEWEST} bad or good {units}, there are no intervals and no p-values.")
     predictions = pd.DataFrame({name: part["pd"].to_numpy() for name, part in held.items()}, labels)
     return CrossValidation(
-        predictions, outcomes.set_axis(labels), pd.Series(fold, labels, name="fold")
+        predictions,
+        outcomes.set_axis(labels),
+        pd.Series(fold, labels, name="fold"),
+        _cluster=clusters,
     )

@@ -37,10 +37,20 @@ def by_loan(measure: Measure, is_bad: Array, probability: Array) -> Array:
     return 2 * _placements(is_bad, probability) - 1
 
 
-def sampling_variance(measure: Measure, is_bad: Array, values: Array) -> float:
-    """The variance of a fold's mean that comes from the luck of its own loans."""
-    groups = [values[is_bad], values[~is_bad]] if measure == "gini" else [values]
-    return float(sum(np.var(group, ddof=1) / len(group) for group in groups))
+def sampling_variance(
+    measure: Measure, is_bad: Array, values: Array, cluster: Array | None = None
+) -> float:
+    """The variance of a fold's mean that comes from the luck of its own loans.
+
+    With clusters, the errors of each one's rows are added up before they are squared. The result
+    is never less than for independent rows.
+    """
+    errors = np.empty(len(values))
+    for rows in [is_bad, ~is_bad] if measure == "gini" else [np.ones(len(values), bool)]:
+        size = rows.sum()
+        errors[rows] = (values[rows] - values[rows].mean()) / np.sqrt(size * (size - 1))
+    totals = errors if cluster is None else np.bincount(cluster, errors)
+    return float(max(errors @ errors, totals @ totals))
 
 
 @dataclass(frozen=True)

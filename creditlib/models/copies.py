@@ -14,7 +14,7 @@ FEWEST_GROUPS = 15
 MOST_STATUSES = 20
 
 
-def _codes(column: pd.Series) -> Array:
+def value_codes(column: pd.Series) -> Array:
     """A number from 0 for each distinct value. Missing values are equal."""
     try:
         return np.asarray(pd.factorize(column)[0] + 1)
@@ -26,7 +26,7 @@ def _groups(columns: Iterable[pd.Series], rows: int) -> Array:
     """A number from 0 for each distinct row. Each column is read only for the rows still tied."""
     tied, group = np.arange(rows), np.zeros(rows, np.int64)
     for column in columns:
-        codes = _codes(column.iloc[tied])
+        codes = value_codes(column.iloc[tied])
         group = pd.factorize(group * (codes.max() + 1) + codes)[0]
         has_twin = np.bincount(group)[group] > 1
         tied, group = tied[has_twin], group[has_twin]
@@ -39,9 +39,9 @@ def _groups(columns: Iterable[pd.Series], rows: int) -> Array:
 
 def _classes(column: pd.Series, most: int) -> Array | None:
     """The column's codes, unless it has over so many values, which its first rows mostly show."""
-    if len(np.unique(_codes(column.iloc[:1000]))) > most:
+    if len(np.unique(value_codes(column.iloc[:1000]))) > most:
         return None
-    codes = _codes(column)
+    codes = value_codes(column)
     return codes if len(pd.unique(codes)) <= most else None
 
 
@@ -77,7 +77,7 @@ def _is_identifier(column: pd.Series) -> bool:
             return False
         return column.is_monotonic_increasing or column.max() - column.min() < 2 * len(column)
     is_text = pd.api.types.infer_dtype(column.iloc[:1000]) == "string"
-    return is_text and column.iloc[:1000].is_unique and _codes(column).max() == len(column)
+    return is_text and column.iloc[:1000].is_unique and value_codes(column).max() == len(column)
 
 
 def _twins(counts: Array) -> int:

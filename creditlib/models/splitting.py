@@ -10,6 +10,7 @@ from .._checks import Array
 from .._dates import MONTHS_IN, Dates, read_dates
 from .._errors import InputError, warn
 from .._periods import warn_if_no_time
+from .clusters import clustering_column, describe_clusters
 from .copies import count_copies
 
 
@@ -51,7 +52,7 @@ def _out_of_time(column: pd.Series, at: Any, dates: str | None, share: float) ->
     return held
 
 
-def _warn_of_copies(data: pd.DataFrame) -> None:
+def _warn_of_dependent_rows(data: pd.DataFrame) -> None:
     is_bad = None
     if list(data.columns).count("default") == 1 and data["default"].isin([0, 1]).all():
         is_bad = (data["default"] == 1).to_numpy(bool)
@@ -59,6 +60,11 @@ def _warn_of_copies(data: pd.DataFrame) -> None:
         warn(
             f"{copies:,} rows seem to be copies of others, so some loans are in both samples, and "
             "a model will look too good. Give each loan once, and oversample only after the split."
+        )
+    elif is_bad is not None and (name := clustering_column(data, is_bad)) is not None:
+        warn(
+            f"{describe_clusters(name)} Split a table with one row for each borrower, and let "
+            "each borrower's other rows follow it."
         )
 
 
@@ -74,7 +80,8 @@ def split(
     """Divide the loans into an estimation and a validation sample, at random or by date.
 
     Both keep their row labels and order. There is no ``weights``, because a row goes to one side
-    whole, with any weight that it has. A random split warns if rows seem to be copies.
+    whole, with any weight that it has. A random split warns if rows seem to be copies or,
+    by a 0/1 column ``default``, to belong to the same borrowers.
 
     Parameters
     ----------
@@ -113,7 +120,7 @@ def split(
             raise InputError(
                 f"holdout={holdout} of {len(data)} rows leaves a sample empty. Change it."
             )
-        _warn_of_copies(data)
+        _warn_of_dependent_rows(data)
         held = np.random.default_rng(seed).permutation(len(data)) < size
     else:
         if seed is not None:

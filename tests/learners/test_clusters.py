@@ -1,0 +1,81 @@
+"""Borrowers who have several rows."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from pytest import approx
+from sklearn.neighbors import KNeighborsClassifier
+
+import creditlib as cl
+from creditlib.learners.measures import sampling_variance
+from creditlib.models.clusters import clustering_column
+
+NEAREST = {"nearest": lambda loans: cl.learner(KNeighborsClassifier(5), "default ~ x + y", loans)}
+
+
+def monthly_rows(borrowers=300):
+    """Four rows of each borrower, whose features say nothing of default."""
+    rng = np.random.default_rng(0)
+    borrower = np.repeat(np.arange(borrowers), 4)
+    features = rng.normal(size=(borrowers, 2))[borrower] + rng.normal(0, 0.01, (len(borrower), 2))
+    default = (rng.random(borrowers) < 0.3)[borrower]
+    return pd.DataFrame(features, columns=["x", "y"]).assign(borrower=borrower, default=default)
+
+
+def test_random_folds_find_power_in_noise_and_warn():
+    with pytest.warns(cl.CreditWarning, match="same 'borrower'.*cluster="):
+        race = cl.cross_validate(NEAREST, monthly_rows(), seed=0)
+    assert race.table.lower.item() > 0.5
+    assert "pass cluster=" in repr(race) and "later loans" in repr(race)
+
+
+@pytest.mark.parametrize("label", [int, "B{}".format])
+def test_grouped_folds_find_none(label):
+    loans = monthly_rows().sample(frac=1, random_state=0)
+    loans["borrower"] = loans.borrower.map(label)
+    race = cl.cross_validate(NEAREST, loans, seed=0, cluster="borrower")
+    assert race.table.lower.item() < 0 < race.table.upper.item()
+    assert (race.fold.groupby(loans.borrower).nunique() == 1).all()
+    assert np.ptp(race.default.groupby(race.fold).sum()) <= 4
+    assert "300 clusters" in repr(race)
+
+
+def test_the_clustered_variance_is_that_of_statsmodels():
+    loans = monthly_rows()
+    values, cluster = loans.x.to_numpy(), loans.borrower.to_numpy()
+    options = {"groups": cluster, "use_correction": False}
+    fit = sm.OLS(values, np.ones(len(values))).fit(cov_type="cluster", cov_kwds=options)
+    ours = sampling_variance("brier", loans.default.to_numpy(), values, cluster)
+    assert ours == approx(fit.bse[0] ** 2 * len(values) / (len(values) - 1))
+
+
+def test_few_clusters_give_no_interval():
+    with pytest.warns(cl.CreditWarning, match="under 25 bad or good clusters"):
+        race = cl.cross_validate(NEAREST, monthly_rows(50), seed=0, cluster="borrower")
+    assert race.table.lower.isna().all()
+
+
+def test_a_bad_cluster_is_refused():
+    loans = monthly_rows().assign(gaps=lambda d: d.borrower.where(d.borrower > 0))
+    for cluster, message in [
+        ("gaps", "missing in 4"),
+        ("default", "too few for 5 folds"),
+        ("nobody", "nobody"),
+        (loans.borrower, "name of a column"),
+    ]:
+        with pytest.raises(cl.InputError, match=message):
+            cl.cross_validate(NEAREST, loans, cluster=cluster)
+
+
+def test_a_random_split_warns_even_without_the_borrowers_number():
+    loans = monthly_rows()
+    loans["income"] = loans.groupby("borrower").x.transform("first")
+    with pytest.warns(cl.CreditWarning, match="same 'income'"):
+        cl.split(loans.drop(columns="borrower"), seed=0)
+
+
+@pytest.mark.parametrize("name", ["german", "consumer_loans", "lending_club", "card_clients"])
+def test_real_loans_have_no_clusters(name):
+    loans = getattr(cl.datasets, name)()
+    assert clustering_column(loans, loans.default.to_numpy(bool)) is None
