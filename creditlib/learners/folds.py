@@ -150,7 +150,8 @@ def _warn_of_dependent_rows(data: pd.DataFrame, is_bad: Array) -> None:
         warn(
             f"{copies:,} rows seem to be copies of others, so models are judged on loans that they "
             "were fitted to, and look too good. Give each loan once. To oversample, repeat or "
-            "weight the rows inside the builder."
+            "weight the rows inside the builder. If borrowers have several rows, name the "
+            "borrower's column in cluster=."
         )
     elif (name := clustering_column(data, is_bad)) is not None:
         warn(f"{describe_clusters(name)} Name the borrower's column in cluster=.")

@@ -59,7 +59,8 @@ def _warn_of_dependent_rows(data: pd.DataFrame) -> None:
     if copies := count_copies(data, is_bad):
         warn(
             f"{copies:,} rows seem to be copies of others, so some loans are in both samples, and "
-            "a model will look too good. Give each loan once, and oversample only after the split."
+            "a model will look too good. Give each loan once, and oversample only after the split. "
+            "If borrowers have several rows, split the borrowers."
         )
     elif is_bad is not None and (name := clustering_column(data, is_bad)) is not None:
         warn(
