@@ -57,6 +57,18 @@ def _possible_codes(t: Array, loans: Array) -> Array:
     return np.asarray(values[chosen[counts[chosen] >= 4 * FEWEST_DEFAULTS]])
 
 
+def _dispersion(u: Array, controls: Array, w: Array, z: Array) -> float:
+    """Pearson's chi-square of the values u around the parabola, per degree of freedom; at least 1.
+
+    Repeated or weighted rows make all values scatter more, and a jump must stand out from that.
+    """
+    root = np.sqrt(w)
+    residual = z - controls @ np.linalg.lstsq(root[:, None] * controls, root * z, rcond=None)[0]
+    _, value = np.unique(u, return_inverse=True)
+    parts = np.bincount(value, w * residual) ** 2 / np.bincount(value, w)
+    return max(1.0, float(parts.sum()) / (len(parts) - 3))
+
+
 def _jump_at(value: float, j: int, reach: float, problem: Problem, w: Array, z: Array) -> float:
     """The z-value of a dummy for one value of smooth variable j, beside a local parabola."""
     near = np.abs(problem.t[:, j] - value) < reach
@@ -65,7 +77,10 @@ def _jump_at(value: float, j: int, reach: float, problem: Problem, w: Array, z: 
         return 0.0
     others = np.delete(problem.t[near], j, axis=1)
     controls = np.column_stack([np.ones(len(u)), u, u**2, problem.x[near], others, others**2])
-    return float(_z_values((u == 0)[:, None], controls, w[near], z[near])[0])
+    found = _z_values((u == 0)[:, None], controls, w[near], z[near])[0]
+    beside = u != 0
+    scatter = _dispersion(u[beside], controls[beside], w[near][beside], z[near][beside])
+    return float(found / np.sqrt(scatter))
 
 
 def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
