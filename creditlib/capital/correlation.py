@@ -59,6 +59,7 @@ class AssetCorrelation(Result):
                 "If good and bad periods come in runs, which a short series seldom shows, the "
                 "estimate is too low and the interval too narrow."
             )
+        notes.append("Rates that pool grades with different PDs give too low an estimate.")
         if not self._counted:
             notes.append("Without loans=, all of the rates' variation counts as correlation.")
         return notes

@@ -182,3 +182,11 @@ def test_an_estimated_correlation_says_when_its_periods_are_not_independent():
         for rates in conditional(0.02, 0.04, z).T:
             notes.append("not independent" in " ".join(cl.asset_correlation(rates)._notes()))
     assert np.mean(said[0]) < 0.08 and np.mean(said[0.7]) > 0.95
+
+
+def test_pooled_grades_give_too_low_a_correlation_and_the_result_says_so():
+    years = norm.ppf((np.arange(2000) + 0.5) / 2000)[:, None]
+    rates = conditional(GRADES, 0.12, years)
+    one, pooled = cl.asset_correlation(rates[:, 3]), cl.asset_correlation(rates.mean(axis=1))
+    assert one.correlation == pytest.approx(0.12, abs=0.001)
+    assert pooled.correlation < 0.09 and "pool grades" in " ".join(pooled._notes())
