@@ -14,6 +14,8 @@ from sklearn.tree import DecisionTreeClassifier
 
 import creditlib as cl
 
+pytestmark = pytest.mark.filterwarnings("ignore:The bad rate depends on how")
+
 
 def simulated(seed, rows=900):
     rng = np.random.default_rng(seed)

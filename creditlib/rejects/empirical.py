@@ -16,9 +16,11 @@ from scipy.special import expit, log_expit, logit
 from .._checks import Array
 from .._errors import FitError, InputError, listing
 from ..models.fitting import column_sizes, fit_glm, refuse_collinear
-from .equations import OF_WEIGHTS, UNKNOWNS, Equations
+from .covariance import covariances
+from .equations import OF_WEIGHTS, Equations
+from .overlap import has_long_tail
 from .sample import NO_REMEDY, Estimate, Sample
-from .sandwich import sandwich, too_few, unbent
+from .sandwich import too_few
 
 BOUNDARY = (
     "The acceptance model ran to its boundary: it can match the applicants' mean only by accepting "
@@ -110,24 +112,19 @@ def _maximise(z: Array, centred: Array, rejects: int) -> tuple[Array, Equations,
     )
 
 
-def _covariances(equations: Equations, rejected: Array | None) -> dict[str, Array]:
-    """Each unknown's block of the sandwich J⁻¹ (Σ g g') J⁻ᵀ. ``rejected`` is the rejects' x - μ."""
-    if rejected is None:  # the fitted model says how many rejects resemble each accepted loan
-        rejected, stands_for = equations.centred, equations.lambda_2 * equations.miss / equations.d
-    else:
-        stands_for = np.ones(len(rejected))
-    terms = {name: equations.of_accepted(name) for name in UNKNOWNS}
-    terms["beta"] = unbent(
-        terms["beta"], equations.x, equations.pd * (1 - equations.pd) / equations.d
+def _unseen_tail(sample: Sample, weight: Array) -> str | None:
+    """Why the acceptance model can get no standard errors without the rejects' rows, if so."""
+    if sample.mean is None:
+        return None
+    skewed = sample.z.columns[has_long_tail(sample.z.to_numpy(), weight)]
+    if skewed.empty:
+        return None
+    return (
+        f"The acceptance model has a strongly skewed term: {listing(skewed)}. Without the rejects' "
+        "rows, nothing shows how many lie beyond every accepted loan. So that model has no "
+        "standard errors and no tests; the PD model has its own. Give the rejects' rows, or use "
+        "the term's logarithm."
     )
-    for name in OF_WEIGHTS:
-        terms[name] = unbent(terms[name], equations.z, equations.miss / equations.d)
-    g_accepted = np.hstack(list(terms.values()))
-    g_rejected = np.hstack([equations.of_rejects(name, rejected) for name in UNKNOWNS])
-    counts = np.append(np.ones(len(g_accepted)), stands_for)
-    cov = sandwich(equations.jacobian(UNKNOWNS), np.vstack([g_accepted, g_rejected]), counts)
-    owner = np.repeat(UNKNOWNS, [g.shape[1] for g in terms.values()])
-    return {name: cov[np.ix_(owner == name, owner == name)] for name in UNKNOWNS}
 
 
 def empirical_likelihood(sample: Sample) -> Estimate:
@@ -148,6 +145,7 @@ def empirical_likelihood(sample: Sample) -> Estimate:
     theta, equations, steps, boundary = _maximise(z / z_size, centred[seen], rejects)
     beta = fit_glm(sample.x[seen], y, 1 / equations.d).params
 
+    unseen_tail = _unseen_tail(sample, 1 / equations.d)
     caution = BOUNDARY if boundary else too_few(1 / equations.d, y, centred.shape[1])
     if caution:
         cov = {
@@ -156,7 +154,9 @@ def empirical_likelihood(sample: Sample) -> Estimate:
         }
     else:
         equations = replace(equations, x=x / x_size, y=y, pd=expit(x @ beta))
-        cov = _covariances(equations, centred[~seen] if sample.mean is None else None)
+        cov = covariances(equations, centred[~seen] if sample.mean is None else None)
+        if caution := unseen_tail:
+            cov["theta"] = np.full_like(cov["theta"], np.nan)
     multipliers = np.append(equations.lambda_1 / spread, equations.lambda_2)
     extras = {
         **sample.acceptance_fit(theta / z_size, cov["theta"] / np.outer(z_size, z_size)),
@@ -166,5 +166,6 @@ def empirical_likelihood(sample: Sample) -> Estimate:
         ),
         "iterations": steps,
         "converged": not boundary,
+        "_tail_unseen": unseen_tail is not None,
     }
     return Estimate(beta, cov["beta"] / np.outer(x_size, x_size), extras, caution)

@@ -11,7 +11,7 @@ from .._equal_bins import equal_bins
 from .._errors import FitError
 from ..models.fitting import Fit, column_sizes, fit_glm
 from .sample import Estimate, Sample
-from .sandwich import sandwich, too_few, unbent
+from .sandwich import expected_terms, leverage, sandwich, too_few, unbent
 
 
 def accepted_only(sample: Sample) -> Estimate:
@@ -85,7 +85,8 @@ def reweighting(sample: Sample) -> Estimate:
             [np.zeros((z.shape[1], x.shape[1])), (z.T * (w * (1 - w))) @ z],
         ]
     )
-    g = np.column_stack([unbent(g_x, x, information), g_z])
+    h = leverage(x, information)
+    g = np.block([[unbent(g_x, h), g_z], [expected_terms(x, weight, fitted, h), 0 * g_z]])
     extras = {
         **sample.acceptance_fit(acceptance.params, acceptance.cov),
         "weights": weight[seen] / weight.sum(),

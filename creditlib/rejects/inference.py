@@ -17,6 +17,7 @@ from ..models.formula import quoted, split_formula, variables
 from . import heuristics
 from .biprobit import bivariate_probit
 from .empirical import empirical_likelihood
+from .explanations import explain
 from .overlap import check_overlap
 from .result import RejectModel
 from .sample import Estimate, Sample
@@ -85,10 +86,15 @@ def reject_inference(
 ) -> RejectModel:
     """Estimate the PD model of all applicants, although only the accepted have an outcome.
 
-    Every method rests on an assumption about the rejects. That of empirical likelihood is that the
-    regressors left out of ``acceptance`` tell nothing about acceptance *once the outcome and the
-    others are known*. It is not enough that the lender did not use them: an officer who sees a
-    hidden cause of default breaks it. :func:`reject_sensitivity` shows what is at stake.
+    Every method rests on an assumption about the rejects, so first ask how they were chosen. If it
+    was by a score or by rules, put their variables in the formula and use ``"accepted_only"``.
+
+    Empirical likelihood assumes that the regressors left out of ``acceptance`` tell nothing about
+    acceptance *once the outcome and the others are known*. That is false if the lender's score used
+    them, and also if an officer saw a hidden cause of default. The data cannot confirm it. So the
+    result shows its bad rate beside the one that acceptance by the regressors would imply, and
+    warns if the two differ: see :meth:`RejectModel.bad_rates`. So do the other methods that
+    change the rejects' risk. :func:`reject_sensitivity` shows a whole range of assumptions.
 
     Parameters
     ----------
@@ -119,16 +125,23 @@ def reject_inference(
 
     Examples
     --------
-    The true coefficients are -2 and 1. The accepted loans alone give too low an
-    intercept:
+    This simulated lender accepts by the outcome. The true coefficients are -2 and 1,
+    and the accepted loans alone give too low an intercept:
 
+    >>> import warnings
     >>> import creditlib as cl
     >>> data = cl.simulate_applicants(seed=1)
     >>> cl.logit("default ~ x1", data[data.accepted]).params.round(1).tolist()
     [-2.5, 1.0]
-    >>> model = cl.reject_inference("default ~ x1", data, accepted="accepted")
+    >>> with warnings.catch_warnings(action="ignore"):  # we know how it accepted
+    ...     model = cl.reject_inference("default ~ x1", data, accepted="accepted")
     >>> model.params.round(1).tolist()
     [-1.9, 1.0]
+
+    A lender who accepts by ``x1`` could leave the same data, with a lower bad rate:
+
+    >>> model.bad_rates().bad_rate.round(2).to_dict()
+    {'acceptance by the regressors': 0.17, 'acceptance by the outcome': 0.23}
     """
     check.choice(method, "method", METHODS)
     estimator, reads = METHODS[method]
@@ -178,8 +191,9 @@ def reject_inference(
         acceptance = acceptance or quoted(outcome)
         z, outcome_terms = _acceptance_matrix(acceptance, data, outcome, seen, is_bad, method)
         others = [v for v in variables(acceptance, data) if v not in (outcome, *design.variables)]
-        if method == EL and others:  # only its mean can show what a column does to acceptance
+        if others:
             wider, matched = build_design(" + ".join([terms, *map(quoted, others)]), data)
+        if others and method == EL:  # only its mean can show what a column does to acceptance
             check_overlap(wider, others, data, seen, ranges=True)
     mean = None if applicant_mean is None else _known_mean(applicant_mean, matched.columns)
     sample = Sample(x, z, matched, seen, is_bad, total, mean)
@@ -199,7 +213,7 @@ def reject_inference(
     if "weights" in extras:
         extras["weights"] = pd.Series(extras["weights"], data.index[seen], name="weight")
     params, cov = labelled(estimate.params, estimate.cov, x.columns)
-    return RejectModel(
+    model = RejectModel(
         params,
         cov,
         link,
@@ -213,5 +227,8 @@ def reject_inference(
         _estimator=estimator,
         _outcome_terms=outcome_terms,
         _caution=estimate.caution,
+        _explanations=explain(method, link, sample, estimate, bool(outcome_terms)),
         **extras,
     )
+    model._warn_of_assumption()
+    return model

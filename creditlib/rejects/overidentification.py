@@ -9,6 +9,9 @@ has the mean zero, and its variance is estimated by V(θ) = Σ r (1 + r) h h' ov
 The statistic is J = min G' V⁻¹ G. It needs only the number and the mean of all applicants, and
 allows for that mean being the same sample's. The empirical likelihood ratio does not: it takes
 the mean for a known constant.
+
+In the long tail of a skewed column, the chance of acceptance may be so small that the sample has
+rejects there and no loan. They would leave a gap although the model is right, so G leaves them out.
 """
 
 import numpy as np
@@ -16,6 +19,7 @@ from scipy.optimize import minimize
 
 from .._checks import Array
 from ..models.fitting import column_sizes
+from .overlap import has_long_tail
 from .sample import Sample
 
 
@@ -38,10 +42,13 @@ def smallest_distance(sample: Sample, theta: Array) -> float:
     """J, searched for from the fitted θ and from acceptance at random."""
     seen, everyone = sample.accepted, sample.matched.to_numpy()
     mean = everyone.mean(axis=0) if sample.mean is None else sample.mean
-    standardised = (everyone[seen] - mean)[:, 1:] / everyone[seen].std(axis=0)[1:]
-    h = np.column_stack([np.ones(len(standardised)), standardised])
+    standardised = (everyone - mean)[:, 1:] / everyone[seen].std(axis=0)[1:]
+    h_all = np.column_stack([np.ones(len(standardised)), standardised])
+    h = h_all[seen]
     of_applicants = np.append(sample.applicants, np.zeros(standardised.shape[1]))
-    of_rejects = of_applicants - h.sum(axis=0)
+    beyond_the_loans = (h_all < h.min(axis=0)) | (h_all > h.max(axis=0))
+    left_out = beyond_the_loans[:, has_long_tail(h_all)].any(axis=1)
+    of_rejects = of_applicants - h.sum(axis=0) - h_all[left_out].sum(axis=0)
 
     z = sample.z.to_numpy()[seen]
     size = column_sizes(z)

@@ -1,5 +1,6 @@
 """Whether every kind of applicant has accepted loans that can stand for it."""
 
+import numpy as np
 import pandas as pd
 
 from .. import _checks as check
@@ -7,6 +8,18 @@ from .._checks import Array
 from .._errors import FitError, listing, warn
 from ..models.design import Design
 from .sample import NO_REMEDY
+
+#: A column with a larger skewness than this has a long tail. An exponential one has 2.
+MOST_SKEWNESS = 1.5
+
+
+def has_long_tail(columns: Array, weight: Array | None = None) -> Array:
+    """For each column, whether it is strongly skewed and has more than two values."""
+    centred = columns - np.average(columns, axis=0, weights=weight)
+    variance = np.average(centred**2, axis=0, weights=weight)
+    third_moment = np.average(centred**3, axis=0, weights=weight)
+    is_between = (columns > columns.min(axis=0)) & (columns < columns.max(axis=0))
+    return is_between.any(axis=0) & (np.abs(third_moment) > MOST_SKEWNESS * variance**1.5)
 
 
 def check_overlap(

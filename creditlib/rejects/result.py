@@ -14,11 +14,10 @@ from .._errors import FitError, InputError, warn
 from .._results import progress
 from ..models.base import IndexModel, coefficient_table
 from ..models.comparison import HypothesisTest
+from . import messages
+from .explanations import BY_REGRESSORS, IMPUTING, Explanations
 from .overidentification import smallest_distance
 from .sample import Estimate, Sample
-
-#: Methods whose covariance treats invented outcomes as observed.
-IMPUTING = ("extrapolation", "reclassification", "parcelling")
 
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
@@ -51,11 +50,33 @@ class RejectModel(IndexModel):
     _outcome_terms: list[str]
     _caution: str | None
     _gain: float | None = None
+    _explanations: Explanations | None = None
+    _tail_unseen: bool = False
 
     @property
     def accepted_column(self) -> str | None:
         """The name of the column that marked the accepted, if the rejects had rows."""
         return self._accepted_column
+
+    def bad_rates(self) -> pd.DataFrame:
+        """The applicants' ``bad_rate`` by the regressors alone, and under this fit's assumption.
+
+        Each is the mean PD of all applicants. The first comes from a logit of the accepted loans,
+        on the formula's terms and any further column of ``acceptance``. Without the rejects' rows,
+        both are bad rates of the weighted loans.
+
+        No data can refute the first row. So the fit warns if the test of ignorability rejects at
+        5%, or if the second row differs by over a tenth (a twentieth for the methods that assign
+        outcomes). Only knowledge of how the applicants were accepted can decide between the rows,
+        and both may be wrong.
+        """
+        if (both := self._explanations) is None:
+            raise InputError(
+                "This fit has no rejects, or assumes acceptance by the regressors, so there is "
+                "nothing to compare. Use empirical likelihood, with the outcome in acceptance=."
+            )
+        assumptions = pd.Index([BY_REGRESSORS, both.assumption], name="assumption")
+        return pd.DataFrame({"bad_rate": [both.by_regressors, both.by_fit]}, assumptions)
 
     def acceptance_table(self) -> pd.DataFrame:
         """The coefficient table of the acceptance model."""
@@ -82,12 +103,13 @@ class RejectModel(IndexModel):
         """Test that acceptance does not depend on the outcome, given the acceptance model.
 
         It is a Wald test of the outcome's terms, or for the bivariate probit an LR test of ρ = 0.
-        It cannot see a hidden cause of default that is unrelated to the regressors.
+        It also rejects if the lender went by regressors that the acceptance model leaves out, as a
+        score does. It cannot see a hidden cause of default that is unrelated to the regressors.
         """
         terms = self._outcome_terms
         if not self.converged:
             raise InputError(f"The test needs a fit that converged. {self._caution}")
-        if terms and self.bse.isna().any():
+        if terms and (self.bse.isna().any() or self._tail_unseen):
             raise InputError(f"The test needs standard errors. {self._caution}")
         if self._gain is not None:
             statistic, df = max(self._gain, 0), 1
@@ -101,7 +123,12 @@ class RejectModel(IndexModel):
             )
         p_value = float(chi_square_tail(statistic, df))
         return HypothesisTest(
-            "Test of ignorability", "acceptance is ignorable", statistic, df, p_value
+            "Test of ignorability",
+            "acceptance is ignorable and its model is right",
+            statistic,
+            df,
+            p_value,
+            _note=messages.NOT_IGNORABLE if p_value < 0.05 else messages.HIDDEN_CAUSE,
         )
 
     def overidentification_test(self) -> HypothesisTest:
@@ -111,17 +138,20 @@ class RejectModel(IndexModel):
         equations than parameters in θ, a wrong model may be unable to meet them all. Hansen's J
         measures how near any θ comes, and ``df`` is the number of spare equations.
 
-        A rejection refutes the model. Passing does not confirm it: a lender who sees a hidden
-        cause of default, unrelated to the regressors, leaves no trace in their means.
+        A rejection refutes the model. Passing does not confirm it: a lender who accepts by a score
+        usually passes, and so does one who sees a hidden cause of default.
 
         Examples
         --------
         The lender goes by ``x1`` too, which the default acceptance model overlooks:
 
+        >>> import warnings
         >>> import creditlib as cl
         >>> beta, theta = (-2, 0.5, 1), (2, -2, -0.5)
         >>> data = cl.simulate_applicants(beta=beta, theta=theta, seed=1)
-        >>> model = cl.reject_inference("default ~ x1 + x2", data, accepted="accepted")
+        >>> formula = "default ~ x1 + x2"
+        >>> with warnings.catch_warnings(action="ignore"):  # the fit warns of this
+        ...     model = cl.reject_inference(formula, data, accepted="accepted")
         >>> test = model.overidentification_test()
         >>> test.df, test.p_value < 0.001
         (1, True)
@@ -133,6 +163,8 @@ class RejectModel(IndexModel):
                 f"{self.method} matches no means, so it has no over-identifying restrictions. "
                 "Fit with method='empirical_likelihood'."
             )
+        if self._tail_unseen:
+            raise InputError(f"The test would not hold its level. {self._caution}")
         if self._overidentification is None:
             raise InputError(
                 "This fit is exactly identified: the acceptance model has as many parameters as "
@@ -143,7 +175,7 @@ class RejectModel(IndexModel):
 
     @cached_property
     def _overidentification(self) -> HypothesisTest | None:
-        if self.multipliers is None or self.acceptance_params is None:
+        if self.multipliers is None or self.acceptance_params is None or self._tail_unseen:
             return None
         equations, parameters = len(self.multipliers), len(self.acceptance_params)
         if (df := equations - parameters) == 0:
@@ -183,28 +215,51 @@ class RejectModel(IndexModel):
         se = np.std(draws, axis=0, ddof=1)
         return pd.DataFrame({"estimate": self.params, "s.e.": se, "lower": lower, "upper": upper})
 
+    def _explanations_disagree(self) -> bool:
+        """Whether the two bad rates differ by much, or by more than chance explains."""
+        if self._explanations is None:
+            return False
+        with suppress(InputError):  # not every fit has the test
+            if self.ignorability_test().p_value < 0.05:
+                return True
+        return self._explanations.differ
+
+    def _warn_of_assumption(self) -> None:
+        """Warn if the data refute the acceptance model, or leave the bad rate open."""
+        both, test = self._explanations, self._overidentification
+        if both is None:
+            return
+        disagree = self._explanations_disagree()
+        # The second level is stricter, so that the two tests together seldom alarm for nothing.
+        if test is not None and test.p_value < (0.05 if disagree else 0.01):
+            reading = f"{messages.verdict(test)} {messages.ADVICE}"
+        elif disagree:
+            reading = messages.CANNOT_TELL
+        else:
+            return
+        warn(f"{messages.DEPENDS} {both.side_by_side()} {reading}")
+
     def _title(self) -> str:
         name = self.method.replace("_", " ").capitalize()
         return f"{name}: {self.accepted:,} of {self.applicants:,} applicants accepted"
 
+    def _note_on_assumption(self) -> str:
+        both, test = self._explanations, self._overidentification
+        if both is None:
+            return messages.ASSUMES_REGRESSORS
+        if test is not None and test.p_value < 0.05:  # the test's own note follows
+            return both.side_by_side()
+        reading = messages.CANNOT_TELL if self._explanations_disagree() else messages.AGREE
+        return f"{both.side_by_side()} {reading}"
+
     def _notes(self) -> list[str]:
         notes = [self._caution] if self._caution else []
+        if self.accepted < self.applicants:
+            notes.append(self._note_on_assumption())
         if self.method in IMPUTING and self.accepted < self.applicants:
             notes.append("These errors treat invented outcomes as observed; prefer .bootstrap().")
         if self.rho is not None and self.converged:
             notes.append(f"Probit scale. rho = {self.rho:.3f} (s.e. {self.rho_se:.3f}).")
         if self._overidentification is not None:
-            notes.append(_verdict(self._overidentification))
+            notes.append(messages.verdict(self._overidentification))
         return notes
-
-
-def _verdict(test: HypothesisTest) -> str:
-    """The note on the over-identifying restrictions."""
-    p = "p < 0.001" if test.p_value < 0.001 else f"p = {test.p_value:.3f}"
-    figures = f"Over-identification test: J = {test.statistic:.2f} on {test.df} df, {p}."
-    if test.p_value < 0.05:
-        return (
-            f"{figures} THE DATA REJECT THIS ACCEPTANCE MODEL at the 5% level, so do not rely on "
-            "the estimates or their errors. Add to acceptance= what else the lender went by."
-        )
-    return f"{figures} The data do not reject this acceptance model, which does not confirm it."

@@ -19,8 +19,9 @@ class Sample:
     """The applicants as matrices. A reject's ``is_bad`` is False and is never read.
 
     ``x`` holds the terms of the default model, ``z`` those of the acceptance model, and
-    ``matched`` those whose mean empirical likelihood matches. If only the accepted loans have
-    rows, ``applicants`` and ``mean`` describe everyone.
+    ``matched`` those of ``x`` and any further column of the acceptance model. Empirical likelihood
+    matches their mean. If only the accepted loans have rows, ``applicants`` and ``mean`` describe
+    everyone.
     """
 
     x: pd.DataFrame

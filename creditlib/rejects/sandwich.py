@@ -1,9 +1,10 @@
 """The sandwich covariance of weighted estimates, mended for samples in which few loans count.
 
-The plain sandwich is too small when a few heavily weighted loans carry an estimate, for two
-reasons. The fit bends towards such a loan, which hides part of its residual: see ``unbent``. And
-a variance that rests on a few loans is itself uncertain: see ``sandwich``. Both corrections
-vanish in large samples. Neither mends the bias that comes with many columns: see ``too_few``.
+The plain sandwich is too small when a few heavily weighted loans carry an estimate. The fit bends
+towards such a loan, which hides part of its residual: see ``unbent``. The loan may have had the
+outcome that was expected of it, and then has hardly any residual: see ``expected_terms``. And a
+variance that rests on a few loans is itself uncertain: see ``sandwich``. These corrections vanish
+in large samples. None mends the bias that comes with many columns: see ``too_few``.
 """
 
 import numpy as np
@@ -37,14 +38,25 @@ def too_few(weights: Array, is_bad: Array, columns: int) -> str | None:
     )
 
 
-def unbent(terms: Array, x: Array, weight: Array) -> Array:
-    """Each loan's terms g / (1 - h): about what they would be under a fit that left it out.
-
-    Its leverage is h = weight x' (Σ weight x x')⁻¹ x.
-    """
+def leverage(x: Array, weight: Array) -> Array:
+    """Each loan's leverage h = weight x' (Σ weight x x')⁻¹ x."""
     inverse = np.linalg.pinv((x.T * weight) @ x, hermitian=True)
-    leverage = weight * ((x @ inverse) * x).sum(axis=1)
-    return terms / (1 - np.minimum(leverage, MOST_LEVERAGE))[:, None]
+    return np.minimum(weight * ((x @ inverse) * x).sum(axis=1), MOST_LEVERAGE)
+
+
+def unbent(terms: Array, h: Array) -> Array:
+    """Each loan's terms g / (1 - h): about what they would be under a fit that left it out."""
+    return terms / (1 - h)[:, None]
+
+
+def expected_terms(x: Array, weight: Array, pd: Array, h: Array) -> Array:
+    """Further terms of a weighted logit, which do not depend on the outcomes that occurred.
+
+    A loan's residual y - PD has the variance PD (1 - PD). One residual is a poor estimate of that,
+    so the share h of the variance is added. For most loans h is nearly 0.
+    """
+    residual = np.sqrt(h * pd * (1 - pd))
+    return unbent(x * (weight * residual)[:, None], h)
 
 
 def sandwich(jacobian: Array, terms: Array, counts: Array | float = 1.0) -> Array:

@@ -240,6 +240,7 @@ def test_weights_equal_repeated_rows_and_are_missed_if_forgotten(german):
     assert weighted.scores.equals(repeated.scores)
 
 
+@pytest.mark.filterwarnings("ignore:The bad rate depends on how")
 def test_rejects_are_not_taken_for_good_loans():
     data = cl.simulate_applicants(2000, seed=0).fillna(0).assign(group="all")
     model = cl.reject_inference("default ~ x1", data, accepted="accepted")

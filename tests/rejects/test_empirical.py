@@ -6,6 +6,8 @@ from scipy.special import expit
 
 import creditlib as cl
 
+pytestmark = pytest.mark.filterwarnings("ignore:The bad rate depends on how")
+
 THREE = "default ~ seniority + time + records"
 
 
@@ -75,10 +77,11 @@ def test_the_number_and_mean_of_the_applicants_are_enough(censored):
     "options",
     [{"acceptance": "default + x1"}, {"acceptance": "default"}, {"method": "reweighting"}],
 )
-@pytest.mark.filterwarnings("ignore:.* lie beyond every accepted loan")
 def test_the_sandwich_equals_the_infinitesimal_jackknife(options):
     """With many copies of each row, adding one more shows that row's influence."""
     rows = cl.simulate_applicants(60, beta=(-0.5, 0.6, 0.8), theta=(1.2, -1), spread=1.5, seed=3)
+    loans = rows.loc[rows.accepted, ["x1", "x2"]]  # rejects beyond these would add a bias
+    rows[["x1", "x2"]] = rows[["x1", "x2"]].clip(loans.min(), loans.max(), axis=1)
     data, formula = pd.concat([rows] * 100), "default ~ x1 + x2"
     model = fit(formula, data, **options)
     moves = [

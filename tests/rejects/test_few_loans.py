@@ -5,6 +5,8 @@ import pytest
 
 import creditlib as cl
 
+pytestmark = pytest.mark.filterwarnings("ignore:The bad rate depends on how")
+
 
 def fit(applicants, columns, flip=False, **options):
     beta = (-2, *[1 / np.sqrt(columns)] * columns)

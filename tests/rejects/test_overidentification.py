@@ -8,6 +8,8 @@ from scipy.stats import chi2
 
 import creditlib as cl
 
+pytestmark = pytest.mark.filterwarnings("ignore:The bad rate depends on how")
+
 TWO = "default ~ x1 + x2"
 
 
@@ -68,9 +70,10 @@ def test_a_model_that_overlooks_the_officers_dislike_of_records_is_refuted(consu
     assert [m[0].overidentification_test().df for m in (right, wrong)] == [2, 3]
 
 
-def test_the_fit_shows_the_test_and_flags_a_rejection_without_a_warning():
+def test_the_fit_shows_the_test_and_flags_a_rejection():
     data = cl.simulate_applicants(beta=(-2, 0.5, 1, 1), theta=(2, -2, -0.5), seed=0)
-    wrong = fit(TWO + " + x3", data)
+    with pytest.warns(cl.CreditWarning, match="THE DATA REJECT"):
+        wrong = fit(TWO + " + x3", data)
     assert "2 df, p < 0.001. THE DATA REJECT" in repr(wrong) and "REJECT" in wrong._repr_html_()
     right = fit(TWO + " + x3", data, acceptance="default + x1")
     assert f"1 df, p = {right.overidentification_test().p_value:.3f}. The data do not" in repr(

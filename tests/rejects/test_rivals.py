@@ -12,6 +12,8 @@ import creditlib as cl
 from creditlib.rejects.biprobit import bivariate_cdf
 from creditlib.rejects.inference import METHODS
 
+pytestmark = pytest.mark.filterwarnings("ignore:The bad rate depends on how")
+
 FORMULA = "default ~ seniority + time + records"
 quiet = pytest.mark.filterwarnings("ignore:Every term of the acceptance", "ignore:rho ran")
 
