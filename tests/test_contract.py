@@ -14,7 +14,7 @@ from sklearn.tree import DecisionTreeClassifier
 
 import creditlib as cl
 
-pytestmark = pytest.mark.filterwarnings("ignore:The bad rate depends on how")
+pytestmark = pytest.mark.filterwarnings("ignore:.*The bad rate depends on how")
 
 
 def simulated(seed, rows=900):
