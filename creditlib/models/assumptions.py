@@ -99,8 +99,9 @@ def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
         risk = "riskier" if found[strongest] > 0 else "safer"
         messages.append(
             f"The {loans:,} loans whose {name} is {value:.12g} are {risk} than those with values "
-            "near it. The curve cannot jump, so it and its band are wrong around there. The value "
-            f"may be a special code. Give those loans a dummy, and set their {name} to the median."
+            "near it. The curve cannot jump, so it is wrong around there, and its band may be. The "
+            "value may be a special code. Give those loans a dummy, and set their "
+            f"{name} to the median."
         )
     return messages
 
