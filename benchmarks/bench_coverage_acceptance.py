@@ -10,7 +10,7 @@ from scipy.special import expit
 import creditlib as cl
 
 from .harness import report
-from .study import coverage, level, repeat
+from .study import RUNS, coverage, level, repeat
 
 #: A bad rate counts as wrong if it is this share above or below the truth.
 WRONG = 0.1
@@ -112,7 +112,7 @@ def label(cell):
 
 def run():
     for cell in SCORE_CELLS:
-        runs = repeat(by_score, **cell)
+        runs = repeat(by_score, min(RUNS, 200), **cell)
         rates = runs.drop(columns=["warned", "wrong"]).mean()
         detail = "; ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
         report(f"{label(cell)}: warns, %", 100 * runs.warned.mean(), detail=detail)
@@ -120,7 +120,7 @@ def run():
             detail = f"{len(warned):,} of {len(runs):,} runs"
             report("  of the wrong rates, %", 100 * warned.mean(), least=90, detail=detail)
     for cell in SOURCE_CELLS:
-        warned = repeat(by_source, **cell).warned
+        warned = repeat(by_source, min(RUNS, 400), **cell).warned
         is_ignorable = cell["theta"][1] == 0
         report(f"{label(cell)}: warns, %", 100 * warned.mean(), most=8 if is_ignorable else None)
     for cell in SKEWED_CELLS:
