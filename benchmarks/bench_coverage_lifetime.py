@@ -8,7 +8,7 @@ from scipy.special import expit, logit
 
 import creditlib as cl
 
-from .study import coverage, level, repeat
+from .study import RUNS, coverage, level, repeat
 
 AGES = np.arange(1, 37)
 SHARES = ("defaulted", "repaid", "kaplan_meier")
@@ -214,9 +214,27 @@ def one_set_of_branches(rng, branches, spread, loans=1500):
     return intervals_hold(rows, {"Intercept": -3.5, "x": 0.5, "local": 0.25}, "branch")
 
 
+def one_set_of_regions(rng, shock, drift, loans=3000, months=60):
+    """Eight regions, each with its own economy and lasting shocks. The slope of x may drift."""
+    start, region = rng.integers(months, size=loans), rng.integers(8, size=loans)
+    economy, shocks = (
+        np.array([autoregression(rng, months + 18, persistence) for _ in range(8)])
+        for persistence in (0.95, 0.9)
+    )
+    x, date = rng.normal(size=loans), start[:, None] + np.arange(18)
+    slope = 0.5 + drift * autoregression(rng, months + 18, 0.9)[date]
+    local = (0.25 * economy + shock * shocks - shock**2 / 2)[region[:, None], date]
+    hazard = expit(-3.8 + slope * x[:, None] + local)
+    data = histories(rng, hazard, 0, np.minimum(months - start, 18))
+    rows = cl.loan_months(data.assign(x=x, start=start, region=region))
+    rows["date"] = rows.start + rows.month - 1
+    rows["economy"] = economy[rows.region, rows.date]
+    return intervals_hold(rows, {"Intercept": -3.8, "x": 0.5, "economy": 0.25}, "date")
+
+
 def clustered(one_run, **design):
     """The worst coverage with ``cluster``; and without it, the worst coverage and the warnings."""
-    rows = repeat(one_run, **design).astype(float)
+    rows = repeat(one_run, min(RUNS, 400), **design).astype(float)
     label = ", ".join(f"{key} {value}" for key, value in design.items())
     name = rows.filter(like="clustered:").mean().idxmin()
     coverage(f"{label}: the worst, {name}", rows[name])
@@ -233,6 +251,8 @@ def run_clusters():
         for shock, persistence in [(0, 0), (0.3, 0), (0.3, 0.9)]:
             design = {"months": months, "defaults": defaults}
             clustered(one_economy, **design, shock=shock, persistence=persistence)
+    for shock, drift in [(0.25, 0), (0, 0.15)]:
+        clustered(one_set_of_regions, shock=shock, drift=drift)
     clustered(one_set_of_borrowers, borrowers=300)
     for branches, spread in [(12, 1), (40, 1.5)]:
         clustered(one_set_of_branches, branches=branches, spread=spread)

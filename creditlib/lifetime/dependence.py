@@ -1,16 +1,23 @@
 """Which standard errors a hazard logit gets, and what it says of their assumptions."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 import pandas as pd
-from scipy.special import stdtrit
+from scipy.special import stdtridf, stdtrit
 
 from .. import _checks as check
 from .._checks import Array, Column
 from .._errors import InputError, listing, warn
 from .clusters import FEWEST_CLUSTERS, Rows, at_least, by_loan, effective_clusters, jackknife
-from .shocks import MOST_PERIODS, calendar_periods, shock_p_value, with_lasting_shocks
+from .shocks import (
+    MOST_PERIODS,
+    calendar_periods,
+    from_slow_waves,
+    shock_p_value,
+    with_lasting_shocks,
+)
 
 #: How often independent loans may get the warning about shocks.
 FALSE_ALARMS = 0.01
@@ -39,7 +46,8 @@ def read_cluster(data: pd.DataFrame, cluster: Column, month: str) -> pd.Series:
     if isinstance(cluster, list | tuple) and len(cluster) != len(data):
         raise InputError(
             f"cluster is a list of {len(cluster):,}, and data has {len(data):,} rows. Name one "
-            'column, as in cluster="borrower", or give a value for each row.'
+            'column, as in cluster="borrower", or give a value for each row. Clustering by two '
+            "columns at once is not supported."
         )
     values = cluster if np.ndim(cluster) else check.column(data, cluster)
     check.aligned(data=data.index.to_series(), cluster=values)
@@ -89,9 +97,11 @@ def independent_errors(rows: Rows, loan: Array, changing: pd.DataFrame) -> Error
     return Errors(by_loan(rows, loan), None, tuple(notes))
 
 
-def _reach(cov: Array, df: Array) -> Array:
-    """Half the width of each 95% interval."""
-    return np.asarray(stdtrit(df, 0.975) * np.sqrt(np.diag(cov)))
+def _widest(*estimates: tuple[Array, Array]) -> tuple[Array, Array]:
+    """The largest variances, with the degrees of freedom that give the widest 95% intervals."""
+    cov = reduce(at_least, (cov for cov, _ in estimates))
+    half_widths = [stdtrit(df, 0.975) * np.sqrt(np.diag(cov)) for cov, df in estimates]
+    return cov, stdtridf(0.975, np.max(half_widths, axis=0) / np.sqrt(np.diag(cov)))
 
 
 def clustered_errors(
@@ -113,13 +123,14 @@ def clustered_errors(
         assumption = "They assume that different clusters share no shocks."
         notes = [f"{method} {assumption}", *_shock_warnings(rows, changing, cluster)]
     else:
-        lasting, lasting_df = with_lasting_shocks(rows, period)
-        df = np.where(_reach(lasting, lasting_df) > _reach(cov, df), lasting_df, df)
-        cov = at_least(lasting, cov)
+        cov, df = _widest(
+            with_lasting_shocks(rows, period), from_slow_waves(rows, period), (cov, df)
+        )
         notes = [
             f"{method} The clusters follow each other in time, so the errors also allow for shocks "
-            "that last and fade (AR(1)). A missing cause that moves with a regressor through all "
-            "the data cannot be told from that regressor."
+            "that last and fade. They can still be too small if each region or segment has lasting "
+            "shocks of its own. A missing cause that moves with a regressor through all the data "
+            "cannot be told from that regressor."
         ]
     if len(lost := terms[np.isnan(np.diag(cov))]):
         reason = (

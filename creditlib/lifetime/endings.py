@@ -61,6 +61,8 @@ def read_entry(entry: Column, months: Array, status: Array, name: str = "entry")
         entry = np.full(len(months), check.number(entry, name, 0))
     elif check.series(entry, name).isna().any():
         raise InputError(f"{name} has missing values. Give 0 for a loan watched from its opening.")
+    if pd.api.types.is_bool_dtype(check.series(entry, name)):
+        raise InputError(f"{name} is True or False. Give each loan's age when the watching began.")
     if check.series(entry, name).dtype.kind in "mM":
         raise InputError(f"{name} must count months. vintages() counts them from dates.")
     ages = per_loan.amounts(entry, name)
@@ -155,6 +157,11 @@ def loan_months(
         if np.ndim(entry):
             raise InputError('entry must name a column of data, as in entry="age_when_bought".')
         unseen = read_entry(check.column(data, entry), length, ending, entry).astype(int)
+    elif "entry" in rest and pd.to_numeric(rest["entry"], errors="coerce").gt(0).any():
+        warn(
+            "data has a column 'entry', but every loan gets rows from its opening. If it holds the "
+            'ages at which the watching began, pass entry="entry", or the hazards are too low.'
+        )
 
     row = repeated(length - unseen)
     months_left = (length - unseen).cumsum()[row] - np.arange(len(row)) - 1

@@ -5,8 +5,8 @@ import numpy as np
 from .._checks import Array
 from .._errors import warn
 
-#: If the loans were watched, the chance of no ending where so many are expected is about e^-15.
-EXPECTED_ENDINGS = 15
+#: Endings seem to be missing if there are under this share of those expected, and so many too few.
+FEW_ENDINGS, MISSING_ENDINGS = 0.25, 15
 
 
 def first_gap(entry: Array, months: Array) -> tuple[float, float] | None:
@@ -31,25 +31,40 @@ def sum_between(first: Array, stop: Array, values: Array, rows: int) -> Array:
     return np.asarray(changes.cumsum()[:rows])
 
 
-def warn_if_endings_are_missing(opened: Array, months: Array, has_ended: Array) -> None:
-    """Point out a file that lacks the loans which ended before some date.
+def _by_date_and_age(opened: Array, entry: Array, months: Array, has_ended: Array) -> Array:
+    """Two tables, of the loans at risk and of the endings, by calendar month and by age."""
+    start, ages = (opened - opened.min()).astype(int), months.max() + 1
+    changes, endings = np.zeros((2, start.max() + 1, ages + 1))
+    np.add.at(changes, (start, entry + 1), 1)
+    np.add.at(changes, (start, months + 1), -1)
+    np.add.at(endings, (start, months), has_ended)
+    by_opening = np.array([changes.cumsum(axis=1), endings])
+    by_date = np.zeros((2, start.max() + ages, ages))
+    for age in range(ages):
+        by_date[:, age : age + start.max() + 1, age] = by_opening[:, :, age]
+    return by_date
 
-    Before the first ending in the file, some loans were already at risk. Loans of the same ages
-    show, after it, how many endings those months should have had.
+
+def warn_if_endings_are_missing(
+    opened: Array, entry: Array, months: Array, has_ended: Array
+) -> None:
+    """Point out a file that lacks most of the loans which ended before some date.
+
+    For each date, the later months of loans of the same ages show how many endings the months
+    until then should have had.
     """
-    if not has_ended.any():
-        return
-    first_ending = (opened + months)[has_ended].min()
-    before = np.clip((first_ending - opened).astype(int) - 1, 0, months)
-    ones, ages = np.ones(len(months)), months.max()
-    at_risk_before = sum_between(0 * months, before, ones, ages)
-    at_risk_after = sum_between(before, months, ones, ages)
-    endings = np.bincount(months[has_ended] - 1, minlength=ages)
-    # Pooled hazards, as in the log-rank test: a few later loans cannot make the count large.
-    expected = at_risk_before @ (endings / (at_risk_before + at_risk_after))
-    if expected > EXPECTED_ENDINGS:
+    until = _by_date_and_age(opened, entry, months, has_ended).cumsum(axis=1)
+    at_risk, endings = until
+    later_at_risk, later_endings = until[:, -1:] - until
+    # Mantel and Haenszel's sums, by age. Their ratio is the earlier hazard over the later one.
+    both = np.maximum(at_risk + later_at_risk, 1)
+    observed = (endings * later_at_risk / both).sum(axis=1)
+    expected = (later_endings * at_risk / both).sum(axis=1)
+    shortfall = np.where(observed < FEW_ENDINGS * expected, expected - observed, 0)
+    if shortfall.max() > MISSING_ENDINGS:
+        last = opened.min() + (expected / 2 - observed).argmax()
         warn(
-            f"No loan ends before {first_ending}, although loans of the same ages often end later. "
-            "If the file lacks the loans that ended before it was bought or the records began, the "
-            "bad rates are too low: give that date as entry=."
+            f"Until the end of {last}, loans end far less often than loans of the same ages do "
+            "later. If the file lacks the loans that ended before they were bought or the records "
+            "began, the bad rates are too low. Give the last month without full records as entry=."
         )

@@ -33,7 +33,7 @@ def _widest_range(counts: Array, states: list[Any]) -> str:
 
 
 def compare_periods(
-    start: Array, end: Array, weight: Array, time: Column, states: list[Any]
+    start: Array, end: Array, weight: Array, time: Column, loan: Column | None, states: list[Any]
 ) -> tuple[HypothesisTest | None, str]:
     """Among the moves from each state, compare the period with where the loans went."""
     column = check.series(time, "time")
@@ -42,6 +42,13 @@ def compare_periods(
     period, labels = pd.factorize(column)
     if len(labels) > MOST_PERIODS:
         raise InputError(f"time has {len(labels):,} values. Give each move's month or year.")
+    if loan is None:
+        basis = "The test assumes independent moves. If a borrower has several loans, pass loan=."
+    else:
+        pairs = pd.DataFrame({"loan": check.series(loan, "loan").to_numpy(), "period": period})
+        repeats = pairs.sample(frac=1, random_state=0).duplicated().sort_index().to_numpy()
+        weight = np.where(repeats, 0, weight)
+        basis = "The test takes one move of each loan in each period." if repeats.any() else ""
     counts = np.zeros((len(states), len(labels), len(states)))
     np.add.at(counts, (start, period, end), weight)
     if not (tables := comparable(counts)):
@@ -50,10 +57,15 @@ def compare_periods(
     hypothesis = "the matrix is the same in every period"
     test = pearson_test("Test of homogeneity in time", hypothesis, tables, [], seed=0, draws=999)
     if test.p_value >= 0.05:
-        finding = f"The test finds no difference between them (p-value {test.p_value:.2f})"
-        return test, f"{AVERAGE}. {finding}, but other periods may differ."
-    return test, (
-        f"The matrix is not the same in every period (at the 5% level): "
-        f"{_widest_range(counts, states)}. {AVERAGE}, and do not hold for one period or for the "
-        "future."
-    )
+        finding = (
+            f"{AVERAGE}. The test finds no difference between these {len(labels):,} (p-value "
+            f"{test.p_value:.2f}), but it sees little if each has few moves, and other periods may "
+            "differ."
+        )
+    else:
+        finding = (
+            f"The matrix is not the same in every period (at the 5% level): "
+            f"{_widest_range(counts, states)}. {AVERAGE}, and do not hold for one period or for "
+            "the future."
+        )
+    return test, f"{finding} {basis}".strip()

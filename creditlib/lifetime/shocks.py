@@ -19,6 +19,8 @@ MOST_PERIODS = 1000
 #: the next. The correlations lie closer together near 1, where they matter most.
 SIZES = np.geomspace(0.002, 1, 50)
 PERSISTENCES = np.sin(np.linspace(0, np.pi / 2, 8, endpoint=False))
+#: More waves would give narrower intervals, but shocks that last for years hardly show in them.
+WAVES = 3
 
 
 def calendar_periods(cluster: Array, loan: Array, age: Array) -> Array | None:
@@ -102,3 +104,16 @@ def with_lasting_shocks(rows: Rows, period: Array) -> tuple[Array, Array]:
     to_geometric_mean = np.sqrt(np.exp(centre) / np.diag(mean))
     df = 2 / np.maximum(spread, 1e-9)  # the log of a chi-square has a variance of about 2 / df
     return mean * np.outer(to_geometric_mean, to_geometric_mean), df
+
+
+def from_slow_waves(rows: Rows, period: Array) -> tuple[Array, Array]:
+    """The coefficients' covariance and degrees of freedom, from the slowest waves in the scores.
+
+    This equal-weighted cosine estimator needs no model of the shocks. So it also allows for those
+    that last in one region only, or that change a slope.
+    """
+    influence = totals(rows.x * rows.residual[:, None], period) @ rows.cov
+    time = (np.arange(len(influence)) + 0.5) / len(influence)
+    waves = np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(1, WAVES + 1), time))
+    amplitudes = waves @ influence
+    return amplitudes.T @ amplitudes / WAVES, np.full(len(rows.cov), float(WAVES))

@@ -96,11 +96,12 @@ def transitions(
         order that you gave.
     loan
         Whose move each is. Give it if a loan has several: the intervals then widen as far as its
-        moves resemble each other.
+        moves resemble each other. If a borrower has several loans, give the borrower.
     time
-        The period of each move. The result's ``homogeneity`` then tests that all periods have the
-        same matrix (Anderson and Goodman 1957), and a note names the move that varies most. If the
-        test needs random tables, as in :func:`markov_test`, they are the same on every call.
+        The period of each move, such as its month, and not its day. The result's ``homogeneity``
+        then tests that all periods have the same matrix (Anderson and Goodman 1957), and a note
+        names the move that varies most. If the test needs random tables, as in :func:`markov_test`,
+        they are the same on every call.
     weights
         How many loans each row stands for.
     level
@@ -146,9 +147,9 @@ def transitions(
         values = np.where(starts > 0, values, np.nan)
         tables.append(square(np.where(is_closed[:, None], np.eye(len(names)), values), names))
     matrix, lower, upper = tables
-    test, note = (
-        (None, ONE_MATRIX) if time is None else compare_periods(start, end, weight, time, names)
-    )
+    test, note = None, ONE_MATRIX
+    if time is not None:
+        test, note = compare_periods(start, end, weight, time, loan, names)
     moved = square(whole(counts), names)
     return Transitions(matrix, moved, lower, upper, is_ordered, (*remarks, note), test)
 

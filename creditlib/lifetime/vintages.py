@@ -152,7 +152,9 @@ def _entry_ages(entry: Column, date: Dates | None, start: Dates, end: Dates) -> 
     """Each loan's age at the end of the month of its entry, from a date or as given."""
     opened = start.days.astype("M8[M]")
     if date is None:
-        ages = whole_months(entry, "entry")
+        if pd.api.types.is_bool_dtype(entry):
+            raise InputError("entry is True or False. Give the date on which the watching began.")
+        ages = whole_months(check.series(entry, "entry").fillna(0), "entry")
     else:
         since_opening = (date.days.astype("M8[M]") - opened).astype(int)
         ages = np.where(date.known, np.maximum(since_opening, 0), 0)
@@ -248,8 +250,8 @@ def vintages(
     Ages count calendar months: a loan that is opened on any day of January is 12 months old at the
     end of the next January. One that ends in the month of its opening counts in month 1.
 
-    Without ``entry``, the vintages must be whole. There is a warning if the file seems to lack the
-    loans that ended before some date.
+    Without ``entry``, the vintages must be whole. There is a warning if the file seems to lack
+    over three quarters of the loans that ended before some date. A smaller loss is not seen.
 
     Parameters
     ----------
@@ -330,11 +332,11 @@ def vintages(
         )
 
     on_book = (age >= 0) & (weight > 0)
-    if entry is None:
-        warn_if_endings_are_missing(first[on_book], months[on_book], has_ended[on_book])
-    else:
+    entered = np.zeros(len(labels), int)
+    if entry is not None:
         entered = _entry_ages(entry, next(iter(entry_date), None), start, end)
         on_book = _without_unwatched(on_book, entered, months, has_ended)
+    warn_if_endings_are_missing(*(each[on_book] for each in (first, entered, months, has_ended)))
     vintage, names = periods(start.rows(on_book), period)
     columns = {
         "vintage": pd.Categorical.from_codes(vintage, names, ordered=True),

@@ -97,7 +97,7 @@ def test_lasting_shocks_give_larger_errors_than_the_sandwich():
     rows = portfolio(5, 0.6 * np.sin(np.arange(48) / 2.5))
     model = cl.hazard_logit(FORMULA, rows, cluster="date")
     assert model.bse.economy**2 > 3 * statsmodels_cov(rows, "date").economy.economy
-    assert "AR(1)" in repr(model)
+    assert "shocks that last and fade" in repr(model)
 
 
 def test_the_periods_labels_and_the_order_of_the_rows_do_not_matter(shocked):
@@ -149,3 +149,13 @@ def test_the_cluster_is_no_regressor_and_the_age_is_no_calendar(calm):
 def test_bad_clusters_are_refused(calm, cluster, message):
     with pytest.raises(cl.InputError, match=message):
         cl.hazard_logit(FORMULA, calm, cluster=cluster(calm))
+
+
+def test_a_slope_that_drifts_over_the_years_widens_its_interval():
+    rng = np.random.default_rng(0)
+    start, x = rng.integers(48, size=20_000), rng.normal(size=20_000)
+    defaults = rng.random(20_000) < expit(-2 + (0.5 + 0.3 * np.cos(np.pi * start / 48)) * x)
+    loans = pd.DataFrame({"months": 2, "status": np.where(defaults, "default", "open")})
+    rows = cl.loan_months(loans.assign(x=x, start=start))
+    model = cl.hazard_logit("default ~ x", rows, cluster=rows.start + rows.month)
+    assert model.bse.x > 0.08 and model.summary().df.x == approx(3)

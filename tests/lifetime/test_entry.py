@@ -125,7 +125,8 @@ def test_ages_that_nobody_saw_leave_the_shares_unknown_and_the_cure_works():
 
 def test_the_panel_has_the_months_after_entry():
     loans = bought(3)
-    every = cl.loan_months(loans)
+    with pytest.warns(cl.CreditWarning, match="column .entry."):
+        every = cl.loan_months(loans)
     expected = every[every.month > every.entry].reset_index(drop=True)
     pd.testing.assert_frame_equal(cl.loan_months(loans, entry="entry"), expected)
     with pytest.raises(cl.InputError, match="must name a column"):
@@ -173,7 +174,7 @@ def vintages(loans, **options):
 
 def test_a_file_without_its_early_endings_is_noticed_and_entry_gives_the_truth(export):
     truth = 0.25 * (1 - 0.96**18)
-    with pytest.warns(cl.CreditWarning, match="No loan ends before 2022-07.*entry="):
+    with pytest.warns(cl.CreditWarning, match="Until the end of 2022-06.*entry="):
         naive = vintages(export)
     assert naive.table.loc["2021", 18] < truth / 2
     book = vintages(export, entry="2022-06")
@@ -219,3 +220,21 @@ def test_loans_that_end_before_they_are_watched_are_not_dropped_in_silence(expor
         vintages(export, entry="2022-08")
     with pytest.raises(cl.InputError, match="No loan was watched"):
         vintages(export[export.status == "open"], entry="2025-03")
+
+
+def test_one_early_ending_or_an_early_entry_date_does_not_hide_the_missing_endings(export):
+    stray = {"opened": export.opened.min(), "closed": export.opened.min() + 1, "status": "repaid"}
+    with pytest.warns(cl.CreditWarning, match="Until the end of 2022-06"):
+        vintages(pd.concat([export, pd.DataFrame([stray])], ignore_index=True))
+    with pytest.warns(cl.CreditWarning, match="Until the end of 2022-06"):
+        vintages(export, entry="2021-09")
+
+
+def test_a_column_of_entries_is_not_ignored_silently(export):
+    loans = vintages(export, entry="2022-06").loans
+    with pytest.warns(cl.CreditWarning, match='pass entry="entry"'):
+        cl.loan_months(loans)
+    with pytest.raises(cl.InputError, match="True or False"):
+        cl.default_curve(loans.months, loans.status, entry=loans.entry > 0)
+    with pytest.raises(cl.InputError, match="True or False"):
+        vintages(export, entry=loans.entry > 0)

@@ -45,3 +45,14 @@ def test_thin_tables_get_fishers_p_value_on_every_call():
 def test_bad_times_are_refused(time, message):
     with pytest.raises(cl.InputError, match=message):
         cl.transitions([0, 0], [0, 1], time=time)
+
+
+def test_a_borrowers_loans_that_move_together_count_once():
+    rng = np.random.default_rng(0)
+    before, after = rng.integers(2, size=(2, 1200))
+    borrower, time = np.divmod(np.arange(1200), 4)
+    once = cl.transitions(before, after, loan=borrower, time=time)
+    before, after, borrower, time = np.repeat([before, after, borrower, time], 3, axis=1)
+    thrice = cl.transitions(before, after, loan=borrower, time=time)
+    assert thrice.homogeneity.statistic == approx(once.homogeneity.statistic)
+    assert "one move of each loan" in repr(thrice) and "one move" not in repr(once)
