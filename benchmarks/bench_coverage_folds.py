@@ -147,6 +147,7 @@ def independent_loans(rng, loans, slope):
 RECURRING = [
     {"count": 300, "most": 12, "persistence": 0.9},
     {"count": 300, "most": 12, "persistence": 0.5},
+    {"count": 300, "most": 24, "persistence": 0.2},
     {"count": 1000, "most": 3, "persistence": 1},
 ]
 

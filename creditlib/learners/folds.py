@@ -276,9 +276,9 @@ def cross_validate(
             f"{listing(differ)} and {first!r} read different outcomes. Give all the same."
         )
     is_bad = outcomes.to_numpy(bool)
-    if clusters is None:
+    if clusters is None or len(pd.unique(clusters)) == len(data):
         _warn_of_dependent_rows(data.iloc[outcomes.index], is_bad)
-    else:
+    if clusters is not None:
         clusters = clusters[outcomes.index]
     labels, fold = data.index[outcomes.index], fold[outcomes.index]
     in_fold = pd.crosstab(fold, outcomes.to_numpy()).reindex(range(1, folds + 1), columns=[0, 1])

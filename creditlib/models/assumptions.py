@@ -100,8 +100,8 @@ def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
         messages.append(
             f"The {loans:,} loans whose {name} is {value:.12g} are {risk} than those with values "
             "near it. The curve cannot jump, so it is wrong around there, and its band may be. The "
-            "value may be a special code. Give those loans a dummy, and set their "
-            f"{name} to the median."
+            "value may be a special code or a round number. Give those loans a dummy, and set "
+            f"their {name} to the median."
         )
     return messages
 
@@ -135,8 +135,9 @@ def strongest_interaction(problem: Problem, index: Array, m: Array) -> tuple[int
     x = problem.x - problem.x.mean(axis=0)
     ranks = rankdata(problem.t, axis=0) / len(x) - 0.5
     controls = np.column_stack([np.ones(len(x)), x, x**2, m, problem.t, ranks, ranks**2, ranks**3])
-    found = np.abs([_z_values(x * rank[:, None], controls, w, z) for rank in ranks.T])
+    shapes = np.column_stack([ranks, ranks**2 - 1 / 12])  # a steady change, and a U
+    found = np.abs([_z_values(x * shape[:, None], controls, w, z) for shape in shapes.T])
     if found.max() <= _critical_value(found.size):
         return None
-    variable, term = np.unravel_index(found.argmax(), found.shape)
-    return int(term), int(variable)
+    shape, term = np.unravel_index(found.argmax(), found.shape)
+    return int(term), int(shape) % ranks.shape[1]

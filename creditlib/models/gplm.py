@@ -91,10 +91,13 @@ class _Search:
 def _scale(t: Array, loans: Array, name: str) -> float:
     """A smooth variable's standard deviation, without any outliers that would swamp it."""
     if (far := outliers(t, loans)).any():
+        cure = "Cap the variable, or smooth its logarithm or rank."
+        if len(np.unique(t[far])) <= far.sum() / 10:
+            cure = "They may be special codes: give each a dummy, and replace it by the median."
         warn(
             f"{name} has {far.sum():,} outliers ({t[far].min():.4g} to {t[far].max():.4g}), far "
             f"from its other values ({t[~far].min():.4g} to {t[~far].max():.4g}). The bandwidth "
-            "was chosen to suit those others. Cap the variable, or smooth its logarithm or rank."
+            f"was chosen to suit those others. {cure}"
         )
     return deviation(t[~far], loans[~far])
 

@@ -220,8 +220,8 @@ class GPLM(Likelihood, FittedModel):
             term, variable = self.params.index[found[0]], self.smooth[found[1]]
             notes.append(
                 f"The effect of {term} changes with {variable}, so the curve and its band describe "
-                "only an average over the loans. Add their product to the formula, or fit each "
-                "group of loans separately."
+                "only an average over the loans. Fit each group of loans separately or, if the "
+                "change is steady, add their product to the formula."
             )
         return notes or ["The model assumes one curve for all loans, with no jumps."]
 

@@ -54,15 +54,15 @@ def _out_of_time(column: pd.Series, at: Any, dates: str | None, share: float) ->
 
 def _warn_of_dependent_rows(data: pd.DataFrame) -> None:
     is_bad = None
-    if list(data.columns).count("default") == 1 and data["default"].isin([0, 1]).all():
-        is_bad = (data["default"] == 1).to_numpy(bool)
+    if list(data.columns).count("default") == 1 and data["default"].dropna().isin([0, 1]).all():
+        is_bad = data["default"].isin([1]).to_numpy(bool)
     if copies := count_copies(data, is_bad):
         warn(
             f"{copies:,} rows seem to be copies of others, so some loans are in both samples, and "
             "a model will look too good. Give each loan once, and oversample only after the split. "
             "If borrowers have several rows, split the borrowers."
         )
-    elif is_bad is not None and (name := clustering_column(data, is_bad)) is not None:
+    elif (name := clustering_column(data, is_bad)) is not None:
         warn(
             f"{describe_clusters(name)} Split a table with one row for each borrower, and let "
             "each borrower's other rows follow it."
@@ -81,8 +81,8 @@ def split(
     """Divide the loans into an estimation and a validation sample, at random or by date.
 
     Both keep their row labels and order. There is no ``weights``, because a row goes to one side
-    whole, with any weight that it has. A random split warns if rows seem to be copies or,
-    by a 0/1 column ``default``, to belong to the same borrowers.
+    whole, with any weight that it has. A random split warns if rows seem to be copies or to
+    belong to the same borrowers. It sees more if the outcome is a 0/1 column ``default``.
 
     Parameters
     ----------

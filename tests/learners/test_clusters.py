@@ -79,3 +79,32 @@ def test_a_random_split_warns_even_without_the_borrowers_number():
 def test_real_loans_have_no_clusters(name):
     loans = getattr(cl.datasets, name)()
     assert clustering_column(loans, loans.default.to_numpy(bool)) is None
+
+
+def panel_with_rare_defaults():
+    """Twelve similar rows for each borrower, whose outcomes are only slightly correlated."""
+    rng = np.random.default_rng(0)
+    borrower = np.repeat(np.arange(300), 12)
+    features = rng.normal(size=(300, 4))[borrower] + 0.02 * rng.normal(size=(3600, 4))
+    risk = rng.normal(size=300)[borrower] + 2 * rng.normal(size=3600)
+    return pd.DataFrame(features, columns=list("wxyz")).assign(borrower=borrower, default=risk > 3)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda rows: rows,
+        lambda rows: rows.set_index("borrower"),
+        lambda rows: rows.rename(columns={"default": "status"}),
+        lambda rows: rows.assign(default=(1 * rows.default).where(rows.index > 0)),
+    ],
+)
+def test_a_panel_is_known_by_its_features(change):
+    with pytest.warns(cl.CreditWarning, match="same 'borrower'"):
+        cl.split(change(panel_with_rare_defaults()), seed=0)
+
+
+def test_clusters_of_one_row_do_not_hide_the_borrowers():
+    rows = monthly_rows().rename_axis("row").reset_index()
+    with pytest.warns(cl.CreditWarning, match="same 'borrower'"):
+        cl.cross_validate(NEAREST, rows, seed=0, cluster="row")

@@ -64,3 +64,16 @@ def test_an_interaction_is_named_until_the_formula_has_it():
 
 def test_a_common_value_on_the_curve_is_no_fault():
     assert all(ASSUMED in repr(fit(simulated(seed))) for seed in range(10))
+
+
+def test_an_interaction_in_the_shape_of_a_u_is_named():
+    loans = simulated()
+    log_odds = -1.5 + 0.4 * loans.x * ((loans.t - 2) ** 2 - 1.5)
+    loans["default"] = np.random.default_rng(1).random(len(loans)) < expit(log_odds)
+    assert "The effect of x changes with t" in repr(fit(loans))
+
+
+def test_a_code_far_from_the_other_values_is_not_to_be_capped():
+    loans = simulated()
+    with pytest.warns(cl.CreditWarning, match="may be special codes: give each a dummy"):
+        cl.gplm("default ~ x", loans.assign(t=loans.t.replace(0, 999)), smooth="t")
