@@ -13,6 +13,7 @@ from .._checks import Array
 from .._errors import InputError
 from .._results import Result
 from .chances import rank_shares
+from .drift import USUAL_AVERSION, warn_of_changed_order
 from .model_error import Borrowers
 from .utility import equivalent, monte_carlo_error
 
@@ -40,14 +41,19 @@ class CohortScores(Result):
         a = check.number(risk_aversion, "risk_aversion")
         return pd.Series([function(s, a) for s in self.scores.to_numpy().T], self.scores.columns)
 
+    def _check_draws(self, risk_aversion: float) -> None:
+        if risk_aversion != USUAL_AVERSION:
+            warn_of_changed_order(self, risk_aversion)
+
     def ranking(self, risk_aversion: float = 0.001, *, margin: float = 0.5) -> pd.DataFrame:
         """The cohorts from best to worst, by certainty equivalent ``ce``.
 
-        ``se`` is the Monte Carlo error. A cohort is ``too_close`` to call if a neighbour is
+        ``se`` is the Monte Carlo error. A cohort is marked ``too_close`` if a neighbour is
         within ``margin`` points, or within two such errors of the difference. That says nothing
         of the error in the default rates, for which see :meth:`rank_probabilities`.
         """
         ce, se = self._each(equivalent, risk_aversion), self._each(monte_carlo_error, risk_aversion)
+        self._check_draws(float(risk_aversion))
         table = pd.DataFrame({"ce": ce, "se": se}).sort_values("ce", ascending=False, kind="stable")
         noise = 2 * np.hypot(table.se.to_numpy()[1:], table.se.to_numpy()[:-1])
         close = -np.diff(table.ce) <= np.maximum(noise, check.number(margin, "margin", 0))
@@ -127,6 +133,7 @@ class CohortScores(Result):
             rest=[equivalent(scores, a) for scores in if_repaid],
             error=[monte_carlo_error(scores, a) for scores in if_repaid],
         )
+        self._check_draws(a)
         rng = np.random.default_rng(seed)
         shares = rank_shares(cohorts, self._borrowers, self._towards_model, a, draws, rng)
         table = pd.DataFrame(shares, self.scores.columns, pd.RangeIndex(1, size + 1, name="rank"))

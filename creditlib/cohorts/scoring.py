@@ -13,40 +13,11 @@ from .._errors import InputError, held_warnings, listing, warn
 from .._memory import count_in_memory
 from .._spread import CHECK_UNIT
 from ..models import contract
-from .members import characteristics_of, cohorts_of, deterministic_scores, names_of, predict
+from .drift import UNTIED, USUAL_AVERSION, warn_of_changed_order, warn_of_mean_drift
+from .members import characteristics_of, cohorts_of, deterministic_scores, predict
 from .model_error import Borrowers
-from .posterior import overall_rate
 from .ranking import CohortScores
 from .simulation import simulate
-
-UNTIED = 'Keep related columns together= in one draw, or use sampling="borrowers".'
-#: By how many points the drawing may move the mean scores before we say so.
-MOST_DRIFT = 20
-
-
-def _warn_of_drift(result: CohortScores) -> None:
-    """PD(x*) and the normal term should cancel on average; unlike members keep them from it."""
-    drift = result.scores.mean().to_numpy() - 1000 * (1 - result._defaulted.mean(axis=1))
-    filled = result.table[result.table.loans > 0]
-    noise = 4 * 1000 * filled.sd_pd * np.sqrt(2 / len(result.scores))
-    if np.average(np.abs(drift) - noise, weights=filled.loans) > MOST_DRIFT:
-        warn(
-            "The drawn members are unlike the real ones, which moves the mean scores by about "
-            f"{np.average(np.abs(drift), weights=filled.loans):.0f} points. {UNTIED}"
-        )
-        return
-    # A smaller drift still changes the order, if it differs between cohorts by more than luck does.
-    rate = overall_rate(filled.loans.to_numpy(), filled.defaults.to_numpy())
-    sampling_error = 1000 * np.sqrt(rate * (1 - rate) / filled.loans)
-    margin = np.hypot(noise, sampling_error)
-    if (drift - margin).max() > (drift + margin).min():
-        up, down = np.argmax(drift - margin), np.argmin(drift + margin)
-        names = names_of(filled.index)
-        warn(
-            f"The drawn members are unlike the real ones, which gives {names[up]!r} "
-            f"{drift[up] - drift[down]:.0f} points more than {names[down]!r}, and "
-            f"may change their order. {UNTIED}"
-        )
 
 
 def score_cohorts(
@@ -159,5 +130,6 @@ def score_cohorts(
     about_draws = [message for message in about_draws if CHECK_UNIT not in message]
     for message in about_members or [f"Among the drawn members: {m}" for m in about_draws[:1]]:
         warn(message)
-    _warn_of_drift(result)
+    if not warn_of_mean_drift(result):
+        warn_of_changed_order(result, USUAL_AVERSION)
     return result

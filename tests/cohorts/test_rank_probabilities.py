@@ -124,6 +124,7 @@ def test_rates_known_from_many_loans_give_the_normal_approximation_on_real_cohor
     assert first.iloc[0] / first.sum() == approx(expected, abs=0.05)
 
 
+@pytest.mark.filterwarnings("ignore:The bad rate depends on how")
 @pytest.mark.parametrize("kind", BUILDERS)
 def test_every_kind_of_model_finds_the_riskiest_cohort(kind):
     """The truth puts the log-odds of code 1 a whole unit above the others'."""

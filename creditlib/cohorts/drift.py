@@ -1,0 +1,60 @@
+"""Warnings that the members drawn for a cohort are unlike its real ones."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from .._errors import warn
+from .members import names_of
+from .posterior import overall_rate
+from .utility import equivalent, monte_carlo_error
+
+if TYPE_CHECKING:
+    from .ranking import CohortScores
+
+UNTIED = 'Keep related columns together= in one draw, or use sampling="borrowers".'
+#: By how many points the drawing may move the mean scores before we say so.
+MOST_DRIFT = 20
+#: The order is checked at this risk aversion when the scores are drawn, and at any other on use.
+USUAL_AVERSION = 0.001
+
+
+def warn_of_mean_drift(result: "CohortScores") -> bool:
+    """PD(x*) and the normal term should cancel on average; unlike members keep them from it."""
+    drift = result.scores.mean().to_numpy() - 1000 * (1 - result._defaulted.mean(axis=1))
+    filled = result.table[result.table.loans > 0]
+    noise = 4 * 1000 * filled.sd_pd * np.sqrt(2 / len(result.scores))
+    if np.average(np.abs(drift) - noise, weights=filled.loans) <= MOST_DRIFT:
+        return False
+    warn(
+        "The drawn members are unlike the real ones, which moves the mean scores by about "
+        f"{np.average(np.abs(drift), weights=filled.loans):.0f} points. {UNTIED}"
+    )
+    return True
+
+
+def warn_of_changed_order(result: "CohortScores", a: float) -> None:
+    """Warn if the drawing moves two certainty equivalents apart by more than luck does."""
+    if (real := result._borrowers) is None:
+        return
+    filled = result.table[result.table.loans > 0]
+    if_repaid = result.scores.to_numpy().T + 1000 * result._defaulted
+    drawn = np.array([equivalent(scores, a) for scores in if_repaid])
+    noise = 4 * np.array([monte_carlo_error(scores, a) for scores in if_repaid])
+
+    # Certainty equivalents of independent terms add up: the members' scores and the normal term.
+    real_scores = 1000 * (1 - real.probability)
+    members = [equivalent(real_scores[real.cohort == n], a) for n in range(len(filled))]
+    normal = 1000 * filled.mean_pd - a * (1000 * filled.sd_pd) ** 2 / 2
+    drift = drawn - members - normal.to_numpy()
+
+    rate = overall_rate(filled.loans.to_numpy(), filled.defaults.to_numpy())
+    margin = np.hypot(noise, 1000 * np.sqrt(rate * (1 - rate) / filled.loans.to_numpy()))
+    up, down = np.argmax(drift - margin), np.argmin(drift + margin)
+    if drift[up] - margin[up] > drift[down] + margin[down]:
+        names = names_of(filled.index)
+        warn(
+            f"The drawn members are unlike the real ones, which gives {names[up]!r} "
+            f"{drift[up] - drift[down]:.0f} points more than {names[down]!r} at a risk aversion "
+            f"of {a:g}, and may change their order. {UNTIED}"
+        )
