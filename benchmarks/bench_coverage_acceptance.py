@@ -22,11 +22,18 @@ RULES = {
     "slope 1.5": lambda s: expit(1.3 - 1.5 * s),
     "cut-off with overrides": lambda s: np.where(s < np.quantile(s, 0.75), 0.95, 0.2),
 }
+STRICT = {"strict cut-off": lambda s: s < np.quantile(s, 0.7)}
+CLUB = "default ~ interest_rate + inquiries_6m + np.log1p(income)"
 SCORE_CELLS = [
     *({"loans": loans, "rule": rule} for loans in ("consumer", "normal") for rule in RULES),
     *(
         {"loans": "consumer", "rule": "slope 0.4", "method": m}
         for m in ("parcelling", "extrapolation")
+    ),
+    *(
+        {"loans": loans, "rule": rule, "method": "accepted_only"}
+        for loans in ("normal", "club")
+        for rule in ("slope 0.4", "slope 1.5", *STRICT)
     ),
 ]
 SOURCE_CELLS = [
@@ -55,22 +62,32 @@ def consumer_loans():
     return people.assign(score=cl.logit(CONSUMER, people).score(people))
 
 
+@cache
+def club_loans():
+    loans = cl.datasets.lending_club()
+    return loans.assign(score=cl.logit(CLUB, loans).score(loans))
+
+
 def by_score(rng, loans, rule, method="empirical_likelihood"):
     if loans == "consumer":
         formula, data = CONSUMER, consumer_loans()
+    elif loans == "club":  # their log-odds are not linear in the score
+        formula, data = CLUB, club_loans()
     else:
         formula = "default ~ x0 + x1 + x2 + x3"
         data = pd.DataFrame(rng.normal(size=(5000, 4))).add_prefix("x")
         data["score"] = -2.5 + 0.5 * data.sum(axis=1)
         data["default"] = rng.random(len(data)) < expit(data.score)
-    chance = RULES[rule](data.score - data.score.mean())
+    chance = (RULES | STRICT)[rule](data.score - data.score.mean())
     data = data.assign(accepted=rng.random(len(data)) < chance)
     try:
         model, warned = fit(formula, data, accepted="accepted", method=method)
     except cl.FitError:
         return {"warned": True, "wrong": False}
     truth, rate = data.default.mean(), model.predict(data).mean()
-    row = {"truth": truth, "by the fit": rate, "by the regressors": model.bad_rates().iloc[0, 0]}
+    row = {"truth": truth, "by the fit": rate}
+    if method != "accepted_only":
+        row["by the regressors"] = model.bad_rates().iloc[0, 0]
     return row | {"warned": warned, "wrong": abs(rate - truth) > WRONG * truth}
 
 

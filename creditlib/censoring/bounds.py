@@ -179,6 +179,7 @@ class CensoringBounds(Result):
             return [
                 "T is the one-sided KS. Every reject is assumed riskier than every loan.",
                 "That is false if another score decided, or after overrides or declined offers.",
+                "The data cannot confirm it. If you are not sure, use rule='any'.",
             ]
         else:
             known = "The bounds hold whatever the rule of acceptance was."
@@ -249,8 +250,9 @@ def censoring_bounds(
         ``"any"`` assumes nothing. ``"cutoff"`` assumes that this very score decided, so that
         every reject is strictly riskier than every accepted loan. ``reject_scores`` that
         contradict this are an error. Without them, a warning says if the loans' scores do not
-        end abruptly, as they would at a cut-off. That check needs a score with many values
-        and a few hundred rejects, and cannot see applicants with safe scores who got no loan.
+        end abruptly, as they would at a cut-off. No warning is no evidence of a cut-off. The
+        check needs a few hundred rejects, and a score with many values and a tail: it misses
+        percentiles, capped or coarse points, and applicants with safe scores who got no loan.
     method
         ``"basic"`` is the authors' Proposition 1 and ``"improved"`` their Proposition 2, both
         with Proposition 3 for the Gini. ``"sharp"`` bounds are reached by some set of rejects.

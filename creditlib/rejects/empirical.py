@@ -18,7 +18,7 @@ from .._errors import FitError, InputError, listing
 from ..models.fitting import column_sizes, fit_glm, refuse_collinear
 from .covariance import covariances
 from .equations import OF_WEIGHTS, Equations
-from .overlap import has_long_tail
+from .overlap import MOST_SKEWNESS, has_long_tail
 from .sample import NO_REMEDY, Estimate, Sample
 from .sandwich import too_few
 
@@ -116,14 +116,15 @@ def _unseen_tail(sample: Sample, weight: Array) -> str | None:
     """Why the acceptance model can get no standard errors without the rejects' rows, if so."""
     if sample.mean is None:
         return None
-    skewed = sample.z.columns[has_long_tail(sample.z.to_numpy(), weight)]
+    # The loans may lack the tail, so half the usual skewness is enough.
+    skewed = sample.z.columns[has_long_tail(sample.z.to_numpy(), weight, MOST_SKEWNESS / 2)]
     if skewed.empty:
         return None
     return (
-        f"The acceptance model has a strongly skewed term: {listing(skewed)}. Without the rejects' "
+        f"The acceptance model has a skewed term: {listing(skewed)}. Without the rejects' "
         "rows, nothing shows how many lie beyond every accepted loan. So that model has no "
         "standard errors and no tests; the PD model has its own. Give the rejects' rows, or use "
-        "the term's logarithm."
+        "the term's logarithm (np.log1p if it has zeros)."
     )
 
 

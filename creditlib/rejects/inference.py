@@ -9,9 +9,9 @@ import pandas as pd
 
 from .. import _checks as check
 from .._checks import Array
-from .._errors import InputError, listing, warn
+from .._errors import InputError, held_warnings, listing, warn
 from ..models.base import coding, labelled
-from ..models.design import build_design
+from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT, fit_glm
 from ..models.formula import quoted, split_formula, variables
 from . import heuristics
@@ -21,6 +21,7 @@ from .explanations import explain
 from .overlap import check_overlap
 from .result import RejectModel
 from .sample import Estimate, Sample
+from .specification import doubt_about_logit, omitted_from_acceptance
 
 EL = "empirical_likelihood"
 #: Each method's estimator, and the options that it reads.
@@ -63,6 +64,24 @@ def _acceptance_matrix(
     design, z = build_design(terms, rows)
     moved = list(z.columns[design.positions(outcome)])
     return z.set_axis(np.flatnonzero(seen)).reindex(range(len(data)), fill_value=0.0), moved
+
+
+def _doubt(method: str, sample: Sample, design: Design, data: pd.DataFrame) -> str | None:
+    """What the data say against a method that does not reweight the loans."""
+    x, seen = sample.x, sample.accepted
+    if method in (EL, "reweighting") or seen.all():
+        return None
+    if method == "bivariate_probit":
+        return omitted_from_acceptance(x, sample.z, seen)
+    if method == "accepted_only":  # its matrix has no values for the rejects
+        has_values = data[design.variables].notna().all(axis=1).to_numpy()
+        x = x.copy()
+        try:
+            with held_warnings():
+                x.loc[has_values] = np.asarray(design.matrix(data[has_values]))
+        except InputError as error:
+            return f"This fit cannot give every reject a PD. {error}"
+    return doubt_about_logit(x, seen, sample.is_bad)
 
 
 def _nothing_to_infer(link: str, sample: Sample) -> Estimate:
@@ -207,8 +226,9 @@ def reject_inference(
             "normality alone. Add to acceptance= a variable that does not affect default."
         )
     estimate = estimator(sample)
-    if estimate.caution:
-        warn(estimate.caution)
+    doubt = _doubt(method, sample, design, data)
+    for message in filter(None, [estimate.caution, doubt]):
+        warn(message)
     extras = dict(estimate.extras)
     if "weights" in extras:
         extras["weights"] = pd.Series(extras["weights"], data.index[seen], name="weight")
@@ -227,6 +247,7 @@ def reject_inference(
         _estimator=estimator,
         _outcome_terms=outcome_terms,
         _caution=estimate.caution,
+        _doubt=doubt,
         _explanations=explain(method, link, sample, estimate, bool(outcome_terms)),
         **extras,
     )

@@ -16,8 +16,9 @@ AGREE = (
     "reject_sensitivity."
 )
 ASSUMES_REGRESSORS = (
-    "This fit assumes acceptance by the regressors, as by a score. If the lender used information "
-    "that is not among them, the PDs are probably too low. See reject_sensitivity."
+    "This fit assumes acceptance by the regressors, as by a score, and that its formula is also "
+    "right for the rejects. If the lender used information that is not among the regressors, "
+    "the PDs are probably too low. See reject_sensitivity."
 )
 NOT_IGNORABLE = (
     "The test cannot tell which of the two is false. A lender who accepts by a score usually fails "
@@ -33,6 +34,6 @@ def verdict(test: HypothesisTest) -> str:
     if test.p_value < 0.05:
         return (
             f"{figures} THE DATA REJECT THIS ACCEPTANCE MODEL at the 5% level, so do not rely on "
-            "the estimates or their errors. Add to acceptance= what else the lender went by."
+            "the estimates or their errors. Add to acceptance= what else the lender used."
         )
     return f"{figures} The data do not reject this acceptance model, which does not confirm it."

@@ -13,13 +13,20 @@ from .sample import NO_REMEDY
 MOST_SKEWNESS = 1.5
 
 
-def has_long_tail(columns: Array, weight: Array | None = None) -> Array:
+def has_long_tail(
+    columns: Array, weight: Array | None = None, most: float = MOST_SKEWNESS
+) -> Array:
     """For each column, whether it is strongly skewed and has more than two values."""
     centred = columns - np.average(columns, axis=0, weights=weight)
     variance = np.average(centred**2, axis=0, weights=weight)
     third_moment = np.average(centred**3, axis=0, weights=weight)
     is_between = (columns > columns.min(axis=0)) & (columns < columns.max(axis=0))
-    return is_between.any(axis=0) & (np.abs(third_moment) > MOST_SKEWNESS * variance**1.5)
+    return is_between.any(axis=0) & (np.abs(third_moment) > most * variance**1.5)
+
+
+def are_many(rejects: int, seen: Array) -> bool:
+    """Whether so many rejects are more than the tail of the loans' distribution would hide."""
+    return bool(rejects > max(20, 0.1 * (~seen).sum()))
 
 
 def check_overlap(
@@ -35,7 +42,7 @@ def check_overlap(
                 )
         elif ranges:
             beyond = (~column.between(column[seen].min(), column[seen].max())).sum()
-            if beyond > max(20, 0.1 * (~seen).sum()):
+            if are_many(beyond, seen):
                 warn(
                     f"{beyond:,} rejects lie beyond every accepted loan in {name}, so such "
                     f"applicants seem never to be accepted. {NO_REMEDY}"

@@ -52,6 +52,7 @@ class RejectModel(IndexModel):
     _gain: float | None = None
     _explanations: Explanations | None = None
     _tail_unseen: bool = False
+    _doubt: str | None = None
 
     @property
     def accepted_column(self) -> str | None:
@@ -99,18 +100,25 @@ class RejectModel(IndexModel):
             facts["largest weight"] = round(self.applicants * self.weights.max(), 2)
         return pd.Series({k: v for k, v in facts.items() if v is not None}, dtype=object)
 
+    def _no_test(self, name: str, hypothesis: str, df: int) -> HypothesisTest:
+        reason = f"There is no p-value, because the test would reject too often. {self._caution}"
+        warn(reason)
+        return HypothesisTest(name, hypothesis, np.nan, df, np.nan, _note=reason)
+
     def ignorability_test(self) -> HypothesisTest:
         """Test that acceptance does not depend on the outcome, given the acceptance model.
 
         It is a Wald test of the outcome's terms, or for the bivariate probit an LR test of ρ = 0.
-        It also rejects if the lender went by regressors that the acceptance model leaves out, as a
+        It also rejects if the lender used regressors that the acceptance model leaves out, as a
         score does. It cannot see a hidden cause of default that is unrelated to the regressors.
         """
         terms = self._outcome_terms
         if not self.converged:
             raise InputError(f"The test needs a fit that converged. {self._caution}")
-        if terms and (self.bse.isna().any() or self._tail_unseen):
+        if terms and self.bse.isna().any():
             raise InputError(f"The test needs standard errors. {self._caution}")
+        if terms and self._tail_unseen:
+            return self._no_test("Test of ignorability", "acceptance is ignorable", len(terms))
         if self._gain is not None:
             statistic, df = max(self._gain, 0), 1
         elif terms and self.acceptance_params is not None and self.acceptance_cov is not None:
@@ -132,7 +140,7 @@ class RejectModel(IndexModel):
         )
 
     def overidentification_test(self) -> HypothesisTest:
-        """Test the acceptance model of empirical likelihood with the equations that are to spare.
+        """Test the acceptance model of empirical likelihood with its extra equations.
 
         The number of applicants and each matched mean give one equation. If there are more
         equations than parameters in θ, a wrong model may be unable to meet them all. Hansen's J
@@ -143,7 +151,7 @@ class RejectModel(IndexModel):
 
         Examples
         --------
-        The lender goes by ``x1`` too, which the default acceptance model overlooks:
+        The lender uses ``x1`` too, which the default acceptance model overlooks:
 
         >>> import warnings
         >>> import creditlib as cl
@@ -163,8 +171,9 @@ class RejectModel(IndexModel):
                 f"{self.method} matches no means, so it has no over-identifying restrictions. "
                 "Fit with method='empirical_likelihood'."
             )
-        if self._tail_unseen:
-            raise InputError(f"The test would not hold its level. {self._caution}")
+        if self._tail_unseen and (spare := len(self.multipliers) - len(self._sample.z.columns)):
+            name = "Test of the over-identifying restrictions"
+            return self._no_test(name, "the acceptance model is right", spare)
         if self._overidentification is None:
             raise InputError(
                 "This fit is exactly identified: the acceptance model has as many parameters as "
@@ -220,7 +229,7 @@ class RejectModel(IndexModel):
         if self._explanations is None:
             return False
         with suppress(InputError):  # not every fit has the test
-            if self.ignorability_test().p_value < 0.05:
+            if not self._tail_unseen and self.ignorability_test().p_value < 0.05:
                 return True
         return self._explanations.differ
 
@@ -253,7 +262,7 @@ class RejectModel(IndexModel):
         return f"{both.side_by_side()} {reading}"
 
     def _notes(self) -> list[str]:
-        notes = [self._caution] if self._caution else []
+        notes = [note for note in (self._caution, self._doubt) if note]
         if self.accepted < self.applicants:
             notes.append(self._note_on_assumption())
         if self.method in IMPUTING and self.accepted < self.applicants:

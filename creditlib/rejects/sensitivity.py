@@ -18,6 +18,7 @@ from ..models.fitting import fit_glm
 from ..models.formula import split_formula
 from .heuristics import fit_to_shares
 from .overlap import check_overlap
+from .specification import extrapolated
 
 RATES = ("bad_rate", "reject_bad_rate")
 
@@ -119,7 +120,10 @@ def reject_sensitivity(
     design, x = build_design(terms, data, weight)
     check_overlap(design, design.variables, data, seen, ranges=False)
 
-    log_odds = x[~seen].to_numpy() @ fit_glm(x[seen], is_bad, weight[seen]).params
+    params = fit_glm(x[seen], is_bad, weight[seen]).params
+    if doubt := extrapolated(x.to_numpy(), seen, params):
+        warn(doubt)
+    log_odds = x[~seen].to_numpy() @ params
     applicants, rejects, bad_loans = weight.sum(), weight[~seen].sum(), weight[seen] @ is_bad
     share_bad, rows = np.zeros(len(data)), []
     share_bad[seen] = is_bad

@@ -44,9 +44,11 @@ def test_a_right_model_is_seldom_refuted():
 def test_without_the_rejects_rows_the_acceptance_model_has_no_errors():
     data = applicants(0)
     summary = {"applicants": len(data), "applicant_mean": data[["a", "amount"]].mean()}
-    with pytest.warns(cl.CreditWarning, match="strongly skewed term: 'amount'"):
+    with pytest.warns(cl.CreditWarning, match="skewed term: 'amount'"):
         model = cl.reject_inference(
             "default ~ a + amount", data[data.accepted], acceptance=ACCEPTANCE, **summary
         )
     assert model.acceptance_table()["s.e."].isna().all()
     assert model.bse.values == approx(fit("default ~ a + amount", 0).bse.values, rel=0.1)
+    with pytest.warns(cl.CreditWarning, match="no p-value"):
+        assert np.isnan(model.ignorability_test().p_value)

@@ -1,0 +1,81 @@
+"""Checks that a logit of the accepted loans suits the rejects, and of an acceptance model."""
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, log_expit
+
+from .._checks import Array
+from .._distributions import chi_square_tail
+from .._errors import InputError, listing
+from ..models.fitting import fit_glm
+from .explanations import ROOM_IF_ASSIGNED
+from .overlap import are_many
+
+
+def _deviance(log_odds: Array, outcome: Array) -> float:
+    return float(-2 * log_expit(np.where(outcome, log_odds, -log_odds)).sum())
+
+
+def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tuple[Array, float]:
+    """The coefficients of a logit on both tables, and the likelihood-ratio p-value of ``more``."""
+    both = pd.concat([x, more], axis=1)
+    small, large = fit_glm(x, outcome).params, fit_glm(both, outcome).params
+    gain = _deviance(x.to_numpy() @ small, outcome) - _deviance(both.to_numpy() @ large, outcome)
+    return large, float(chi_square_tail(max(gain, 0), more.shape[1]))
+
+
+def extrapolated(x: Array, seen: Array, params: Array) -> str | None:
+    """Say if many rejects lie beyond the loans, in their PD or in a score fitted to rejection."""
+    if seen.all():
+        return None
+    old_score = x @ np.linalg.lstsq(x, 1.0 * ~seen, rcond=None)[0]
+    beyond = max((score > score[seen].max()).sum() for score in (x @ params, old_score))
+    if not are_many(beyond, seen):
+        return None
+    return (
+        f"{beyond:,} of the {(~seen).sum():,} rejects lie beyond every accepted loan, as after a "
+        "strict cut-off. Their PDs are extrapolated, and may be far too high or too low. No "
+        "outcome can check them; censoring_bounds (chapter 3) still applies."
+    )
+
+
+def _wrong_shape(x: pd.DataFrame, seen: Array, is_bad: Array, params: Array) -> str | None:
+    """Pregibon's link test: does the square of the log-odds improve the fit, and move the rate?"""
+    log_odds = x.to_numpy() @ params
+    square = pd.DataFrame({"(square)": log_odds**2}, x.index)
+    try:
+        curved, p_value = _with_more_terms(x[seen], square[seen], is_bad[seen])
+    except InputError:  # with one dummy, for example, the square is nothing new
+        return None
+    rate, other = expit(log_odds).mean(), expit(np.column_stack([x, square]) @ curved).mean()
+    if p_value >= 0.05 or abs(other - rate) < ROOM_IF_ASSIGNED * rate:
+        return None
+    return (
+        "A logit with this formula does not fit the accepted loans (link test, at the 5% level). "
+        f"It gives the applicants a bad rate of {rate:.1%}, and a curved one gives {other:.1%}. "
+        "Transform or bin the regressors, or compare method='reweighting'."
+    )
+
+
+def doubt_about_logit(x: pd.DataFrame, seen: Array, is_bad: Array) -> str | None:
+    """Why the accepted loans' logit may give the rejects wrong PDs, even if a score chose them."""
+    is_complete = x.notna().all(axis=1).to_numpy()
+    x, seen, is_bad = x[is_complete], seen[is_complete], is_bad[is_complete]
+    if seen.all():
+        return None
+    params = fit_glm(x[seen], is_bad[seen]).params
+    return extrapolated(x.to_numpy(), seen, params) or _wrong_shape(x, seen, is_bad, params)
+
+
+def omitted_from_acceptance(x: pd.DataFrame, z: pd.DataFrame, seen: Array) -> str | None:
+    """Say if terms of the formula predict acceptance, and the acceptance model ``z`` lacks them."""
+    omitted = x.drop(columns=z.columns, errors="ignore")
+    try:
+        if omitted.empty or _with_more_terms(z, omitted, seen)[1] >= 0.001:
+            return None
+    except InputError:  # z holds them in another form
+        return None
+    return (
+        f"Acceptance also depends on some of {listing(omitted.columns)}, which acceptance= lacks. "
+        "The estimates are then biased. Add the formula's terms to acceptance=."
+    )
