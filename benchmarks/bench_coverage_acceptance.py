@@ -133,7 +133,9 @@ def run():
         rates = runs.drop(columns=["warned", "wrong"]).mean()
         detail = "; ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
         report(f"{label(cell)}: warns, %", 100 * runs.warned.mean(), detail=detail)
-        if len(warned := runs.warned[runs.wrong]):
+        if cell.get("method") == "accepted_only":  # it assumes a score, but has sampling error
+            report("  wrong without a warning, %", 100 * (runs.wrong & ~runs.warned).mean(), most=8)
+        elif len(warned := runs.warned[runs.wrong]):
             detail = f"{len(warned):,} of {len(runs):,} runs"
             report("  of the wrong rates, %", 100 * warned.mean(), least=90, detail=detail)
     for cell in SOURCE_CELLS:

@@ -237,7 +237,8 @@ def clustered(one_run, **design):
     rows = repeat(one_run, min(RUNS, 400), **design).astype(float)
     label = ", ".join(f"{key} {value}" for key, value in design.items())
     name = rows.filter(like="clustered:").mean().idxmin()
-    coverage(f"{label}: the worst, {name}", rows[name])
+    least = None if design.get("drift") else 92  # the result says that it cannot allow for that
+    coverage(f"{label}: the worst, {name}", rows[name], least=least)
     plain = rows.filter(like="plain:").mean().min()
     widening = (rows["clustered width"] / rows["plain width"]).median()
     print(

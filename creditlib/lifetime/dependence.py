@@ -128,9 +128,9 @@ def clustered_errors(
         )
         notes = [
             f"{method} The clusters follow each other in time, so the errors also allow for shocks "
-            "that last and fade. They can still be too small if each region or segment has lasting "
-            "shocks of its own. A missing cause that moves with a regressor through all the data "
-            "cannot be told from that regressor."
+            "that last and fade. They can still be too small if a slope drifts, or if regions have "
+            "lasting shocks of their own. A missing cause that moves with a regressor through all "
+            "the data cannot be told from that regressor."
         ]
     if len(lost := terms[np.isnan(np.diag(cov))]):
         reason = (
