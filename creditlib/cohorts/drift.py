@@ -1,16 +1,14 @@
 """Warnings that the members drawn for a cohort are unlike its real ones."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
+import pandas as pd
 
+from .._checks import Array
 from .._errors import warn
 from .members import names_of
+from .model_error import Borrowers
 from .posterior import overall_rate
 from .utility import equivalent, monte_carlo_error
-
-if TYPE_CHECKING:
-    from .ranking import CohortScores
 
 UNTIED = 'Keep related columns together= in one draw, or use sampling="borrowers".'
 #: By how many points the drawing may move the mean scores before we say so.
@@ -19,11 +17,14 @@ MOST_DRIFT = 20
 USUAL_AVERSION = 0.001
 
 
-def warn_of_mean_drift(result: "CohortScores") -> bool:
-    """PD(x*) and the normal term should cancel on average; unlike members keep them from it."""
-    drift = result.scores.mean().to_numpy() - 1000 * (1 - result._defaulted.mean(axis=1))
-    filled = result.table[result.table.loans > 0]
-    noise = 4 * 1000 * filled.sd_pd * np.sqrt(2 / len(result.scores))
+def warn_of_mean_drift(filled: pd.DataFrame, if_repaid: Array) -> bool:
+    """PD(x*) and the normal term should cancel on average; unlike members keep them from it.
+
+    ``filled`` is the table of the cohorts that have loans. ``if_repaid`` has a row for each, with
+    its drawn scores had none of them defaulted.
+    """
+    drift = if_repaid.mean(axis=1) - 1000
+    noise = 4 * 1000 * filled.sd_pd * np.sqrt(2 / if_repaid.shape[1])
     if np.average(np.abs(drift) - noise, weights=filled.loans) <= MOST_DRIFT:
         return False
     warn(
@@ -33,12 +34,12 @@ def warn_of_mean_drift(result: "CohortScores") -> bool:
     return True
 
 
-def warn_of_changed_order(result: "CohortScores", a: float) -> None:
+def warn_of_changed_order(
+    filled: pd.DataFrame, if_repaid: Array, real: Borrowers, a: float
+) -> None:
     """Warn if the drawing moves two certainty equivalents apart by more than luck does."""
-    if (real := result._borrowers) is None:
+    if abs(a) * 1000 * filled.sd_pd.max() > 2:  # the draws seldom reach the tail that decides
         return
-    filled = result.table[result.table.loans > 0]
-    if_repaid = result.scores.to_numpy().T + 1000 * result._defaulted
     drawn = np.array([equivalent(scores, a) for scores in if_repaid])
     noise = 4 * np.array([monte_carlo_error(scores, a) for scores in if_repaid])
 

@@ -41,9 +41,13 @@ class CohortScores(Result):
         a = check.number(risk_aversion, "risk_aversion")
         return pd.Series([function(s, a) for s in self.scores.to_numpy().T], self.scores.columns)
 
+    def _without_defaults(self) -> tuple[pd.DataFrame, Array]:
+        """The cohorts that have loans, and their scores had no draw defaulted."""
+        return self.table[self.table.loans > 0], self.scores.to_numpy().T + 1000 * self._defaulted
+
     def _check_draws(self, risk_aversion: float) -> None:
-        if risk_aversion != USUAL_AVERSION:
-            warn_of_changed_order(self, risk_aversion)
+        if risk_aversion != USUAL_AVERSION and self._borrowers is not None:
+            warn_of_changed_order(*self._without_defaults(), self._borrowers, risk_aversion)
 
     def ranking(self, risk_aversion: float = 0.001, *, margin: float = 0.5) -> pd.DataFrame:
         """The cohorts from best to worst, by certainty equivalent ``ce``.

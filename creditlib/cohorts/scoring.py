@@ -130,6 +130,7 @@ def score_cohorts(
     about_draws = [message for message in about_draws if CHECK_UNIT not in message]
     for message in about_members or [f"Among the drawn members: {m}" for m in about_draws[:1]]:
         warn(message)
-    if not warn_of_mean_drift(result):
-        warn_of_changed_order(result, USUAL_AVERSION)
+    filled, if_repaid = result._without_defaults()
+    if not warn_of_mean_drift(filled, if_repaid):
+        warn_of_changed_order(filled, if_repaid, borrowers, USUAL_AVERSION)
     return result

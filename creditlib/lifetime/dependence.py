@@ -126,6 +126,7 @@ def clustered_errors(
         cov, df = _widest(
             with_lasting_shocks(rows, period), from_slow_waves(rows, period), (cov, df)
         )
+        df = np.minimum(df, len(labels) - 1)
         notes = [
             f"{method} The clusters follow each other in time, so the errors also allow for shocks "
             "that last and fade. They can still be too small if a slope drifts, or if regions have "

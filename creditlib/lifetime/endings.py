@@ -157,7 +157,7 @@ def loan_months(
         if np.ndim(entry):
             raise InputError('entry must name a column of data, as in entry="age_when_bought".')
         unseen = read_entry(check.column(data, entry), length, ending, entry).astype(int)
-    elif "entry" in rest and pd.to_numeric(rest["entry"], errors="coerce").gt(0).any():
+    elif (rest.loc[:, rest.columns == "entry"].select_dtypes("number") > 0).any(axis=None):
         warn(
             "data has a column 'entry', but every loan gets rows from its opening. If it holds the "
             'ages at which the watching began, pass entry="entry", or the hazards are too low.'

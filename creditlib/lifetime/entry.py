@@ -31,13 +31,15 @@ def sum_between(first: Array, stop: Array, values: Array, rows: int) -> Array:
     return np.asarray(changes.cumsum()[:rows])
 
 
-def _by_date_and_age(opened: Array, entry: Array, months: Array, has_ended: Array) -> Array:
+def _by_date_and_age(
+    opened: Array, entry: Array, months: Array, has_ended: Array, weight: Array
+) -> Array:
     """Two tables, of the loans at risk and of the endings, by calendar month and by age."""
     start, ages = (opened - opened.min()).astype(int), months.max() + 1
     changes, endings = np.zeros((2, start.max() + 1, ages + 1))
-    np.add.at(changes, (start, entry + 1), 1)
-    np.add.at(changes, (start, months + 1), -1)
-    np.add.at(endings, (start, months), has_ended)
+    np.add.at(changes, (start, entry + 1), weight)
+    np.add.at(changes, (start, months + 1), -weight)
+    np.add.at(endings, (start, months), weight * has_ended)
     by_opening = np.array([changes.cumsum(axis=1), endings])
     by_date = np.zeros((2, start.max() + ages, ages))
     for age in range(ages):
@@ -46,14 +48,17 @@ def _by_date_and_age(opened: Array, entry: Array, months: Array, has_ended: Arra
 
 
 def warn_if_endings_are_missing(
-    opened: Array, entry: Array, months: Array, has_ended: Array
+    opened: Array, entry: Array, months: Array, has_ended: Array, weight: Array
 ) -> None:
     """Point out a file that lacks most of the loans which ended before some date.
 
     For each date, the later months of loans of the same ages show how many endings the months
     until then should have had.
     """
-    until = _by_date_and_age(opened, entry, months, has_ended).cumsum(axis=1)
+    if not has_ended.any():
+        return
+    weight = weight / weight[has_ended].mean()  # a row is one piece of evidence, however heavy
+    until = _by_date_and_age(opened, entry, months, has_ended, weight).cumsum(axis=1)
     at_risk, endings = until
     later_at_risk, later_endings = until[:, -1:] - until
     # Mantel and Haenszel's sums, by age. Their ratio is the earlier hazard over the later one.
@@ -66,5 +71,6 @@ def warn_if_endings_are_missing(
         warn(
             f"Until the end of {last}, loans end far less often than loans of the same ages do "
             "later. If the file lacks the loans that ended before they were bought or the records "
-            "began, the bad rates are too low. Give the last month without full records as entry=."
+            "began, the bad rates are too low. Give the last month without full records as entry=. "
+            "If the file is complete, and the terms or the economy changed, do nothing."
         )

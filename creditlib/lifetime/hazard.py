@@ -263,9 +263,10 @@ def hazard_logit(
         Student's t, with each coefficient's effective number of clusters as its degrees of
         freedom, so take them from ``confint`` and ``summary``. If the loans pass through the
         clusters in one order, as through calendar months, the errors also allow for shocks that
-        are correlated from one period to the next. Each interval is then the widest of three: by
-        the jackknife, by an AR(1) model of one common shock, and by the equal-weighted cosine
-        estimator.
+        are correlated from one period to the next. Each 95% interval is then the widest of three:
+        by the jackknife, by an AR(1) model of one common shock, and by the equal-weighted cosine
+        estimator, which has only three degrees of freedom. Without shocks, that makes it typically
+        one and a half to two times as wide as it need be, and more at higher levels.
     weights
         How many loans each loan stands for: values, or the name of a column.
     allow_missing_months

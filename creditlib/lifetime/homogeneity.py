@@ -42,14 +42,20 @@ def compare_periods(
     period, labels = pd.factorize(column)
     if len(labels) > MOST_PERIODS:
         raise InputError(f"time has {len(labels):,} values. Give each move's month or year.")
+    counts, every = np.zeros((2, len(states), len(labels), len(states)))
+    np.add.at(every, (start, period, end), weight)
     if loan is None:
         basis = "The test assumes independent moves. If a borrower has several loans, pass loan=."
     else:
         pairs = pd.DataFrame({"loan": check.series(loan, "loan").to_numpy(), "period": period})
         repeats = pairs.sample(frac=1, random_state=0).duplicated().sort_index().to_numpy()
         weight = np.where(repeats, 0, weight)
-        basis = "The test takes one move of each loan in each period." if repeats.any() else ""
-    counts = np.zeros((len(states), len(labels), len(states)))
+        basis = ""
+        if repeats.any():
+            basis = (
+                "The test takes one move of each loan in each period, which is "
+                f"{(~repeats).sum():,} of the {len(repeats):,} rows."
+            )
     np.add.at(counts, (start, period, end), weight)
     if not (tables := comparable(counts)):
         return None, f"{AVERAGE}. They are too few to test whether periods differ."
@@ -65,7 +71,7 @@ def compare_periods(
     else:
         finding = (
             f"The matrix is not the same in every period (at the 5% level): "
-            f"{_widest_range(counts, states)}. {AVERAGE}, and do not hold for one period or for "
+            f"{_widest_range(every, states)}. {AVERAGE}, and do not hold for one period or for "
             "the future."
         )
     return test, f"{finding} {basis}".strip()

@@ -336,7 +336,9 @@ def vintages(
     if entry is not None:
         entered = _entry_ages(entry, next(iter(entry_date), None), start, end)
         on_book = _without_unwatched(on_book, entered, months, has_ended)
-    warn_if_endings_are_missing(*(each[on_book] for each in (first, entered, months, has_ended)))
+    warn_if_endings_are_missing(
+        *(each[on_book] for each in (first, entered, months, has_ended, weight))
+    )
     vintage, names = periods(start.rows(on_book), period)
     columns = {
         "vintage": pd.Categorical.from_codes(vintage, names, ordered=True),

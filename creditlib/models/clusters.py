@@ -20,26 +20,29 @@ FALSE_ALARMS = 0.001
 #: The first count of ``_share_outcomes`` over the second is (1 - r) / (1 + r), if outcomes within
 #: a value have the correlation r. This limit is r = 0.18, far more than a town's loans have.
 MOST_DISAGREEMENT = 0.7
-#: The features are compared on so many pairs of rows.
-FEWEST_PAIRS, MOST_PAIRS = 30, 500
+#: A column with fewer repeated values is more likely a month or an age than a borrower.
+FEWEST_BORROWERS = 100
+#: Values within this share of a column's distinct values are nearly equal.
+NEAR = 0.02
+#: A large table is judged by a sample of its rows, and their likeness by a sample of its columns.
+MOST_ROWS, MOST_COLUMNS = 100_000, 30
 
 
 def _ordered_codes(column: pd.Series) -> Array:
-    """A code for each value: in the values' order if they are numbers or dates, else at random."""
-    if column.dtype.kind in "iufmM":
+    """A code for each value, and -1 if it is missing. Numbers and dates keep their order."""
+    if column.dtype.kind == "f":
+        return np.asarray(pd.factorize(column.to_numpy(float, na_value=np.nan), sort=True)[0])
+    if column.dtype.kind in "iumM":
         return np.asarray(pd.factorize(column, sort=True)[0])
     codes = value_codes(column)
-    return np.asarray(np.random.default_rng(0).permutation(codes.max() + 1)[codes])
+    at_random = np.random.default_rng(0).permutation(codes.max() + 2)[codes]
+    return np.where(column.isna(), -1, at_random)
 
 
-def _triples(column: pd.Series, shuffled: Array) -> Array:
+def _triples(codes: Array) -> Array:
     """Three rows for each repeated value: two with that value, and one with the next."""
-    rows = shuffled[column.notna().to_numpy()[shuffled]]
-    if not len(rows):
-        return np.empty((3, 0), int)
-    codes = _ordered_codes(column.iloc[rows])
-    order = np.argsort(codes, kind="stable")
-    codes, rows = codes[order], rows[order]
+    rows = np.argsort(codes, kind="stable")[(codes < 0).sum() :]
+    codes = codes[rows]
     last = np.flatnonzero(np.diff(codes))  # the last row of each value that has a next value
     last = last[(last > 0) & (codes[last - 1] == codes[last])]
     return np.array([rows[last], rows[last - 1], rows[last + 1]])
@@ -53,19 +56,19 @@ def _share_outcomes(triples: Array, is_bad: Array, level: float) -> bool:
     return bool(own < MOST_DISAGREEMENT * neighbours and bdtr(own, own + neighbours, 0.5) < level)
 
 
-def _share_features(triples: Array, data: pd.DataFrame) -> bool:
-    """Whether rows with the same value are nearly equal in most of the other columns too."""
-    if triples.shape[1] < FEWEST_PAIRS:
+def _share_features(triples: Array, positions: Array) -> bool:
+    """Whether rows with the same value are nearly equal in most of the other columns too.
+
+    ``positions`` has each row's place among the values of each column, from 0 to 1. A column that
+    is a smooth function of this one is nearly equal at the next value too, and does not count.
+    """
+    if triples.shape[1] < FEWEST_BORROWERS:
         return False
-    spread_out = triples[:, :: 1 + triples.shape[1] // MOST_PAIRS]
-    shared = 0
-    for _, column in data.iloc[spread_out.ravel()].items():
-        first, same, following = _ordered_codes(column).reshape(3, -1)
-        within, between = np.abs(first - same), np.abs(first - following)
-        nearer, further = (within < between).sum(), (within > between).sum()
-        shared += nearer >= FEWEST_PAIRS and nearer > 4 * further
-    others = shared - 1  # the column itself is always among them
-    return others >= 2 and others > (data.shape[1] - 1) / 2
+    first, same, following = positions[triples]
+    gain = np.abs(first - following) - np.abs(first - same)
+    nearer, further = (gain > NEAR).sum(axis=0), (gain < -NEAR).sum(axis=0)
+    shared = ((nearer >= FEWEST_BORROWERS / 4) & (nearer > 4 * further)).sum()
+    return bool(shared >= 2 and shared > (positions.shape[1] - 1) / 2)
 
 
 def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
@@ -75,16 +78,19 @@ def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
     """
     if (label := data.index.name) and label not in data and not data.index.is_unique:
         data = data.reset_index()
-    shuffled = np.random.default_rng(0).permutation(len(data))
+    if data.empty:
+        return None
+    rows = np.random.default_rng(0).permutation(len(data))[:MOST_ROWS]
+    codes = [_ordered_codes(column) for _, column in data.iloc[rows].items()]
+    compared = codes[:: 1 + len(codes) // MOST_COLUMNS]
+    positions = np.column_stack([each / max(each.max(), 1) for each in compared])
+    outcome, level = None if is_bad is None else is_bad[rows], FALSE_ALARMS / len(codes)
+
     found, most = None, 0
-    for name, column in data.items():
-        triples = _triples(column, shuffled)
+    for name, triples in zip(data.columns, map(_triples, codes), strict=True):
         if triples.shape[1] > most and (
-            _share_features(triples, data)
-            or (
-                is_bad is not None
-                and _share_outcomes(triples, is_bad, FALSE_ALARMS / data.shape[1])
-            )
+            _share_features(triples, positions)
+            or (outcome is not None and _share_outcomes(triples, outcome, level))
         ):
             found, most = name, triples.shape[1]
     return found

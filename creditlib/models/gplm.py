@@ -92,7 +92,7 @@ def _scale(t: Array, loans: Array, name: str) -> float:
     """A smooth variable's standard deviation, without any outliers that would swamp it."""
     if (far := outliers(t, loans)).any():
         cure = "Cap the variable, or smooth its logarithm or rank."
-        if len(np.unique(t[far])) <= far.sum() / 10:
+        if len(np.unique(t[far])) <= far.sum() / 3:
             cure = "They may be special codes: give each a dummy, and replace it by the median."
         warn(
             f"{name} has {far.sum():,} outliers ({t[far].min():.4g} to {t[far].max():.4g}), far "

@@ -79,7 +79,7 @@ def _doubt(method: str, sample: Sample, design: Design, data: pd.DataFrame) -> s
         try:
             with held_warnings():
                 x.loc[has_values] = np.asarray(design.matrix(data[has_values]))
-        except InputError as error:
+        except (InputError, TypeError) as error:
             return f"This fit cannot give every reject a PD. {error}"
     return doubt_about_logit(x, seen, sample.is_bad)
 

@@ -24,9 +24,9 @@ def has_long_tail(
     return is_between.any(axis=0) & (np.abs(third_moment) > most * variance**1.5)
 
 
-def are_many(rejects: int, seen: Array) -> bool:
-    """Whether so many rejects are more than the tail of the loans' distribution would hide."""
-    return bool(rejects > max(20, 0.1 * (~seen).sum()))
+def are_many(beyond: float, rejects: float) -> bool:
+    """Whether more rejects lie beyond the loans than chance would put there."""
+    return bool(beyond > max(20, 0.1 * rejects))
 
 
 def check_overlap(
@@ -42,7 +42,7 @@ def check_overlap(
                 )
         elif ranges:
             beyond = (~column.between(column[seen].min(), column[seen].max())).sum()
-            if are_many(beyond, seen):
+            if are_many(beyond, (~seen).sum()):
                 warn(
                     f"{beyond:,} rejects lie beyond every accepted loan in {name}, so such "
                     f"applicants seem never to be accepted. {NO_REMEDY}"

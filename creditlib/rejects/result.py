@@ -203,7 +203,8 @@ class RejectModel(IndexModel):
     ) -> pd.DataFrame:
         """Standard errors and percentile intervals from resampling applicants and refitting.
 
-        A fit without standard errors of its own gets no intervals, since they would fail too.
+        An interval always includes that of :meth:`confint`, because resamples miss the long tail of
+        a skewed regressor. A fit without standard errors of its own gets no intervals.
         """
         tail = check.tail(level)
         if self._sample.mean is not None:
@@ -218,6 +219,8 @@ class RejectModel(IndexModel):
                 raise FitError(f"{failed}. Merge rare categories or simplify the model.")
             warn(f"{failed} and were left out, so the spread may be too small.")
         lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0)
+        own = self.confint(level)
+        lower, upper = np.minimum(lower, own.lower), np.maximum(upper, own.upper)
         if self.bse.isna().any():
             warn(f"The bootstrap can give this fit no intervals. {self._caution}")
             lower = upper = np.nan

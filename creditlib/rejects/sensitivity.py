@@ -121,7 +121,7 @@ def reject_sensitivity(
     check_overlap(design, design.variables, data, seen, ranges=False)
 
     params = fit_glm(x[seen], is_bad, weight[seen]).params
-    if doubt := extrapolated(x.to_numpy(), seen, params):
+    if doubt := extrapolated(x.to_numpy(), seen, params, weight):
         warn(doubt)
     log_odds = x[~seen].to_numpy() @ params
     applicants, rejects, bad_loans = weight.sum(), weight[~seen].sum(), weight[seen] @ is_bad

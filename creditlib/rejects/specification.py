@@ -24,16 +24,18 @@ def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tup
     return large, float(chi_square_tail(max(gain, 0), more.shape[1]))
 
 
-def extrapolated(x: Array, seen: Array, params: Array) -> str | None:
+def extrapolated(x: Array, seen: Array, params: Array, weight: Array) -> str | None:
     """Say if many rejects lie beyond the loans, in their PD or in a score fitted to rejection."""
     if seen.all():
         return None
-    old_score = x @ np.linalg.lstsq(x, 1.0 * ~seen, rcond=None)[0]
-    beyond = max((score > score[seen].max()).sum() for score in (x @ params, old_score))
-    if not are_many(beyond, seen):
+    root = np.sqrt(weight)
+    old_score = x @ np.linalg.lstsq(root[:, None] * x, root * ~seen, rcond=None)[0]
+    beyond = max(weight @ (score > score[seen].max()) for score in (x @ params, old_score))
+    rejects = weight @ ~seen
+    if not are_many(beyond, rejects):
         return None
     return (
-        f"{beyond:,} of the {(~seen).sum():,} rejects lie beyond every accepted loan, as after a "
+        f"{beyond:,.0f} of the {rejects:,.0f} rejects lie beyond every accepted loan, as after a "
         "strict cut-off. Their PDs are extrapolated, and may be far too high or too low. No "
         "outcome can check them; censoring_bounds (chapter 3) still applies."
     )
@@ -64,16 +66,18 @@ def doubt_about_logit(x: pd.DataFrame, seen: Array, is_bad: Array) -> str | None
     if seen.all():
         return None
     params = fit_glm(x[seen], is_bad[seen]).params
-    return extrapolated(x.to_numpy(), seen, params) or _wrong_shape(x, seen, is_bad, params)
+    beyond = extrapolated(x.to_numpy(), seen, params, np.ones(len(x)))
+    return beyond or _wrong_shape(x, seen, is_bad, params)
 
 
 def omitted_from_acceptance(x: pd.DataFrame, z: pd.DataFrame, seen: Array) -> str | None:
     """Say if terms of the formula predict acceptance, and the acceptance model ``z`` lacks them."""
-    omitted = x.drop(columns=z.columns, errors="ignore")
+    unexplained = x - z.to_numpy() @ np.linalg.lstsq(z, x, rcond=None)[0]
+    omitted = x.loc[:, unexplained.std() > 1e-8 * x.abs().max()]
     try:
         if omitted.empty or _with_more_terms(z, omitted, seen)[1] >= 0.001:
             return None
-    except InputError:  # z holds them in another form
+    except InputError:  # separation, or collinear terms
         return None
     return (
         f"Acceptance also depends on some of {listing(omitted.columns)}, which acceptance= lacks. "

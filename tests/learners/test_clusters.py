@@ -108,3 +108,9 @@ def test_clusters_of_one_row_do_not_hide_the_borrowers():
     rows = monthly_rows().rename_axis("row").reset_index()
     with pytest.warns(cl.CreditWarning, match="same 'borrower'"):
         cl.cross_validate(NEAREST, rows, seed=0, cluster="row")
+
+
+def test_columns_that_are_computed_from_each_other_are_no_borrower():
+    score = np.random.default_rng(0).integers(300, size=3000)
+    loans = pd.DataFrame({"score": score, "odds": 2 ** (score / 20), "square": score**2})
+    assert clustering_column(loans, None) is None

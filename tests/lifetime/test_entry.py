@@ -238,3 +238,14 @@ def test_a_column_of_entries_is_not_ignored_silently(export):
         cl.default_curve(loans.months, loans.status, entry=loans.entry > 0)
     with pytest.raises(cl.InputError, match="True or False"):
         vintages(export, entry=loans.entry > 0)
+
+
+def test_a_whole_file_of_counts_seems_to_lack_nothing():
+    rng = np.random.default_rng(0)
+    opened = pd.Series(pd.period_range("2021-01", "2024-12", freq="M").repeat(400))
+    closed = opened + rng.geometric(0.03, len(opened))
+    loans = pd.DataFrame({"opened": opened, "closed": closed.where(closed <= "2024-12")})
+    loans["status"] = np.where(loans.closed.isna(), "open", "default")
+    counts = loans.value_counts(dropna=False).reset_index()
+    by_counts = vintages(counts, weights=counts["count"])
+    pd.testing.assert_frame_equal(by_counts.table, vintages(loans).table)

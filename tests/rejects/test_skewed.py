@@ -52,3 +52,9 @@ def test_without_the_rejects_rows_the_acceptance_model_has_no_errors():
     assert model.bse.values == approx(fit("default ~ a + amount", 0).bse.values, rel=0.1)
     with pytest.warns(cl.CreditWarning, match="no p-value"):
         assert np.isnan(model.ignorability_test().p_value)
+
+
+def test_the_bootstrap_is_never_narrower_than_the_sandwich():
+    model = fit("default ~ a + amount", 0)
+    resampled, own = model.bootstrap(resamples=10, seed=0), model.confint()
+    assert (resampled.lower <= own.lower).all() and (resampled.upper >= own.upper).all()

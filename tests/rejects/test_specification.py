@@ -45,3 +45,10 @@ def test_the_probit_names_terms_that_its_acceptance_model_lacks():
     with pytest.warns(cl.CreditWarning) as caught:
         cl.reject_inference(FORMULA, applicants(size=3000), **options)
     assert any("some of 'x1', 'x2'" in str(each.message) for each in caught)
+
+
+def test_counts_of_applicants_show_the_same_cutoff():
+    data = applicants().round({"x1": 0, "x2": 0}).assign(taken=lambda d: d.x1 < 2)
+    counts = data.value_counts(["x1", "x2", "default", "taken"]).reset_index()
+    with pytest.warns(cl.CreditWarning, match=f"of the {(~data.taken).sum():,} rejects lie beyond"):
+        cl.reject_sensitivity(FORMULA, counts, accepted="taken", odds_ratios=[1], weights="count")
