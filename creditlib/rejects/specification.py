@@ -31,7 +31,7 @@ def extrapolated(x: Array, seen: Array, params: Array, weight: Array) -> str | N
     root = np.sqrt(weight)
     old_score = x @ np.linalg.lstsq(root[:, None] * x, root * ~seen, rcond=None)[0]
     beyond = max(weight @ (score > score[seen].max()) for score in (x @ params, old_score))
-    rejects = weight @ ~seen
+    rejects = float(weight @ ~seen)
     if not are_many(beyond, rejects):
         return None
     return (
