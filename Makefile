@@ -47,7 +47,7 @@ bench: $(READY)
 clean:
 	rm -rf _build
 
-$(READY): requirements.txt pyproject.toml
+$(READY): requirements.txt pyproject.toml creditlib/_version.py
 ifeq ($(REQUIREMENTS),$(PINNED))
 	$(PYTHON) check_machine.py
 endif

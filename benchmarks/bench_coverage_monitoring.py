@@ -8,11 +8,11 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit, ndtr, ndtri
 
 import creditlib as cl
-from creditlib.practice.reference import Performance
-from creditlib.practice.stability import psi_by_bin
-from creditlib.production import lights
-from creditlib.production.performance import FEWEST, power
-from creditlib.production.slope import of_slope
+from creditlib.assessment.calibration_slope import of_slope
+from creditlib.assessment.checks import lights
+from creditlib.assessment.performance import FEWEST, power
+from creditlib.assessment.stability import psi_by_bin
+from creditlib.scorecards.reference import Performance
 
 from .study import level, repeat
 

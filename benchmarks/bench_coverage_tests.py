@@ -8,7 +8,7 @@ import pandas as pd
 from scipy.special import ndtr
 
 import creditlib as cl
-from creditlib.production import performance
+from creditlib.assessment import performance
 
 from .harness import report
 from .populations import population, sample, scores

@@ -7,7 +7,7 @@ import pandas as pd
 from scipy.special import expit, logit
 
 import creditlib as cl
-from creditlib.production.lights import ALARMS
+from creditlib.assessment.checks.lights import ALARMS
 
 from .harness import report
 from .study import RUNS, level, repeat

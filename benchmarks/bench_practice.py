@@ -12,8 +12,8 @@ import pandas as pd
 from scipy.stats import sem
 
 import creditlib as cl
-from creditlib.practice.calibration import calibration
-from creditlib.practice.scorecard import scorecard
+from creditlib.assessment.calibration import calibration
+from creditlib.scorecards.building import scorecard
 
 from .harness import peak_gb, ratio, report, timed
 

@@ -7,4 +7,8 @@ Each loads on first use, from where ``__init__.pyi`` says.
 
 import lazy_loader as _lazy_loader
 
+from . import _old_pickles
+from ._version import __version__ as __version__
+
+_old_pickles.register()
 __getattr__, __dir__, __all__ = _lazy_loader.attach_stub(__name__, __file__)

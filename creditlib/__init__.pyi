@@ -2,6 +2,12 @@
 
 from . import plots
 from ._errors import CreditWarning, FitError, InputError
+from ._inputs.outcomes import outcome
+from ._version import __version__ as __version__
+from .assessment.calibration import Calibration, calibration
+from .assessment.grades import MasterScale, assign_grades, correct_oversampling, master_scale
+from .assessment.profit import ProfitCurve, expected_loss, profit_curve
+from .assessment.stability import Stability, stability
 from .book.controls import slider
 from .book.explore import explore
 from .book.notebook import use_style
@@ -20,6 +26,7 @@ from .cohorts.simulation import score_cohorts_from_summary
 from .cohorts.utility import certainty_equivalent
 from .io import datasets
 from .io.reader import read_loans
+from .io.simulated_portfolio import simulate_portfolio
 from .learners.discriminant import Discriminant, discriminant
 from .learners.folds import CrossValidation, cross_validate
 from .learners.learner import Learner, learner
@@ -43,19 +50,6 @@ from .models.glm import GLM, logit, piecewise_logit, probit
 from .models.gplm import gplm
 from .models.gplm_result import GPLM
 from .models.splitting import split
-from .practice.binning import binning
-from .practice.calibration import Calibration, calibration
-from .practice.evidence import Binning
-from .practice.grades import MasterScale, assign_grades, correct_oversampling, master_scale
-from .practice.points import Scorecard
-from .practice.profit import ProfitCurve, expected_loss, profit_curve
-from .practice.scorecard import scorecard
-from .practice.stability import Stability, stability
-from .production.classifier import ScorecardClassifier
-from .production.loading import load_scorecard
-from .production.outcomes import outcome
-from .production.portfolio import simulate_portfolio
-from .production.screening import Screening, screen
 from .quality.binormal import Binormal, binormal
 from .quality.comparison import ScoreComparison, compare_scores
 from .quality.discrimination import Confusion, Discrimination, discrimination
@@ -63,9 +57,16 @@ from .rejects.inference import reject_inference
 from .rejects.result import RejectModel
 from .rejects.sensitivity import RejectSensitivity, reject_sensitivity
 from .rejects.simulation import RejectStudy, reject_inference_study, simulate_applicants
-from .report.document import Document, document
-from .report.monitoring import Monitoring, monitor
-from .report.validation import Validation, validate
+from .reports.development.report import Document, document
+from .reports.monitoring.report import Monitoring, monitor
+from .reports.validation.report import Validation, validate
+from .scorecards.binning.building import binning
+from .scorecards.binning.woe import Binning
+from .scorecards.building import scorecard
+from .scorecards.classifier import ScorecardClassifier
+from .scorecards.formats.json.reader import load_scorecard
+from .scorecards.scorecard import Scorecard
+from .scorecards.screening.screen import Screening, screen
 
 __all__ = [
     "GLM",

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from . import _checks as check
-from ._checks import Array, Column
 from ._errors import InputError, listing
+from ._inputs import checks as check
+from ._inputs.checks import Array, Column
+from ._inputs.outcomes import read_defaults
 from ._results import progress
 
 DIRECTIONS = {"riskier": 1.0, "safer": -1.0}
@@ -136,7 +137,7 @@ def tabulate(
     """Check the loans and count them by distinct score."""
     check.choice(higher, "higher", DIRECTIONS)
     check.aligned(default=default, score=score, weights=weights)
-    is_bad = check.outcome(default, bad)
+    is_bad = read_defaults(default, bad)
     values, labels = check.scores(score, "score")
     weight = check.weights(weights, is_bad)
     sign = DIRECTIONS[higher]

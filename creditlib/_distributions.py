@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 from scipy.special import betainc, chdtrc
 
-from ._arrays import Array
+from ._inputs.arrays import Array
 
 
 def normal_density(x: Any) -> Any:

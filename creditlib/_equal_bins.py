@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ._arrays import Array
+from ._inputs.arrays import Array
 
 
 def equal_cuts(below: Array, bins: int) -> Array:

@@ -5,12 +5,12 @@ import os
 import stat
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from importlib.metadata import version
 from os import PathLike
 from pathlib import Path
 from uuid import uuid4
 
 from ._errors import InputError, listing
+from ._version import __version__
 
 #: The endings that each kind of file may have. Insisting on them keeps it off any other kind.
 ENDINGS = {
@@ -25,7 +25,7 @@ ENDINGS = {
 
 
 def written_by() -> str:
-    return f"creditlib {version('creditlib')}"
+    return f"creditlib {__version__}"
 
 
 def destination(path: str | PathLike[str], kind: str, overwrite: bool) -> Path:

@@ -105,7 +105,7 @@ def _copied(value: Any) -> Any:
     return value.copy() if isinstance(value, np.ndarray | dict | list) else value
 
 
-class HandsOutCopies:
+class DefensiveCopies:
     """Each public field is read as a copy, so that changing it leaves the object as it was.
 
     The fields are stored under their own names, as older pickles have them.
@@ -142,3 +142,8 @@ class Result(ABC):
             f"<p><strong>{escape(self._title())}</strong></p>"
             f"{text_to_html(self.summary().astype(object).map(typeset))}{notes}</div>"
         )
+
+
+def notes_of(result: Result) -> list[str]:
+    """The notes that a result displays under its table."""
+    return result._notes()

@@ -11,7 +11,7 @@ import pytest
 import creditlib as cl
 from creditlib._files import write_whole
 from creditlib.cli import main
-from creditlib.practice.export import workbook
+from creditlib.scorecards.formats.excel import writer as workbook
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs modes and links")
 

@@ -16,28 +16,37 @@ STATISTICS = {
     "censoring",
     "rejects",
     "cohorts",
-    "practice",
-    "production",
+    "scorecards",
+    "assessment",
     "learners",
     "lifetime",
     "capital",
 }
 #: What the parts of each layer may not import. The modules named with a _ lie below all.
 ABOVE_REPORT = {"book", "cli", "ipywidgets"}
-ABOVE_STATISTICS = {"plots", "report", "matplotlib", *ABOVE_REPORT}
+ABOVE_STATISTICS = {"plots", "reports", "matplotlib", *ABOVE_REPORT}
 FORBIDDEN = {
     "_": {*STATISTICS, "io", *ABOVE_STATISTICS},
     "io": {*STATISTICS, *ABOVE_STATISTICS, "threading", "concurrent"},
     **{part: {"io", *ABOVE_STATISTICS} for part in STATISTICS},
-    "cohorts": {"practice", "production", "rejects", "io", *ABOVE_STATISTICS},
-    "plots": {"report", *ABOVE_REPORT},
-    "report": ABOVE_REPORT,
+    "cohorts": {"scorecards", "assessment", "rejects", "io", *ABOVE_STATISTICS},
+    "scorecards": {"assessment", "io", *ABOVE_STATISTICS},
+    "plots": {"reports", *ABOVE_REPORT},
+    "reports": ABOVE_REPORT,
     "book": {"cli"},
 }
 
 
+def run_time_nodes(node):
+    """Every node of a syntax tree, except those under ``if TYPE_CHECKING``."""
+    yield node
+    if not (isinstance(node, ast.If) and ast.unparse(node.test) == "TYPE_CHECKING"):
+        for child in ast.iter_child_nodes(node):
+            yield from run_time_nodes(child)
+
+
 def imports(package):
-    """What each module imports, in any form and in any place, as absolute names."""
+    """What each module imports at run time, in any form and in any place, as absolute names."""
     files = {
         ".".join(file.relative_to(package.parent).with_suffix("").parts): file
         for file in package.rglob("*.py")
@@ -45,7 +54,7 @@ def imports(package):
     graph = {}
     for module, file in files.items():
         found = graph[module.removesuffix(".__init__")] = set()
-        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+        for node in run_time_nodes(ast.parse(file.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Import):
                 found |= {alias.name for alias in node.names}
             elif isinstance(node, ast.ImportFrom):
@@ -99,12 +108,12 @@ def test_no_result_depends_on_the_folder_that_the_cache_ignores():
     ("sources", "fault"),
     [
         ({"models/a": "from creditlib.plots import style"}, "models.a imports creditlib.plots"),
-        ({"models/a": "import creditlib.report.b"}, "models.a imports creditlib.report.b"),
+        ({"models/a": "import creditlib.reports.b"}, "models.a imports creditlib.reports.b"),
         ({"models/a": "import creditlib as cl"}, "models.a imports creditlib"),
         ({"models/a": "def f():\n import matplotlib.pyplot"}, "imports matplotlib.pyplot"),
         ({"models/a": "from .. import _b, book", "_b": "", "book/__init__": ""}, "creditlib.book"),
         ({"_a": "from .models.b import c"}, "_a imports creditlib.models.b"),
-        ({"report/a": "from . import b", "report/b": "if False:\n from .a import c"}, "circle"),
+        ({"reports/a": "from . import b", "reports/b": "if False:\n from .a import c"}, "circle"),
         (
             {"models/a": "from ..quality.b import c", "quality/d": "from ..models.e import f"},
             "circle",

@@ -11,7 +11,7 @@ from typing import Any
 from urllib.parse import unquote
 
 from .._files import write_whole, writing
-from .._resources import bundled
+from ..io.resources import bundled
 
 Cell = dict[str, Any]
 

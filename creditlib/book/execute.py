@@ -17,8 +17,8 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
-from .._resources import bundled
 from .._results import BUILD_FLAG
+from ..io.resources import bundled
 
 #: The outputs of each cell of one page.
 Outputs = list[list[dict[str, Any]]]

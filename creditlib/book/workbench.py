@@ -15,9 +15,9 @@ import pandas as pd
 from .._errors import CreditWarning, InputError
 from .._results import building_book
 from ..io.reader import read_loans
-from ..report.form import READING, VALIDATING, Fields, picture, typed
-from ..report.validation import Validation, validate
-from ..report.words import label
+from ..reports.validation.report import Validation, validate
+from ..reports.words import label
+from .form import READING, VALIDATING, Fields, picture, typed
 
 
 def _download_link(report: Validation) -> str:

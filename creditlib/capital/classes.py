@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
 from .._errors import InputError
-from .._factor import one_correlation
+from .._inputs.checks import Array
+from .one_factor import one_correlation
 
 CLASSES = ("corporate", "mortgage", "other_retail", "revolving")
 

@@ -10,12 +10,12 @@ import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import chdtri, log_ndtr, logsumexp, ndtr, ndtri
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._errors import FitError, InputError, warn
-from .._factor import economies, rates_near, threshold_given
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from .._results import Result
 from .counts import loans_and_defaults
+from .one_factor import conditional_threshold, factor_nodes, rates_near
 
 #: The search runs between these correlations, which count as 0 and 1.
 LEAST, MOST = 1e-12, 0.99
@@ -94,8 +94,8 @@ def _profile(loans: Array, defaults: Array) -> Callable[[float], tuple[float, fl
     rates = rates_near(d, n)
 
     def deviance(threshold: float, rho: float) -> float:
-        z, weight = economies(ndtr(threshold), rho, rates)
-        given = threshold_given(ndtr(threshold), rho, z)
+        z, weight = factor_nodes(ndtr(threshold), rho, rates)
+        given = conditional_threshold(ndtr(threshold), rho, z)
         binomial = d * log_ndtr(given) + (n - d) * log_ndtr(-given)
         return float(-2 * logsumexp(binomial, b=weight, axis=1).sum())
 

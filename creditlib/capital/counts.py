@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.checks import Array
 
 
 def whole_numbers(values: Any, name: str) -> Array:

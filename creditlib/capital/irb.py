@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from scipy.special import ndtri
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array
 from .._errors import InputError, warn
-from .._factor import pd_given
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array
 from .classes import CLASSES, prescribed_correlation
+from .one_factor import conditional_pd
 
 #: The economy of the worst year in a thousand.
 BAD_YEAR = -ndtri(0.999)
@@ -99,6 +99,6 @@ def risk_weight(probability: Any, *, lgd: Any, asset_class: Any, maturity: Any =
             "value there. Basel II puts a floor of 0.0003 under corporate PDs."
         )
 
-    unexpected = np.maximum(pd_given(p, prescribed_correlation(p, classes), BAD_YEAR) - p, 0)
+    unexpected = np.maximum(conditional_pd(p, prescribed_correlation(p, classes), BAD_YEAR) - p, 0)
     capital = loss * unexpected * np.where(is_corporate, _maturity_adjustment(p, years), 1)
     return per_loan.labelled(12.5 * capital, *given.values(), maturity)

@@ -7,13 +7,13 @@ import numpy as np
 import pandas as pd
 from scipy.stats import binom
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array, Column
 from .._errors import InputError
-from .._factor import correlations
-from .._memory import count_in_memory
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array, Column
+from .._inputs.memory import count_in_memory
 from .._results import Result, readable
+from .one_factor import correlations
 from .portfolio import Portfolio, draw_losses
 
 #: So many scenarios must lie beyond a level for its measures, and for the shortfall's error.

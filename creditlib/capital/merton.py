@@ -8,10 +8,10 @@ import pandas as pd
 from scipy.optimize import brentq
 from scipy.special import log_ndtr, ndtr
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array
 from .._results import Result
 
 

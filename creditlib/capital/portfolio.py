@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtr, ndtri
 
-from .._arrays import Array, repeated
+from .._inputs.arrays import Array, repeated
 from .._results import progress
 
 #: A loan is small if its loss is at most this share of the s.d. of all the small loans' loss.

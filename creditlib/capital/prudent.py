@@ -6,11 +6,11 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ndtr
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
 from .._errors import InputError, warn
-from .._factor import correlated_tail, one_correlation
+from .._inputs import checks as check
+from .._inputs import per_loan
 from .counts import loans_and_defaults
+from .one_factor import correlated_tail, one_correlation
 
 
 def _upper_limit(loans: float, defaults: float, confidence: float, correlation: float) -> float:
@@ -24,7 +24,12 @@ def _upper_limit(loans: float, defaults: float, confidence: float, correlation: 
 
 
 def prudent_pd(
-    loans: Any, defaults: Any, *, confidence: float = 0.9, correlation: float = 0
+    loans: Any,
+    defaults: Any,
+    *,
+    level: float | None = None,
+    correlation: float = 0,
+    confidence: float = 0.9,
 ) -> Any:
     """Pluto and Tasche's (2005) most prudent PD for each grade, from one period's counts.
 
@@ -32,7 +37,7 @@ def prudent_pd(
     that a grade can have is one that it shares with all the worse grades. They are pooled, into
     n loans with d defaults, and the answer is the upper confidence limit for their PD::
 
-        P(at most d defaults among n loans) = 1 - confidence
+        P(at most d defaults among n loans) = 1 - level
 
     It is a bound, and lies well above the true PD in most samples.
 
@@ -40,10 +45,12 @@ def prudent_pd(
     ----------
     loans, defaults
         The counts in each grade, **best grade first**; or one number each, for a single grade.
-    confidence
-        How sure the bound is. For each grade it holds at least this often.
+    level
+        The confidence level, 0.9 if None. For each grade the bound holds at least this often.
     correlation
         The asset correlation. With one, the period may have been a lucky one, and the PDs rise.
+    confidence
+        Another name for ``level``.
 
     Examples
     --------
@@ -52,12 +59,13 @@ def prudent_pd(
     [0.0029, 0.0033, 0.0076]
     """
     n, d = loans_and_defaults(loans, defaults)
-    sure = check.number(confidence, "confidence", 0, 1, ends=False)
+    level, name = check.one_spelling(0.9, level=level, confidence=confidence)
+    sure = check.number(level, name, 0, 1, ends=False)
     rho = one_correlation(correlation)
     if n[-1] == 0:
         raise InputError("The last grade has no loans, so nothing bounds its PD. Leave it out.")
     if sure < 0.5:
-        warn(f"confidence={sure:g} gives a bound that fails more often than not. 0.9 is usual.")
+        warn(f"{name}={sure:g} gives a bound that fails more often than not. 0.9 is usual.")
 
     limits = np.array([_upper_limit(n[k:].sum(), d[k:].sum(), sure, rho) for k in range(len(n))])
     if (np.diff(limits) < 0).any():

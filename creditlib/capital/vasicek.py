@@ -8,12 +8,12 @@ import pandas as pd
 from scipy.special import ndtr, ndtri, owens_t
 from scipy.stats import binom
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array
 from .._errors import InputError
-from .._factor import correlations, economies, pd_given
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array
 from .._results import Result, progress
+from .one_factor import conditional_pd, correlations, factor_nodes
 
 
 def _counts(loans: int, probability: float, correlation: float) -> Array:
@@ -21,8 +21,10 @@ def _counts(loans: int, probability: float, correlation: float) -> Array:
     if correlation == 0:
         return np.asarray(binom.pmf(np.arange(loans + 1), loans, probability))
     two_errors_apart = np.sin(np.arange(0, np.pi / 2, 1 / np.sqrt(loans))) ** 2
-    z, weights = economies(probability, correlation, two_errors_apart)
-    pds = pd_given(probability, correlation, z[weights > 0]).round(100)  # SciPy overflows near 0
+    z, weights = factor_nodes(probability, correlation, two_errors_apart)
+    pds = conditional_pd(probability, correlation, z[weights > 0]).round(
+        100
+    )  # SciPy overflows near 0
     chances = np.zeros(loans + 1)
     for p, weight in progress(list(zip(pds, weights[weights > 0], strict=True)), "Economies"):
         reach = 12 * np.sqrt(loans * p * (1 - p)) + 30  # other counts have next to no chance
@@ -53,13 +55,13 @@ class Vasicek(Result):
     def given(self, economy: Any) -> Any:
         """The default rate in a year whose economy is Z. A bad year has a negative Z."""
         p, rho = self._with(economy=economy)
-        return self._labelled(pd_given(p, rho, per_loan.numbers(economy, "economy")), economy)
+        return self._labelled(conditional_pd(p, rho, per_loan.numbers(economy, "economy")), economy)
 
     def quantile(self, q: Any) -> Any:
         """The default rate that a share ``q`` of all years do not exceed."""
         p, rho = self._with(q=q)
         economy = -ndtri(per_loan.shares(q, "q")).clip(-1e200, 1e200)  # so that 0 times it is 0
-        return self._labelled(pd_given(p, rho, economy), q)
+        return self._labelled(conditional_pd(p, rho, economy), q)
 
     def _standardised(self, x: Any) -> tuple[Array, Array, Array]:
         """Φ⁻¹(x), the -Z at which the rate is x, and whether the rate is always the PD."""

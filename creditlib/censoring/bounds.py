@@ -8,12 +8,12 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import Counts, ScoreCounts, tabulate, whole
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from .._results import Result
-from ..quality import phantoms
+from ..quality import bootstrap
 from ..quality.discrimination import warn_if_reversed
 from ..quality.indexes import auc, gap
 from . import extremes, intervals, known_scores
@@ -118,10 +118,10 @@ class CensoringBounds(Result):
         table = {"observed": caught / corners.bads, "lower": lower, "upper": upper}
         return pd.DataFrame(table, pd.Index(share, name="rejected"))
 
-    def _cautious(self, tail: float, redraw: phantoms.Redraw) -> Array:
+    def _cautious(self, tail: float, redraw: bootstrap.Redraw) -> Array:
         """The intervals, from a table in bands if it is long, and moved back by what that cost."""
         counts = self._corners if self._scored is None else self._counts
-        rows = phantoms.band_edges(len(counts.bad))
+        rows = bootstrap.band_edges(len(counts.bad))
         if self._scored is None:
             known = counts.at(rows), self._rejects, self.rule, self.method
             ends, banded = (
@@ -136,7 +136,7 @@ class CensoringBounds(Result):
             )
         ends += np.subtract(self._ends, banded)[:, None]
         least_t = 0 if self.method == "sharp" else -1
-        return phantoms.holding(ends.clip([[least_t], [0], [-1], [-1]], 1), self._ends)
+        return bootstrap.holding(ends.clip([[least_t], [0], [-1], [-1]], 1), self._ends)
 
     def confint(
         self,
@@ -151,10 +151,10 @@ class CensoringBounds(Result):
         ``method`` is as in :meth:`Discrimination.confint`. The ``"percentile"`` intervals for T
         lie too high, and do not take ``reject_scores``.
         """
-        check.choice(method, "method", phantoms.METHODS)
+        check.choice(method, "method", bootstrap.METHODS)
         tail = check.tail(level)
         if method == "cautious":
-            lower, upper = self._cautious(tail, phantoms.Redraw.of(resamples, seed)).T
+            lower, upper = self._cautious(tail, bootstrap.Redraw.of(resamples, seed)).T
         elif self._scored is None:
             known = self._corners, self._rejects, self.rule, self.method
             lower, upper = intervals.percentile(*known, tail, resamples, seed).T

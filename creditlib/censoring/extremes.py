@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
 from .._counts import Counts
+from .._inputs.checks import Array
 from ..quality.indexes import concordant_pairs
 
 RULES = ("any", "cutoff")

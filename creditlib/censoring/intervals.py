@@ -10,10 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from .._checks import Array
 from .._counts import Counts
+from .._inputs.checks import Array
+from ..quality.bootstrap import Redraw, limits, limits_of_maximum
 from ..quality.indexes import gap
-from ..quality.phantoms import Redraw, limits, limits_of_maximum
 from . import extremes, known_scores
 
 

@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import Counts, ScoreCounts, running_total
 from .._errors import InputError, listing
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from ..quality.indexes import gap
 
 

@@ -4,10 +4,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .. import _checks as check
 from .._counts import tabulate
 from .._errors import InputError
-from .._memory import count_in_memory
+from .._inputs import checks as check
+from .._inputs.memory import count_in_memory
 from .._results import progress
 from ..quality.indexes import auc, gap
 from . import extremes

@@ -10,7 +10,7 @@ from typing import Any, NoReturn, TextIO
 
 from .._errors import CreditWarning, InputError
 from ..book.course import write_notebooks
-from ..report.words import label
+from ..reports.words import label
 from . import build, graded, report, scoring
 from .common import Given
 

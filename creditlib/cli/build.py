@@ -8,21 +8,21 @@ from typing import Any
 
 import pandas as pd
 
-from .._dates import read_dates
 from .._errors import InputError, held_warnings, listing, warn
 from .._files import write_whole
-from .._names import find_name
-from .._statuses import Statuses, read_statuses
+from .._inputs.dates import read_dates
+from .._inputs.names import find_name
+from .._inputs.outcomes import Statuses, read_statuses
 from ..models.splitting import split
-from ..practice.bins import holds_categories
-from ..practice.export.record import as_json
-from ..practice.fitting import NothingToScore
-from ..practice.leaks import TO_KEEP
-from ..practice.points import Scorecard
-from ..practice.scorecard import scorecard
-from ..production.screening import screen
-from ..report.document import document
-from ..report.words import label
+from ..reports.development.report import document
+from ..reports.words import label
+from ..scorecards.binning.bins import holds_categories
+from ..scorecards.building import scorecard
+from ..scorecards.fitting import NothingToScore
+from ..scorecards.formats.json.writer import as_json
+from ..scorecards.scorecard import Scorecard
+from ..scorecards.screening.leakage import TO_KEEP
+from ..scorecards.screening.screen import screen
 from . import common
 from .common import SEVERAL, Given, options
 
@@ -239,7 +239,7 @@ def run(given: Given) -> str:
     paper = document(card, development, held_out, **about)
     contents = {"output": as_json(card), "document": paper._html(standalone=True).encode()}
     if "workbook" in files:
-        from ..practice.export.workbook import as_workbook  # openpyxl is slow to import
+        from ..scorecards.formats.excel.writer import as_workbook  # openpyxl is slow to import
 
         contents["workbook"] = as_workbook(card)
     if "sql" in files:

@@ -8,12 +8,12 @@ from typing import Any
 
 import pandas as pd
 
-from .._dates import READINGS
 from .._errors import InputError
 from .._files import destination
-from .._periods import PERIODS
+from .._inputs.dates import READINGS
+from .._inputs.periods import PERIODS
+from ..assessment.grades import master_scale
 from ..io.reader import read_loans
-from ..practice.grades import master_scale
 
 #: The flags that were typed, by their names in Python.
 Given = dict[str, Any]

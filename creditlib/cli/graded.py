@@ -9,7 +9,7 @@ from ..book.graded.handout import ASSIGNMENTS, hand_out
 from ..book.graded.marking import mark, read_key
 from ..book.graded.students import read_secret, read_students
 from ..io.writer import as_csv
-from ..report.words import counted, label
+from ..reports.words import counted, label
 from . import common
 from .common import Given
 

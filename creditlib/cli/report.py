@@ -4,9 +4,9 @@ import argparse
 from inspect import signature
 from pathlib import Path
 
-from .._names import find_name
-from ..report.sample import SCALES
-from ..report.validation import validate
+from .._inputs.names import find_name
+from ..reports.sample import SCALES
+from ..reports.validation.report import validate
 from . import common
 from .common import SEVERAL, Given
 

@@ -9,14 +9,14 @@ import pandas as pd
 
 from .._errors import InputError, held_warnings, listing
 from .._files import write_whole
-from .._names import find_name
+from .._inputs.names import find_name
 from ..io.cells import Cells
 from ..io.spelling import is_number
 from ..io.writer import as_csv
-from ..practice.points import Scorecard
-from ..production.loading import load_scorecard
-from ..report.monitoring import monitor
-from ..report.words import percent
+from ..reports.monitoring.report import monitor
+from ..reports.words import percent
+from ..scorecards.formats.json.reader import load_scorecard
+from ..scorecards.scorecard import Scorecard
 from . import common
 from .common import SEVERAL, Given
 

@@ -7,8 +7,8 @@ the spread of its PDs. Each world has rates, spreads and Monte Carlo errors of i
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
 from .._errors import warn
+from .._inputs.checks import Array
 from .model_error import Borrowers, Centres, given_centres, model_centres
 from .posterior import Posterior, overall_rate
 from .ties import warn_of_ties

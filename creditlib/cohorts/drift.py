@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
 from .._errors import warn
+from .._inputs.checks import Array
 from .members import names_of
 from .model_error import Borrowers
 from .posterior import overall_rate

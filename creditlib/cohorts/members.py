@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtr, ndtri
 
-from .. import _checks as check
-from .._categories import refuse_twins
-from .._checks import Array
 from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.categories import refuse_twins
+from .._inputs.checks import Array
 
 MOST_COHORTS = 2_000
 

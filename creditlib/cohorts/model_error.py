@@ -17,7 +17,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit, ndtri
 
-from .._checks import Array
+from .._inputs.checks import Array
 from ..models.fitting import deviance
 
 #: The precision of the normal prior on each element of γ, which keeps its estimate finite.

@@ -8,8 +8,8 @@ The strength lies on a grid, and arrays that depend on it have a row for each po
 import numpy as np
 from scipy.special import betaln, softmax
 
-from .._arrays import repeated
-from .._checks import Array
+from .._inputs.arrays import repeated
+from .._inputs.checks import Array
 from .model_error import Centres
 
 #: The grid for τ, the standard deviation of the cohorts' log-odds around their prior means.

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import brentq
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.checks import Array
 from .._results import Result
 from .chances import rank_shares
 from .drift import USUAL_AVERSION, warn_of_changed_order

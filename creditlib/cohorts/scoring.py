@@ -6,12 +6,12 @@ from typing import Any, cast
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._arrays import repeated
-from .._checks import Array, Column
 from .._errors import InputError, held_warnings, listing, warn
-from .._memory import count_in_memory
-from .._spread import CHECK_UNIT
+from .._inputs import checks as check
+from .._inputs.arrays import repeated
+from .._inputs.checks import Array, Column
+from .._inputs.memory import count_in_memory
+from .._inputs.ranges import CHECK_UNIT
 from ..models import contract
 from .drift import UNTIED, USUAL_AVERSION, warn_of_changed_order, warn_of_mean_drift
 from .members import characteristics_of, cohorts_of, deterministic_scores, predict

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import expit, logit
 
-from .._checks import Array
 from .._errors import InputError
+from .._inputs.checks import Array
 
 
 def fit_prior(loans: Array, defaults: Array, centre: Array | None = None) -> tuple[Array, float]:

@@ -6,10 +6,10 @@ from hashlib import sha256
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import InputError
-from .._memory import count_in_memory
+from .._inputs import checks as check
+from .._inputs.checks import Array
+from .._inputs.memory import count_in_memory
 from .._results import progress
 from .model_error import Borrowers
 from .ranking import CohortScores
@@ -83,6 +83,7 @@ def score_cohorts_from_summary(
 
     ``summary`` has one row per cohort and the columns ``default_rate``, ``mean_pd`` and
     ``sd_pd``, all as fractions. Shrinkage and rank probabilities also need ``loans``.
+    The first column may also be named ``bad_rate``.
 
     Examples
     --------
@@ -100,9 +101,10 @@ def score_cohorts_from_summary(
     summary = check.frame(summary, "summary")
     if summary.index.has_duplicates:
         raise InputError("summary names a cohort twice in its index. Give each one row.")
+    uses_bad_rate = "bad_rate" in summary and "default_rate" not in summary
     rate, mean, sd = (
         check.probabilities(check.column(summary, name), name)
-        for name in ("default_rate", "mean_pd", "sd_pd")
+        for name in ("bad_rate" if uses_bad_rate else "default_rate", "mean_pd", "sd_pd")
     )
     loans = np.full(len(summary), np.nan)
     if shrink or "loans" in summary:

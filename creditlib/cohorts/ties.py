@@ -8,8 +8,8 @@ without being too cautious for cohorts that differ. The data do show which cohor
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
 from .._errors import listing, warn
+from .._inputs.checks import Array
 from .members import names_of
 
 #: Two cohorts might be equal if their difference is within so many of its standard deviations.

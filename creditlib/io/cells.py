@@ -14,8 +14,8 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
 from .._errors import InputError, warn
+from .._inputs.checks import Array
 from . import spelling
 
 

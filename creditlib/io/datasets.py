@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from .._resources import bundled
+from .resources import bundled
 
 __all__ = ["card_clients", "consumer_loans", "german", "lending_club", "sample_file"]
 

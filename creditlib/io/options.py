@@ -6,9 +6,9 @@ from typing import Any
 
 import pandas as pd
 
-from .. import _checks as check
 from .._errors import InputError, listing, warn
-from .._names import find_name
+from .._inputs import checks as check
+from .._inputs.names import find_name
 
 
 @dataclass(frozen=True)

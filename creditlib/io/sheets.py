@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from .._errors import InputError, listing
-from .._names import find_name
+from .._inputs.names import find_name
 from .._results import progress
 from .layout import SAMPLE, Row, find_header, is_total
 from .limits import within

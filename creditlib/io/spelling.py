@@ -5,7 +5,7 @@ from collections.abc import Collection
 
 import numpy as np
 
-from .._checks import Array
+from .._inputs.checks import Array
 
 
 def _in_any_case(words: str) -> frozenset[str]:

@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 from pandas.api import types
 
-from .._arrays import as_series, as_written, is_short_float
 from .._errors import listing, warn
+from .._inputs.arrays import as_series, as_written, is_short_float
 from . import spelling
 from .cells import Missing
 from .layout import column_names

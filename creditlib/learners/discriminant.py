@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import rows_to_fit
 from .._results import Result
 from ..models.base import FromFormula, coding, linear_index
 from ..models.design import Design, build_design
@@ -100,7 +101,7 @@ def discriminant(
     """
     data = check.frame(data)
     outcome, terms = split_formula(formula, data, [weights])
-    data, is_bad, weight = check.loans(data, outcome, bad, weights)
+    data, is_bad, weight = rows_to_fit(data, outcome, bad, weights)
     design, matrix = build_design(terms, data, weight)
     if INTERCEPT not in matrix or matrix.shape[1] == 1:
         raise InputError(f"A discriminant needs an intercept and a term, unlike {formula!r}.")

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import InputError, held_warnings, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array
 from .._results import Result, progress
 from ..models.clusters import clustering_column, describe_clusters
 from ..models.contract import loans_for

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
 from .._errors import InputError
+from .._inputs import checks as check
 from ..models.design import Design
 
 MISSING = "(missing)"

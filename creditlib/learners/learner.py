@@ -11,10 +11,11 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import rows_to_fit
 from .._results import Result
 from ..models.base import FromFormula, coding
 from ..models.design import Design, build_design
@@ -181,7 +182,7 @@ def learner(
     """
     fitted, data = _fresh_copy(estimator, seed), check.frame(data)
     outcome, terms = split_formula(formula, data, [weights])
-    data, is_bad, weight = check.loans(data, outcome, bad, weights)
+    data, is_bad, weight = rows_to_fit(data, outcome, bad, weights)
     refuse_gap_terms(terms)
     gaps = Gaps.of(data, variables(terms, data))
     design, matrix = build_design(terms, gaps.filled(data), weight)

@@ -8,9 +8,9 @@ import numpy as np
 from scipy.special import ndtr, ndtri
 from scipy.stats import rankdata
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.checks import Array
 
 #: "gini", "brier", or a function from outcomes and PDs to a value for each loan.
 Measure = str | Callable[[Array, Array], Any]

@@ -7,10 +7,10 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array, Column
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array, Column
 from .endings import DEFAULT, OPEN
 from .entry import sum_between
 

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Column
-from .._dates import MONTHS_IN, Dates, read_dates
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs.checks import Column
+from .._inputs.dates import MONTHS_IN, Dates, read_dates
 
 FIRST = {"dmy": "the day first", "mdy": "the month first"}
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtridf, stdtrit
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._errors import InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from .clusters import FEWEST_CLUSTERS, Rows, at_least, by_loan, effective_clusters, jackknife
 from .shocks import (
     MOST_PERIODS,

@@ -3,13 +3,13 @@
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._arrays import repeated
-from .._categories import distinct_values
-from .._checks import Array, Column
 from .._errors import InputError, listing, warn
-from .._names import folded
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.arrays import repeated
+from .._inputs.categories import distinct_values
+from .._inputs.checks import Array, Column
+from .._inputs.names import folded
 
 STATUSES = ("default", "repaid", "open")
 DEFAULT, REPAID, OPEN = range(3)

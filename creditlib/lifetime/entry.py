@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._checks import Array
 from .._errors import warn
+from .._inputs.checks import Array
 
 #: Endings seem to be missing if there are under this share of those expected, and so many too few.
 FEW_ENDINGS, MISSING_ENDINGS = 0.25, 15

@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, stdtr, stdtrit
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import rows_to_fit
 from ..models.base import IndexModel, coding, labelled, linear_index
 from ..models.design import build_design
 from ..models.fitting import fit_glm
@@ -293,7 +294,7 @@ def hazard_logit(
     clusters = None if cluster is None else read_cluster(data, cluster, month)
     if clusters is not None and weights is not None:  # a row that stands for no loan is left out
         clusters = clusters[check.row_weights(data, weights) > 0]
-    data, is_bad, weight = check.loans(data, outcome, bad, weights)
+    data, is_bad, weight = rows_to_fit(data, outcome, bad, weights)
     who, when = check.column(data, loan), check.column(data, month)
     number, age = loan_numbers(who, weight, loan), whole_months(when, month)
     if age.min() < 1:

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._errors import InputError, listing
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from ..models.comparison import HypothesisTest
 from .pearson import comparable, pearson_test
 

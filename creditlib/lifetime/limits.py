@@ -7,7 +7,7 @@ that would have the same variance.
 import numpy as np
 from scipy.special import betaincinv
 
-from .._checks import Array
+from .._inputs.checks import Array
 
 
 def count_interval(hits: Array, misses: Array, tail: float) -> tuple[Array, Array]:

@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array
 from .endings import whole_months
 
 

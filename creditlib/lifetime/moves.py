@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._arrays import repeated
-from .._checks import Array
 from .._errors import InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs.arrays import repeated
+from .._inputs.checks import Array
 from .endings import refuse_repeats
 from .timeline import read_timeline
 

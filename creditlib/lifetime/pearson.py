@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.stats import random_table
 
-from .._checks import Array
 from .._distributions import chi_square_tail
+from .._inputs.checks import Array
 from ..models.comparison import HypothesisTest
 
 

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
-from .._dates import FIRST_YEAR, MONTHS_IN, Dates
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array
+from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
 from .dating import DAY, MONTH, last_day, last_whole_month, read_together
 
 PERIODS = ("week", "month", "quarter", "year")

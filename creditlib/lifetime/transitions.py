@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from ..models.comparison import HypothesisTest
 from .amounts import warn_if_moves_by_amount
 from .endings import loan_numbers

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .. import _per_loan as per_loan
-from .._checks import Array, Column
 from .._counts import whole
-from .._dates import FIRST_YEAR, MONTHS_IN, Dates
 from .._errors import InputError, listing, warn
-from .._periods import periods
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array, Column
+from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
+from .._inputs.periods import periods
 from .._results import Result
 from .amounts import counts_and_amounts
 from .dating import last_day, last_whole_month, read_together

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from .. import _checks as check
-from .._checks import Array
 from .._counts import whole
+from .._inputs import checks as check
+from .._inputs.checks import Array
+from .._inputs.outcomes import statuses_in
 from .._results import Result
-from .._statuses import statuses_in
 from .contract import Model
 from .design import Design
 from .fitting import CDF, DENSITY, null_deviance

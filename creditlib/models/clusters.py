@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
-from .._checks import Array
+from .._inputs.checks import Array
 from .copies import value_codes
 
 #: The chance of a false alarm that all the columns share.

@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Column
 from .._counts import whole
 from .._distributions import chi_square_tail
 from .._errors import InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Column
 from .._results import Result
 from . import contract
 from .fitting import column_sizes, null_deviance
@@ -93,7 +93,12 @@ def _why_not_nested(restricted: Model, full: Model) -> str | None:
 
 
 def likelihood_ratio_test(
-    restricted: Model, full: Model, *, bootstrap: int = 0, seed: int | None = None
+    restricted: Model,
+    full: Model,
+    *,
+    resamples: int | None = None,
+    seed: int | None = None,
+    bootstrap: int = 0,
 ) -> HypothesisTest:
     """Test a model against a larger one by the fall in deviance.
 
@@ -104,7 +109,7 @@ def likelihood_ratio_test(
     negative. It is NaN if the smooth part has k parameters and there are fewer than k√k bad or
     good loans, or if the kernel's windows are too many to simulate.
 
-    ``bootstrap`` gives the number of samples for a parametric bootstrap, which draws new outcomes
+    ``resamples`` (or ``bootstrap``) is the number of samples for a parametric bootstrap, which draws new outcomes
     and fits both models again, bandwidth search included. Samples that choose different
     bandwidths are compared, here and above, by the fall in AIC: ``statistic`` - 2 ``df``.
 
@@ -127,7 +132,7 @@ def likelihood_ratio_test(
             "them by AIC with compare_models."
         )
     statistic, df = restricted.deviance - full.deviance, restricted.df_resid - full.df_resid
-    runs = check.count(bootstrap, "bootstrap", 0)
+    runs = check.count(*check.one_spelling(0, resamples=resamples, bootstrap=bootstrap), 0)
     p_value, note = approximate_p_value(restricted, full)
     return HypothesisTest(
         "Likelihood-ratio test",

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._errors import InputError, listing, warn
-from .._statuses import Statuses, are_lists, counted, read_statuses
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import Statuses, among, are_lists, counted, read_defaults, read_statuses
 
 
 class Model(ABC):
@@ -111,12 +111,12 @@ def _good_statuses(model: Any, outcome: pd.Series, bad: object) -> tuple[Any, ..
     fitted_bad = check.several(getattr(model, "bad", None), "bad")
     if named == fitted_bad and outcome.name == model.outcome:
         return tuple(good)
-    if check.among(list(good), named, name).any():  # the coding is reversed
+    if among(list(good), named, name).any():  # the coding is reversed
         return None
     # Another column may use the same number in another code, but hardly the same word.
     words = [status for status in named if isinstance(status, str)]
-    shares_bad = check.among(fitted_bad, words, name).any()
-    holds_good = check.among(outcome.dropna().unique().tolist(), list(good), name).any()
+    shares_bad = among(fitted_bad, words, name).any()
+    holds_good = among(outcome.dropna().unique().tolist(), list(good), name).any()
     return tuple(good) if shares_bad or (holds_good and outcome.name == model.outcome) else None
 
 
@@ -156,7 +156,7 @@ def loans_for(
     if not are_lists(bad, good):
         # This also refuses a second good status, and a column in which every value is missing.
         present = outcome.dropna() if outcome.notna().any() else outcome
-        is_bad = check.outcome(present, bad, str(name), both=False)
+        is_bad = read_defaults(present, bad, str(name), both=False)
         if len(present) == len(outcome):
             return data, is_bad, weight
     statuses = read_statuses(outcome, str(name), bad, good, strict=False)

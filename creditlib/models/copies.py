@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from .._checks import Array
+from .._inputs.checks import Array
 
 #: So many counts of rows share a divisor by chance at most about once in 2^FEWEST_GROUPS times.
 FEWEST_GROUPS = 15

@@ -9,12 +9,12 @@ import pandas as pd
 from formulaic import ModelSpec, SimpleFormula
 from formulaic.parser.types import Term
 
-from .. import _checks as check
-from .._arrays import repeated
-from .._categories import UNSEEN, is_ordered, positions, refuse_twins
-from .._checks import Array
 from .._errors import InputError, listing, warn
-from .._spread import Range
+from .._inputs import checks as check
+from .._inputs.arrays import repeated
+from .._inputs.categories import UNSEEN, is_ordered, positions, refuse_twins
+from .._inputs.checks import Array
+from .._inputs.ranges import Range
 from .formula import rewritten
 from .terms import Spelling, code_of, evaluate, is_computed, parsed
 

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit
 
-from .._checks import Array
 from .._errors import FitError
+from .._inputs.checks import Array
 from .._results import progress
 from .fitting import deviance
 from .modified import ModifiedSmoother, line_terms

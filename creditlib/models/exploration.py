@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Column
 from .._counts import one_loan, whole
 from .._equal_bins import equal_bins
+from .._inputs import checks as check
+from .._inputs.checks import Column
+from .._inputs.outcomes import read_defaults
 
 
 def empirical_logits(
@@ -36,7 +37,7 @@ def empirical_logits(
     2     6.5      4         3   0.85  0.98
     """
     check.aligned(default=default, values=values, weights=weights)
-    is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
+    is_bad, x = read_defaults(default, bad), check.numbers(values, "values")
     weight = check.weights_or_ones(weights, len(x), is_bad)
     unequal = None if np.ptp(weight) == 0 else weight  # so that the scale cannot break a tie
     _, highest = equal_bins(x, check.count(bins, "bins"), unequal, slivers=False)

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, log_expit, log_ndtr, ndtr
 
-from .._checks import Array
 from .._distributions import normal_density
 from .._errors import FitError, InputError, listing
+from .._inputs.checks import Array
 
 INTERCEPT = "Intercept"
 #: For each link: F, ln F, and the density of F with its logarithm.

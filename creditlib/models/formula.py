@@ -7,8 +7,8 @@ from keyword import iskeyword
 import pandas as pd
 from formulaic.transforms import TRANSFORMS
 
-from .. import _checks as check
 from .._errors import InputError
+from .._inputs import checks as check
 
 _QUOTED = r"""`[^`]*`|'[^']*'|"[^"]*\""""
 #: Something in quotes, or a name that is not an attribute, a function or a keyword argument.

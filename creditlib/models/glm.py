@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import rows_to_fit
 from .base import IndexModel, Likelihood, Refit, coding, coefficient_table, labelled
 from .design import build_design
 from .fitting import CDF, DENSITY, fit_glm
@@ -91,7 +92,7 @@ class GLM(Likelihood, IndexModel):
 def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str) -> GLM:
     data = check.frame(data)
     outcome, terms = split_formula(formula, data, [weights])
-    data, is_bad, weight = check.loans(data, outcome, bad, weights)
+    data, is_bad, weight = rows_to_fit(data, outcome, bad, weights)
     design, x = build_design(terms, data, weight)
     fit = fit_glm(x, is_bad, weight, link)
     params, cov = labelled(fit.params, fit.cov, x.columns)

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import rows_to_fit
+from .._inputs.ranges import Range, deviation, outliers
 from .._results import progress
-from .._spread import Range, deviation, outliers
 from .assumptions import jumps
 from .base import coding, labelled
 from .design import build_design
@@ -216,7 +217,7 @@ def gplm(
     outcome, terms = split_formula(formula, data, [*smooth, weights])
     if len(smooth) > 3 or outcome in smooth:
         raise InputError(f"smooth is {smooth}. Give one to three columns, and not the outcome.")
-    data, is_bad, loans = check.loans(data, outcome, bad, weights)
+    data, is_bad, loans = rows_to_fit(data, outcome, bad, weights)
     t = smooth_values(data, smooth)
     design, x = build_design(terms, data, loans)
     if INTERCEPT not in x:

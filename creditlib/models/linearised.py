@@ -13,8 +13,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._checks import Array
 from .._distributions import chi_square_tail
+from .._inputs.checks import Array
 from .estimators import BACKFITTING
 from .smoothing import KERNELS, distinct
 

@@ -12,7 +12,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._checks import Array
+from .._inputs.checks import Array
 from .smoothing import Smoother, SmootherMatrix
 
 

@@ -5,9 +5,9 @@ from contextlib import suppress
 import numpy as np
 from scipy.special import logit
 
-from .. import _checks as check
 from .._distributions import chi_square_tail
 from .._errors import FitError, warn
+from .._inputs import checks as check
 from .._results import progress
 from . import linearised
 from .fitting import INTERCEPT

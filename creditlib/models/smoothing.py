@@ -11,8 +11,8 @@ from itertools import product
 import numpy as np
 from scipy.sparse import csr_array
 
-from .._checks import Array
-from .._spread import median
+from .._inputs.checks import Array
+from .._inputs.ranges import median
 from .fitting import batches
 
 #: Each kernel as a function of u², scaled to K(0) = 1, and the u beyond which it is zero.

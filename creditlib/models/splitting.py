@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
-from .._dates import MONTHS_IN, Dates, read_dates
 from .._errors import InputError, warn
-from .._periods import warn_if_no_time
+from .._inputs import checks as check
+from .._inputs.checks import Array
+from .._inputs.dates import MONTHS_IN, Dates, read_dates
+from .._inputs.periods import warn_if_no_time
 from .clusters import clustering_column, describe_clusters
 from .copies import count_copies
 

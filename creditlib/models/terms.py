@@ -13,8 +13,8 @@ from formulaic.errors import DataMismatchWarning
 from formulaic.formula import Formula
 from formulaic.parser.types import Factor, Term
 
-from .._arrays import restored
 from .._errors import InputError
+from .._inputs.arrays import restored
 
 
 def hinge(values: Any, knot: float) -> Any:

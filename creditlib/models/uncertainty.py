@@ -13,7 +13,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._checks import Array
+from .._inputs.checks import Array
 from .estimators import BACKFITTING, Problem, instruments, smoother_matrix, working_response
 from .modified import ModifiedSmoother, line_terms
 from .smoothing import Smoother

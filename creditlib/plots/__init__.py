@@ -6,10 +6,10 @@ from .cohorts import rank_probabilities, score_distribution, serf
 from .labels import label_curves
 from .lifetime import default_curve, vintages
 from .models import densities, empirical_logits, scatter_contours, smooth, surface
-from .practice import profit, reliability, stability, weight_of_evidence
-from .production import by_period
+from .monitoring import by_period
 from .quality import bells, cap, chi_square, confusion, indexes, ks, lorenz, qlift, roc
 from .rejects import estimates, officer, sensitivity
+from .scorecards import profit, reliability, stability, weight_of_evidence
 from .style import BAD, GOOD, GREY, panels, percent
 
 __all__ = [

@@ -5,8 +5,9 @@ import pandas as pd
 from matplotlib.axes import Axes
 from scipy.stats import norm
 
-from .. import _checks as check
-from .._checks import Column
+from .._inputs import checks as check
+from .._inputs.checks import Column
+from .._inputs.outcomes import read_defaults
 from ..censoring.bounds import CensoringBounds
 from ..quality.curves import Power
 from .labels import label_curves
@@ -80,7 +81,7 @@ def reject_positions(default: Column, ax: Axes | None = None, *, rejects: int = 
     >>> import creditlib as cl
     >>> ax = cl.plots.reject_positions([0, 0, 1, 0, 1], rejects=1)
     """
-    ax, is_bad = axes_or_new(ax), check.outcome(default)
+    ax, is_bad = axes_or_new(ax), read_defaults(default)
     place, beyond = np.arange(len(is_bad)), np.arange(check.count(rejects, "rejects"))
     safest, riskiest = -1.5 - beyond, len(is_bad) + 0.5 + beyond
     classes = [(False, GOOD, "o", "good"), (True, BAD, "s", "bad")]

@@ -16,8 +16,8 @@ from matplotlib.ticker import MaxNLocator
 from matplotlib.transforms import Affine2D
 from scipy.optimize import isotonic_regression
 
-from .._checks import Array
 from .._errors import InputError
+from .._inputs.checks import Array
 from .placement import SIDES, Spot, along, beside, filled, inside
 from .style import GREY, MUTED, styled
 

@@ -10,11 +10,12 @@ from matplotlib.colors import to_rgba
 from scipy.interpolate import interpn
 from scipy.special import logit
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import one_loan
 from .._errors import InputError, warn
-from .._spread import deviation, outliers, quantiles
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import read_defaults
+from .._inputs.ranges import deviation, outliers, quantiles
 from ..models import contract, exploration, gplm_result
 from ..models.gplm_result import GPLM
 from .labels import label_curves
@@ -59,7 +60,7 @@ def densities(
     >>> ax = cl.plots.densities(loans.default, loans.age)
     """
     check.aligned(default=default, values=values, weights=weights)
-    is_bad, x = check.outcome(default, bad), check.numbers(values, "values")
+    is_bad, x = read_defaults(default, bad), check.numbers(values, "values")
     loans = check.weights_or_ones(weights, len(x), is_bad)
     is_bad, x, loans = is_bad[loans > 0], x[loans > 0], loans[loans > 0]
     if (far := outliers(x, loans)).any():
@@ -125,7 +126,7 @@ def scatter_contours(
     >>> ax = cl.plots.scatter_contours(loans.default, loans.age, loans.amount)
     """
     check.aligned(default=default, x=x, y=y, weights=weights)
-    is_bad, across, up = check.outcome(default, bad), check.numbers(x, "x"), check.numbers(y, "y")
+    is_bad, across, up = read_defaults(default, bad), check.numbers(x, "x"), check.numbers(y, "y")
     loans, ax = check.weights_or_ones(weights, len(is_bad), is_bad), axes_or_new(ax)
     for kind, colour, dashes, name in [(~is_bad, GOOD, "--", "good"), (is_bad, BAD, "-", "bad")]:
         rows = np.flatnonzero(kind & (loans > 0))

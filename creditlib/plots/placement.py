@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from matplotlib.path import Path
 
-from .._checks import Array
+from .._inputs.checks import Array
 
 #: The eight sides and corners of a point at which a label can stand.
 SIDES = np.array([(0, 1), (-1, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0)])

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
-from .. import _checks as check
+from .._inputs import checks as check
 
 P = ParamSpec("P")
 T = TypeVar("T")

@@ -8,9 +8,9 @@ from scipy.integrate import quad
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import log_ndtr, ndtr, ndtri
 
-from .. import _checks as check
-from .._checks import Array
 from .._distributions import normal_density
+from .._inputs import checks as check
+from .._inputs.checks import Array
 from .curves import Power
 
 

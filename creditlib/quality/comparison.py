@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from .. import _checks as check
-from .._checks import Column
 from .._counts import tabulate
 from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.checks import Column
+from .._inputs.outcomes import read_defaults
 from .._results import Result
 from .delong import placements, variance_of_mean
 from .discrimination import ASSUMED, warn_if_reversed
@@ -81,7 +82,7 @@ def compare_scores(
     True
     """
     check.aligned(default=default, score_a=score_a, score_b=score_b, weights=weights)
-    is_bad = check.outcome(default, bad)
+    is_bad = read_defaults(default, bad)
     weight = check.weights(weights, is_bad)
     frequency = np.ones(len(is_bad)) if weight is None else weight
     directions = (higher, higher) if isinstance(higher, str) else tuple(higher)

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
+from .._inputs import checks as check
+from .._inputs.checks import Array
 from .._results import Result
 from .indexes import INDEX_NAMES
 

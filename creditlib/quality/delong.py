@@ -6,8 +6,8 @@ The AUC is the mean placement in either class, so its variance is that of two me
 
 import numpy as np
 
-from .._checks import Array
 from .._counts import Counts
+from .._inputs.checks import Array
 
 
 def placements(counts: Counts) -> tuple[Array, Array]:

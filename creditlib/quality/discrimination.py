@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import Counts, ScoreCounts, tabulate, whole
 from .._equal_bins import equal_cuts
 from .._errors import warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
 from .._results import Result
-from . import indexes, intervals, phantoms
+from . import bootstrap, indexes, intervals
 from .curves import Power
 from .delong import auc_variance
 
@@ -102,19 +102,19 @@ class Discrimination(Power):
         the luck in a maximum (chapter 1). The plain ``"percentile"`` bootstrap does neither, and
         is here for comparison: with 25 defaults its 95% interval for KS covers 70% of the time.
         """
-        check.choice(method, "method", phantoms.METHODS)
+        check.choice(method, "method", bootstrap.METHODS)
         find = intervals.cautious if method == "cautious" else intervals.percentile
         lower, upper = find(self._corners, check.tail(level), resamples, seed).T
         estimate = pd.Series({**self.indexes(), "QLift(0.1)": self.qlift(0.1)})
         return pd.DataFrame({"estimate": estimate, "lower": lower, "upper": upper})
 
-    def gains(self, bands: int = 10) -> pd.DataFrame:
+    def gains(self, bands: int = 10, *, bins: int | None = None) -> pd.DataFrame:
         """The gains table: score bands of about equal size, riskiest first.
 
         Tied loans stay together, so there may be fewer bands than asked for. A score with at
         most ``bands`` values gets one band per value. The last four columns are cumulative.
         """
-        counts, bands = self._counts, check.count(bands, "bands")
+        counts, bands = self._counts, check.count(*check.one_spelling(10, bins=bins, bands=bands))
         rejected = counts.bad + counts.good
         cuts = equal_cuts(rejected, bands)
         loans, bad, ends = np.diff(rejected[cuts]), np.diff(counts.bad[cuts]), cuts[1:]

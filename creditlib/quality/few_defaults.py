@@ -10,7 +10,7 @@ the chance that a useless score puts all the defaults at one end.
 import numpy as np
 from scipy.special import binom, stdtr, stdtrit
 
-from .._checks import Array
+from .._inputs.checks import Array
 from .delong import variance_of_mean
 
 #: The guards are needed with fewer bad or good loans than this,

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
 from .._counts import Counts
+from .._inputs.checks import Array
 
 #: Attribute names and the names in print.
 INDEX_NAMES = {"auc": "AUC", "gini": "Gini", "ks": "KS", "lift_ratio": "Lift Ratio", "kr": "KR"}

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from .._checks import Array
 from .._counts import Counts
+from .._inputs.checks import Array
 from . import indexes
-from .phantoms import Redraw, band_edges, holding, limits, limits_of_maximum
+from .bootstrap import Redraw, band_edges, holding, limits, limits_of_maximum
 
 
 def estimates(counts: Counts) -> list[float]:

@@ -10,9 +10,9 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_ndtr, ndtr, ndtri, owens_t
 
-from .._checks import Array
 from .._distributions import normal_density
 from .._errors import FitError
+from .._inputs.checks import Array
 from ..models.fitting import column_sizes, fit_glm
 from .sample import Estimate, Sample
 

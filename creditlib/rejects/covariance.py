@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._checks import Array
+from .._inputs.checks import Array
 from .equations import OF_WEIGHTS, UNKNOWNS, Equations
 from .sandwich import expected_terms, leverage, sandwich, unbent
 

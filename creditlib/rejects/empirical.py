@@ -13,8 +13,8 @@ import pandas as pd
 from scipy.optimize import minimize
 from scipy.special import expit, log_expit, logit
 
-from .._checks import Array
 from .._errors import FitError, InputError, listing
+from .._inputs.checks import Array
 from ..models.fitting import column_sizes, fit_glm, refuse_collinear
 from .covariance import covariances
 from .equations import OF_WEIGHTS, Equations

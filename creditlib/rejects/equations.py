@@ -20,7 +20,7 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Array
+from .._inputs.checks import Array
 
 #: The unknowns that make the weights, and all of them.
 OF_WEIGHTS = ("lambda_2", "lambda_1", "theta")

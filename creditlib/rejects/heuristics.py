@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .._checks import Array
 from .._equal_bins import equal_bins
 from .._errors import FitError
+from .._inputs.checks import Array
 from ..models.fitting import Fit, column_sizes, fit_glm
 from .sample import Estimate, Sample
 from .sandwich import expected_terms, leverage, sandwich, too_few, unbent
@@ -58,10 +58,10 @@ def reclassification(sample: Sample, threshold: float = 0.5) -> Estimate:
     raise FitError("Reclassification did not converge in 100 rounds. Try another threshold.")
 
 
-def parcelling(sample: Sample, prudence: float = 2.0, bands: int = 10) -> Estimate:
+def parcelling(sample: Sample, prudence: float = 2.0, bins: int = 10) -> Estimate:
     """In each score band, give the rejects a multiple of the accepted loans' bad rate."""
     score, seen = _pd(sample, accepted_only(sample)), sample.accepted
-    _, highest = equal_bins(score[seen], bands, slivers=False)
+    _, highest = equal_bins(score[seen], bins, slivers=False)
     band = np.searchsorted(highest[:-1], score)
     rate = np.bincount(band[seen], sample.is_bad[seen]) / np.bincount(band[seen])
     return _with_imputed(sample, np.minimum(prudence * rate, 1)[band])

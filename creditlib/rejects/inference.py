@@ -7,9 +7,10 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import InputError, held_warnings, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array
+from .._inputs.outcomes import read_defaults
 from ..models.base import coding, labelled
 from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT, fit_glm
@@ -32,7 +33,7 @@ METHODS: dict[str, tuple[Callable[..., Estimate], tuple[str, ...]]] = {
     "fuzzy_extrapolation": (heuristics.fuzzy_extrapolation, ()),
     "reweighting": (heuristics.reweighting, ("acceptance",)),
     "reclassification": (heuristics.reclassification, ("threshold",)),
-    "parcelling": (heuristics.parcelling, ("prudence", "bands")),
+    "parcelling": (heuristics.parcelling, ("prudence", "bins")),
     "bivariate_probit": (bivariate_probit, ("acceptance",)),
 }
 
@@ -100,8 +101,9 @@ def reject_inference(
     applicant_mean: Mapping[str, float] | None = None,
     threshold: float | None = None,
     prudence: float | None = None,
-    bands: int | None = None,
+    bins: int | None = None,
     bad: object = None,
+    bands: int | None = None,
 ) -> RejectModel:
     """Estimate the PD model of all applicants, although only the accepted have an outcome.
 
@@ -138,9 +140,11 @@ def reject_inference(
         applicants, and their mean of each term by name. Empirical likelihood needs no more.
     threshold
         The PD above which extrapolation and reclassification call a reject bad; 0.5 if None.
-    prudence, bands
-        In each of ``bands`` (10) score bands, parcelling gives the rejects ``prudence`` (2)
+    prudence, bins
+        In each of ``bins`` (10) score bins, parcelling gives the rejects ``prudence`` (2)
         times the bad rate of the accepted, as fractions of a loan and not by a random draw.
+    bands
+        Another name for ``bins``.
 
     Examples
     --------
@@ -164,14 +168,17 @@ def reject_inference(
     """
     check.choice(method, "method", METHODS)
     estimator, reads = METHODS[method]
+    bins, bins_name = check.one_spelling(None, bins=bins, bands=bands)
     options = {
         "threshold": None if threshold is None else check.number(threshold, "threshold", 0, 1),
         "prudence": None if prudence is None else check.number(prudence, "prudence", 0),
-        "bands": None if bands is None else check.count(bands, "bands"),
+        "bins": None if bins is None else check.count(bins, bins_name),
     }
     for name, value in {**options, "acceptance": acceptance}.items():
         if value is not None and name not in reads:
-            warn(f"{method} makes no use of {name}=. Leave it out.")
+            warn(
+                f"{method} makes no use of {bins_name if name == 'bins' else name}=. Leave it out."
+            )
     estimator = partial(
         estimator, **{k: v for k, v in options.items() if k in reads and v is not None}
     )
@@ -195,7 +202,7 @@ def reject_inference(
     if not seen.any():
         raise InputError(f"{accepted} marks nobody as accepted. It must be 1 for a granted loan.")
     is_bad = np.zeros(len(data), dtype=bool)
-    is_bad[seen] = check.outcome(check.column(data, outcome)[seen], bad, outcome)
+    is_bad[seen] = read_defaults(check.column(data, outcome)[seen], bad, outcome)
 
     if method == "accepted_only":  # the rejects' rows may be incomplete
         design, x = build_design(terms, data[seen])

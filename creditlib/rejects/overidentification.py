@@ -17,7 +17,7 @@ rejects there and no loan. They would leave a gap although the model is right, s
 import numpy as np
 from scipy.optimize import minimize
 
-from .._checks import Array
+from .._inputs.checks import Array
 from ..models.fitting import column_sizes
 from .overlap import has_long_tail
 from .sample import Sample

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
-from .._checks import Array
 from .._errors import FitError, listing, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array
 from ..models.design import Design
 from .sample import NO_REMEDY
 

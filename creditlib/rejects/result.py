@@ -8,9 +8,9 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .. import _checks as check
 from .._distributions import chi_square_tail
 from .._errors import FitError, InputError, warn
+from .._inputs import checks as check
 from .._results import progress
 from ..models.base import IndexModel, coefficient_table
 from ..models.comparison import HypothesisTest

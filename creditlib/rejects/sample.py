@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._checks import Array
 from .._errors import FitError
+from .._inputs.checks import Array
 from ..models.base import labelled
 from ..models.fitting import Fit, fit_glm
 

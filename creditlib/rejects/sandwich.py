@@ -10,7 +10,7 @@ in large samples. None mends the bias that comes with many columns: see ``too_fe
 import numpy as np
 from scipy.special import ndtri, stdtrit
 
-from .._checks import Array
+from .._inputs.checks import Array
 
 #: A loan that alone fixes a coefficient has the leverage 1, and 1 - h would be zero.
 MOST_LEVERAGE = 0.75

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .. import _checks as check
-from .._checks import Array, Column
 from .._counts import whole
 from .._errors import InputError, warn
+from .._inputs import checks as check
+from .._inputs.checks import Array, Column
+from .._inputs.outcomes import read_defaults
 from .._results import Result, progress
 from ..models.design import build_design
 from ..models.fitting import fit_glm
@@ -116,7 +117,7 @@ def reject_sensitivity(
         raise InputError(f"{accepted} marks nobody as accepted. It must be 1 for a granted loan.")
     if seen.all():
         warn(f"{accepted} marks nobody as rejected, so the odds ratio changes nothing.")
-    is_bad = check.outcome(check.column(data, outcome)[seen], bad, outcome)
+    is_bad = read_defaults(check.column(data, outcome)[seen], bad, outcome)
     design, x = build_design(terms, data, weight)
     check_overlap(design, design.variables, data, seen, ranges=False)
 

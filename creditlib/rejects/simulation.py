@@ -9,9 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .. import _checks as check
 from .._errors import CreditWarning, FitError, InputError
-from .._memory import count_in_memory
+from .._inputs import checks as check
+from .._inputs.memory import count_in_memory
 from .._results import Result, progress
 from ..quality.discrimination import discrimination
 from .inference import EL, METHODS, reject_inference

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, log_expit
 
-from .._checks import Array
 from .._distributions import chi_square_tail
 from .._errors import InputError, listing
+from .._inputs.checks import Array
 from ..models.fitting import fit_glm
 from .explanations import ROOM_IF_ASSIGNED
 from .overlap import are_many

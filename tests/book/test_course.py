@@ -4,9 +4,9 @@ import nbformat
 import pytest
 from nbformat.v4 import new_code_cell, new_markdown_cell, new_notebook, new_output
 
-from creditlib._resources import bundled
 from creditlib.book import course
 from creditlib.cli import main
+from creditlib.io.resources import bundled
 
 LINKS = (
     "[a](two.ipynb#x), [b](glossary.md), [the `API`](api.md#c), "

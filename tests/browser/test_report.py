@@ -9,9 +9,9 @@ import pytest
 from scipy.special import expit
 
 import creditlib as cl
-from creditlib._resources import bundled
 from creditlib.io.reader import read_loans
-from creditlib.report.validation import validate
+from creditlib.io.resources import bundled
+from creditlib.reports.validation.report import validate
 
 pytestmark = pytest.mark.browser
 

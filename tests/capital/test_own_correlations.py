@@ -7,7 +7,7 @@ from scipy.integrate import quad
 from scipy.stats import beta, binom, norm
 
 import creditlib as cl
-from creditlib.report.form import typed
+from creditlib.book.form import typed
 
 GRADES = np.geomspace(0.003, 0.2, 7)
 

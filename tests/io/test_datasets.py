@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import creditlib as cl
-from creditlib._resources import bundled
+from creditlib.io.resources import bundled
 
 
 @pytest.mark.parametrize(

@@ -10,10 +10,10 @@ import pytest
 from pandas.testing import assert_frame_equal
 
 import creditlib as cl
-from creditlib._resources import bundled
 from creditlib.io import limits
 from creditlib.io.decoding import to_utf8
 from creditlib.io.reader import read_loans
+from creditlib.io.resources import bundled
 
 SAMPLE = bundled("data") / "sample_export.csv"
 

@@ -6,9 +6,9 @@ from openpyxl import Workbook
 from pandas.testing import assert_frame_equal
 
 import creditlib as cl
-from creditlib._resources import bundled
 from creditlib.io import limits
 from creditlib.io.reader import read_loans
+from creditlib.io.resources import bundled
 
 TABLE = [["a", "b"], [1, 0.5], [2, 0.25]]
 

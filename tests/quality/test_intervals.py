@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.stats import beta, binom, norm
 
 import creditlib as cl
-from creditlib.quality.phantoms import PHANTOM
+from creditlib.quality.bootstrap import PHANTOM
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* ranks worse")
 

@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, ndtri
 
+from ...assessment.profit import expected_loss
 from ...capital.irb import risk_weight
 from ...capital.vasicek import vasicek
 from ...learners.discriminant import discriminant
 from ...lifetime.curve import default_curve
 from ...lifetime.endings import loan_months
 from ...lifetime.hazard import hazard_logit
-from ...practice.profit import expected_loss
 from ...quality.discrimination import discrimination
 from .assignment import Assignment, Question, Tables
 

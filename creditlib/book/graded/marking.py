@@ -8,8 +8,8 @@ from unicodedata import normalize
 import numpy as np
 import pandas as pd
 
-from ... import _checks as check
 from ..._errors import InputError, held_warnings, listing
+from ..._inputs import checks as check
 from ...io.reader import read_loans
 from ...io.spelling import decimal_marks, meanings
 

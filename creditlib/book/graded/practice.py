@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, logit
 
-from ...practice.calibration import calibration
-from ...practice.stability import stability
+from ...assessment.calibration import calibration
+from ...assessment.stability import stability
 from .assignment import Assignment, Question, Tables
 
 HOMES, FIELDS = ["mortgage", "owner", "parents", "rent"], [f"field_{n}" for n in range(1, 10)]

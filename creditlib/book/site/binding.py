@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from importlib.metadata import version
 from pathlib import Path
 from posixpath import dirname, join, normpath
 from typing import Any
@@ -12,6 +11,8 @@ from urllib.parse import unquote, urlsplit
 from bs4 import BeautifulSoup
 from jinja2 import Environment, FileSystemLoader
 from markupsafe import Markup
+
+from ..._version import __version__
 
 HERE = Path(__file__).parent
 #: What only a screen needs, the folded code included.
@@ -124,5 +125,5 @@ class Binding:
             book=self,
             static=(self.site / "_static").as_uri(),
             mathjax=next(self.site.glob("_static/**/tex-chtml.js")).as_uri(),
-            version=version("creditlib"),
+            version=__version__,
         )

@@ -1,0 +1,57 @@
+"""Arguments that may be one number or one number per loan, and answers of the same shape."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from . import checks as check
+from .checks import Array, Column
+
+
+def columns(**arguments: Any) -> dict[str, Column]:
+    """The arguments that are columns rather than single values."""
+    return {name: values for name, values in arguments.items() if np.ndim(values) > 0}
+
+
+def numbers(values: Any, name: str) -> Array:
+    """Any finite numbers."""
+    return check.numbers(values, name) if np.ndim(values) else np.array(check.number(values, name))
+
+
+def amounts(values: Any, name: str) -> Array:
+    """Numbers that are not negative."""
+    array = numbers(values, name)
+    if (array < 0).any():
+        raise InputError(f"{name} must not be negative, but holds {array.min():g}. Correct it.")
+    return array
+
+
+def shares(values: Any, name: str) -> Array:
+    """Numbers between 0 and 1."""
+    array = numbers(values, name)
+    return check.probabilities(array.ravel(), name).reshape(array.shape)
+
+
+def labels(*arguments: Any) -> pd.Index | None:
+    """The row labels of the first argument that has any."""
+    return next((each.index for each in arguments if isinstance(each, pd.Series)), None)
+
+
+def like(values: Any, answer: Any) -> Any:
+    """Give the answer the row labels of a Series, or make it a plain number if it is just one."""
+    if isinstance(values, pd.Series):
+        return pd.Series(answer, index=values.index)
+    return answer if np.ndim(answer) else float(answer)
+
+
+def labelled(answer: Any, *arguments: Any) -> Any:
+    """:func:`like`, for the first of several arguments that has row labels."""
+    return like(next((each for each in arguments if isinstance(each, pd.Series)), None), answer)
+
+
+def table(**values: Any) -> pd.DataFrame:
+    """Numbers and columns side by side, paired by position."""
+    rows = np.column_stack(np.broadcast_arrays(*values.values()))
+    return pd.DataFrame(rows, labels(*values.values()), list(values))

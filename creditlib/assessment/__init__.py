@@ -1,0 +1,1 @@
+"""Assessing any score or PD: calibration, stability, rating grades and profit."""

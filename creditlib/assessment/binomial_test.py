@@ -1,0 +1,35 @@
+"""The binomial test of a group of loans whose asset correlations differ."""
+
+import numpy as np
+from scipy.interpolate import PchipInterpolator
+from scipy.special import ndtr, ndtri
+
+from .._distributions import binomial_tail
+from .._inputs.checks import Array
+from ..capital.one_factor import FARTHEST, gauss_legendre, rates_near
+
+#: The values of the systematic factor at which every loan's conditional PD is computed.
+GRID = np.linspace(-FARTHEST, FARTHEST, 97)
+
+
+def mean_threshold(probability: Array, correlation: Array, weight: Array) -> Array:
+    """Φ⁻¹ of the group's mean conditional PD, at each value of the ``GRID``.
+
+    It is a straight line for like loans and a smooth curve otherwise, so it can be interpolated.
+    """
+    start = ndtri(probability) / np.sqrt(1 - correlation)
+    slope = np.sqrt(correlation / (1 - correlation))
+    mean_pd = np.array([weight @ ndtr(start - slope * z) for z in GRID]) / weight.sum()
+    return np.asarray(ndtri(mean_pd.clip(0, 1)).clip(-40, 40))  # Φ is exactly 0 and 1 at these ends
+
+
+def group_tail(hits: float, misses: float, threshold: Array) -> float:
+    """The probability of at least so many hits, averaged over the systematic factor.
+
+    The integral is cut more finely where the mean conditional PD passes the observed rate.
+    """
+    rates = rates_near(np.array([hits]), np.array([max(hits + max(misses, 0), 1)]))
+    passes = np.interp(ndtri(rates), threshold[::-1], GRID[::-1])
+    z, weight = gauss_legendre(np.union1d(passes, GRID[::2]))
+    mean_conditional_pd = ndtr(PchipInterpolator(GRID, threshold)(z))
+    return float(np.average(binomial_tail(hits, misses, mean_conditional_pd), weights=weight))

@@ -1,0 +1,92 @@
+"""The calibration slope: whether the PDs differ from each other as much as the risks do.
+
+It is b in logit P(default) = a + b logit(PD). Right PDs have b = 1. With b < 1 they are too
+extreme, as those of an overfitted model are, and with b > 1 they are too close together.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import brentq, minimize_scalar
+from scipy.special import expit, log_expit, logit, ndtr, ndtri
+
+from .._inputs.checks import Array
+from ..scorecards.scorecard import Scorecard, reference_of
+from .checks import lights
+
+#: The slope is sought between minus and plus this.
+STEEPEST = 10
+#: A PD so near to 0 or 1 claims certainty. In the slope, others count as at least this far away.
+CERTAIN, NEAREST = 1e-9, 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Likelihood:
+    """The bad and good loans at each log-odds of the PD, rounded to keep the table short."""
+
+    log_odds: Array
+    bad: Array
+    good: Array
+
+    @classmethod
+    def of(cls, is_bad: Array, probability: Array, weight: Array) -> "Likelihood":
+        """No single loan may decide the slope, so extreme PDs are bounded or left out."""
+        used = np.minimum(probability, 1 - probability) >= CERTAIN
+        rounded = logit(probability[used].clip(NEAREST, 1 - NEAREST)).round(3)
+        row, log_odds = pd.factorize(rounded)
+        bad, good = (np.bincount(row, (weight * kind)[used]) for kind in (is_bad, ~is_bad))
+        return cls(log_odds, bad, good)
+
+    def deviance(self, slope: float) -> float:
+        """Minus twice the log-likelihood at this slope, with the intercept that fits best."""
+        loans, part = self.bad + self.good, slope * self.log_odds
+
+        def excess_defaults(intercept: float) -> float:
+            return float(self.bad.sum() - loans @ expit(intercept + part))
+
+        reach = np.abs(part).max() + 50
+        index = brentq(excess_defaults, -reach, reach) + part
+        return float(-2 * (self.bad @ log_expit(index) + self.good @ log_expit(-index)))
+
+    def best_slope(self) -> float:
+        return float(minimize_scalar(self.deviance, bounds=(-STEEPEST, STEEPEST)).x)
+
+    def distance(self, best: float, slope: float) -> float:
+        """The root of the likelihood-ratio statistic for this slope, which is about normal."""
+        return float(np.sqrt(max(self.deviance(slope) - self.deviance(best), 0)))
+
+
+def of_slope(
+    is_bad: Array, probability: Array, weight: Array, alpha: float, fitted_on: float, fewest: int
+) -> tuple[float, str]:
+    """The slope and its light. It is NaN with one PD, or under ``fewest`` bad or good loans.
+
+    As in the test of the level, PDs that were ``fitted_on`` few loans have an error of their own.
+    """
+    table = Likelihood.of(is_bad, probability, weight)
+    if len(table.log_odds) < 2 or min(table.bad.sum(), table.good.sum()) < fewest:
+        return np.nan, "grey"
+    slope, red = table.best_slope(), lights.SLOPE_FACTOR[1]
+    p = 2 * ndtr(-table.distance(slope, 1) / np.sqrt(1 + weight.sum() / fitted_on))
+    p_red = ndtr(-min(table.distance(slope, red), table.distance(slope, 1 / red)))
+    factor = max(slope, 1 / slope) if slope > 0 else np.inf
+    return slope, lights.judge(factor, lights.SLOPE_FACTOR, bool(p < alpha), p_red)
+
+
+def overfitting_explains(card: Scorecard, slope: float) -> bool:
+    """Whether the scorecard has estimated enough, from few enough loans, to have this slope.
+
+    A model with k coefficients and the likelihood-ratio statistic X has an expected slope of about
+    1 - k / X. Here each step between two bins counts twice, for its place and its height, and X is
+    that of a binormal score with the Gini of development. That is rough and ignores selection, so
+    twice the expected loss is allowed, and 0.15 more for chance.
+    """
+    if (reference := reference_of(card)) is None:
+        return False
+    fitted = reference.fitted
+    steps = sum(len(card.binnings[name].table) - 1 for name in card.features)
+    distance = np.sqrt(2) * ndtri((1 + fitted.gini) / 2)
+    statistic = fitted.defaults * (1 - fitted.defaults / fitted.loans) * distance**2
+    expected_loss = 2 * steps / max(statistic, 1)
+    return bool(expected_loss > 0.04 and max(1 - 2 * expected_loss - 0.15, 0) < slope < 1)

@@ -1,0 +1,178 @@
+"""Each feature against development, in a whole file and in each of its periods.
+
+There are four checks: the shares of its bins, its missing values, its values that have no bin,
+and its unit. A fault in one month is too small a part of a year to show in the whole.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._counts import whole
+from ..._distributions import binomial_tail
+from ..._inputs import checks as check
+from ..._inputs.checks import Array
+from ...scorecards.binning.woe import lookup_of
+from ...scorecards.scorecard import Scorecard, reference_of
+from ...scorecards.scoring import Placed
+from ..stability import psi_by_bin
+from . import lights
+
+#: The four checks, each of which takes its share of the false alarms.
+TESTS = 4
+#: Where amber and red begin, for a change in the share of missing values.
+MISSING_SHARE = (0.05, 0.2)
+#: From this share of the loans on, values that have no bin matter, even if they get neutral points.
+MANY_UNSEEN = 0.01
+#: So many loans with one odd value show a code. Nor is it chance to be this many ranges away.
+REPEATED, VERY_FAR = 5, 100
+COUNTS = ["loans", "missing", "unseen", "outside"]
+
+
+def development_counts(card: Scorecard, name: str) -> Array:
+    """A feature's development loans by bin, and last the none that had an unseen value."""
+    loans = np.append(card.binnings[name].table["loans"].to_numpy(float), 0)
+    reference = reference_of(card)
+    return loans * (reference.fitted.loans / loans.sum() if reference else 1)
+
+
+def _missing_light(then: float, loans_then: float, now: float, loans: float, alpha: float) -> str:
+    """By the change in their share, or by its PSI, which is large if a small share has vanished."""
+    old, new = np.array([then, loans_then - then]), np.array([now, loans - now])
+    by_psi = lights.of_stability(old, new, alpha / 2)
+    has_grown = lights.has_grown(then, loans_then, now, loans, alpha / 4)
+    has_shrunk = lights.has_grown(now, loans, then, loans_then, alpha / 4)
+    share, red = then / loans_then, MISSING_SHARE[1]
+    p_much_rarer = binomial_tail(now, loans - now, share - red) if share > red else 0
+    p_much_commoner = binomial_tail(loans - now, now, 1 - share - red) if share + red < 1 else 0
+    p_red = max(float(p_much_rarer), float(p_much_commoner))
+    by_share = lights.judge(abs(now / loans - share), MISSING_SHARE, has_grown or has_shrunk, p_red)
+    return lights.worst([by_share, by_psi]) if by_psi in lights.ALARMS else by_share
+
+
+@dataclass(frozen=True, eq=False)
+class Feature:
+    """A feature's loans by bin in development, and each new loan's bin, value and weight."""
+
+    card: Scorecard
+    name: str
+    then: Array
+    bin: Array
+    is_missing: Array
+    missing_share_a_bin: bool
+    #: NaN for a category, a special code or a missing value.
+    number: Array
+    weight: Array
+
+    @classmethod
+    def of(
+        cls, card: Scorecard, name: str, data: pd.DataFrame, placed: Placed, weight: Array
+    ) -> "Feature":
+        column, binning, at = check.column(data, name), card.binnings[name], placed.rows[name]
+        number = np.full(len(column), np.nan)
+        if lookup_of(binning).range is not None:
+            ordinary = at < lookup_of(binning).ordinary_rows
+            number[ordinary] = pd.to_numeric(column[ordinary], errors="coerce").astype(float)
+        then = development_counts(card, name)
+        pooled = (
+            0
+            <= lookup_of(binning).locate(pd.Series([np.nan]))[0]
+            < lookup_of(binning).ordinary_rows
+        )
+        return cls(card, name, then, at, column.isna().to_numpy(), pooled, number, weight)
+
+    def _missing(self, rows: Array, alpha: float) -> dict[str, Any]:
+        binning, weight = self.card.binnings[self.name], self.weight[rows]
+        has_own_bin = len(binning.table) > lookup_of(binning).ordinary_rows + len(binning.special)
+        then, now = self.then[-2] * has_own_bin, weight[self.is_missing[rows]].sum()
+        light = _missing_light(then, self.then.sum(), now, weight.sum(), alpha)
+        if self.missing_share_a_bin:
+            then, light = np.nan, "grey"  # their number was not recorded
+        return {"missing": now, "missing_then": then / self.then.sum(), "missing_light": light}
+
+    def _unseen(self, now: Array, alpha: float) -> dict[str, Any]:
+        unseen, is_refused = now[-1], lookup_of(self.card.binnings[self.name]).unseen == "error"
+        matters = unseen >= MANY_UNSEEN * now.sum() or (is_refused and unseen > 0)
+        light = "grey" if matters else "green"
+        if matters and lights.has_grown(0, self.then.sum(), unseen, now.sum(), alpha):
+            light = "red" if is_refused else "amber"
+        return {"unseen": unseen, "unseen_light": light}
+
+    def _unit(self, rows: Array, alpha: float) -> dict[str, Any]:
+        if (known := lookup_of(self.card.binnings[self.name]).range) is None:
+            return {"outside": 0, "example": np.nan, "new_size": np.nan, "unit_light": "green"}
+        number, weight = self.number[rows], self.weight[rows]
+        outside = known.outside(number)
+        values, loans = number[outside], weight[outside]
+        # The range has two ends, so by chance twice as many values pass it as would pass one.
+        are_many = lights.has_grown(1, self.then.sum(), loans.sum(), weight.sum(), alpha)
+        distance = np.maximum(known.low - values, values - known.high) / known.length
+        is_far = (distance > 3) | ((values < 0) & (known.low >= 0))
+        alike = pd.Series(loans).groupby(values).transform("sum").to_numpy()
+        is_heap = (alike >= REPEATED) & (is_far | (distance > 0.25))
+        new_size = known.new_size(number, weight)
+        is_alarm = are_many or new_size or ((is_heap & is_far) | (distance > VERY_FAR)).any()
+        odd = loans.sum() if are_many else loans[is_far | is_heap].sum()
+        return {
+            "outside": odd,
+            "example": values[distance.argmax()] if odd else np.nan,
+            "new_size": new_size or np.nan,
+            "unit_light": "amber" if is_alarm else "grey" if odd else "green",
+        }
+
+    def checks(self, rows: Array, alpha: float) -> dict[str, Any]:
+        """The four checks of these loans."""
+        now = np.bincount(self.bin[rows], self.weight[rows], len(self.then))
+        return {
+            "loans": now.sum(),
+            "psi": psi_by_bin(self.then, now).sum(),
+            "light": lights.of_stability(self.then, now, alpha),
+            **self._missing(rows, alpha),
+            **self._unseen(now, alpha),
+            **self._unit(rows, alpha),
+        }
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureChecks:
+    """``whole`` has a row for each feature, and ``by_period`` one for each feature and period.
+
+    ``unseen`` lists the values that have no bin, and ``with_unseen`` counts the loans with any.
+    """
+
+    card: Scorecard
+    whole: pd.DataFrame
+    by_period: pd.DataFrame
+    unseen: pd.DataFrame
+    with_unseen: float
+
+    @property
+    def has_alarm(self) -> bool:
+        tables = (table.filter(like="light") for table in (self.whole, self.by_period))
+        return any(table.isin(lights.ALARMS).any(axis=None) for table in tables)
+
+    @classmethod
+    def of(
+        cls,
+        card: Scorecard,
+        data: pd.DataFrame,
+        placed: Placed,
+        weight: Array,
+        periods: dict[str, Array],
+        alpha: float,
+    ) -> "FeatureChecks":
+        """``periods`` has each one's row numbers. All rows of the tables share a check's alpha."""
+        each = alpha / (len(card.features) * (1 + len(periods)))
+        whole_rows, period_rows = [], []
+        for name in card.features:
+            feature = Feature.of(card, name, data, placed, weight)
+            whole_rows.append(feature.checks(np.arange(len(weight)), each))
+            period_rows += [feature.checks(rows, each) for rows in periods.values()]
+        pairs = pd.MultiIndex.from_product([card.features, periods], names=["feature", "period"])
+        in_whole = pd.DataFrame(whole_rows, pd.Index(card.features, name="feature"))
+        by_period = pd.DataFrame(period_rows, pairs, in_whole.columns)
+        for table in (in_whole, by_period):
+            table[COUNTS] = whole(table[COUNTS].to_numpy(float))
+        return cls(card, in_whole, by_period, placed.unseen, weight[placed.has_unseen].sum())

@@ -1,0 +1,102 @@
+"""Figures for chapter 8."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from scipy.special import expit, logit
+
+from .._errors import InputError
+from .._inputs import checks as check
+from ..assessment.checks import lights
+from ..reports.monitoring.tables import Drift
+from .scorecards import WIDEST_NAME, largest_rows, name_rows, short
+from .style import FOCUS, GREY, INK, SERIES, axes_or_new, percent, styled
+
+#: Each light's colour and marker, which differ in shape for those who cannot tell the colours.
+MARKS = {
+    "green": (FOCUS, "o"),
+    "grey": (GREY, "."),
+    "amber": (SERIES[2], "^"),
+    "red": (SERIES[4], "s"),
+}
+LIGHT_OF = {"psi": "psi_light", "gini": "gini_light", "bad_rate": "pd_light"}
+
+
+def _threshold(ax: Axes, value: float, light: str) -> None:
+    ax.axhline(value, color=MARKS[light][0], linestyle=":", linewidth=1)
+
+
+def _psi(ax: Axes, table: pd.DataFrame) -> None:
+    for value, light in zip(lights.PSI, ("amber", "red"), strict=True):
+        _threshold(ax, value, light)
+    ax.set(title="Stability of the score", ylabel="PSI", ylim=(0, 1.15 * max(0.3, table.psi.max())))
+
+
+def _gini(ax: Axes, table: pd.DataFrame, then: float) -> None:
+    ax.axhline(then, color=INK, linestyle="--", linewidth=1)
+    for fall, light in zip(lights.GINI_FALL, ("amber", "red"), strict=True):
+        _threshold(ax, then - fall, light)
+    ax.vlines(range(len(table)), table.lower, table.upper, GREY, linewidth=1)
+    ax.set(title="Gini (dashed: baseline)", ylabel="Gini, with 95% interval")
+
+
+def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
+    ax.plot(range(len(table)), table.mean_pd, color=INK, linestyle="--", linewidth=1)
+    log_odds = logit(table.mean_pd.to_numpy(float))
+    for factor, light in zip(lights.ODDS_FACTOR, ("amber", "red"), strict=True):
+        for limit in (log_odds - np.log(factor), log_odds + np.log(factor)):
+            ax.plot(expit(limit), color=MARKS[light][0], linestyle=":", linewidth=1)
+    top = np.nanmax([0.001, *table.bad_rate, *expit(limit)])
+    ax.set(title="Bad rate (dashed: mean PD)", ylabel="Bad rate", ylim=(0, 1.15 * top))
+    percent(ax, "y")
+
+
+@styled
+def by_period(report: Drift, measure: str = "psi", ax: Axes | None = None) -> Axes:
+    """A monitoring report's ``"psi"``, ``"gini"`` or ``"bad_rate"`` in each period, with its light.
+
+    Green lights are circles, amber ones triangles, red ones squares and grey ones dots. The dotted
+    lines are the thresholds.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> then = cl.simulate_portfolio(5000, seed=1).assign(default=lambda d: d.recovered > 0)
+    >>> card = cl.scorecard(then, default="default", features=["income", "home"])
+    >>> now = cl.simulate_portfolio(5000, start="2023-01", shift=1, seed=2)
+    >>> ax = cl.plots.by_period(cl.monitor(card, now, time="opened"), "psi")
+    """
+    check.choice(measure, "measure", LIGHT_OF)
+    if (table := report.periods) is None:
+        raise InputError("The report has no periods. Give monitor() a column of dates in time=.")
+    if measure not in table:
+        raise InputError(f'The loans have no outcomes, and so no {measure}. Choose "psi".')
+    ax, at = axes_or_new(ax), np.arange(len(table))
+    if measure == "gini":
+        _gini(ax, table, report._baseline.gini)
+    else:
+        {"psi": _psi, "bad_rate": _bad_rate}[measure](ax, table)
+    for light, (colour, marker) in MARKS.items():
+        rows = (table[LIGHT_OF[measure]] == light).to_numpy()
+        if rows.any():
+            ax.plot(
+                at[rows], table[measure][rows], marker, color=colour, markersize=6, clip_on=False
+            )
+    step = -(-len(table) // (4 if len(table.index[0]) < 5 else 3))
+    ax.set_xticks(at[::step], table.index[::step])
+    ax.set(xlabel="Period", xlim=(-0.6, len(table) - 0.4))
+    ax.grid(False, axis="x")
+    return ax
+
+
+@styled
+def points_explained(features: pd.DataFrame, ax: Axes) -> Axes:
+    """The points by which each feature's shift has moved the mean score."""
+    table, _ = largest_rows(features.assign(size=features.points.abs()), "size")
+    ax.barh(range(len(table)), table.points, 0.7, color=FOCUS)
+    ax.axvline(0, color=INK, linestyle="-", linewidth=0.8)
+    names = [short(name, WIDEST_NAME) for name in table.index]
+    name_rows(ax, names, min(table.points.min(), -1), max(table.points.max(), 1))
+    title = f"The mean score moved by {features.points.sum():+z.1f}".replace("-", "−")
+    ax.set(title=title, xlabel="Points due to each feature")
+    return ax

@@ -1,0 +1,188 @@
+"""Figures for chapter 6."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.font_manager import FontProperties
+from matplotlib.textpath import text_to_path
+from matplotlib.ticker import MaxNLocator
+from scipy.special import betaincinv
+
+from ..assessment.calibration import Calibration
+from ..assessment.profit import ProfitCurve
+from ..assessment.stability import Stability
+from ..scorecards.binning.woe import Binning
+from .labels import label_curves
+from .style import (
+    BAD,
+    FOCUS,
+    GOOD,
+    GREY,
+    INK,
+    MARGINS,
+    PANEL,
+    STYLE,
+    axes_or_new,
+    percent,
+    plain,
+    styled,
+)
+
+#: The most rows that fit a panel, and the most inches that a row's name may take.
+MOST_ROWS, WIDEST_NAME = 15, 1.6
+UNITS = {1.0: "", 1e3: ", thousands", 1e6: ", millions", 1e9: ", billions"}
+
+
+def _inches(text: str) -> float:
+    """The width of a text at the size of a tick label."""
+    font = FontProperties(size=STYLE["ytick.labelsize"])
+    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
+
+
+def short(text: object, inches: float) -> str:
+    """A user's text on one line, cut in the middle if it is too wide."""
+    shown = whole = " ".join(str(text).split())
+    keep = min(len(whole), 40)
+    while _inches(shown) > inches:
+        keep -= 1
+        shown = f"{whole[: keep - keep // 3]}…{whole[len(whole) - keep // 3 :]}"
+    return plain(shown)
+
+
+def largest_rows(table: pd.DataFrame, by: str) -> tuple[pd.DataFrame, str]:
+    """The rows that fit, in their own order, and words for the axis if some do not."""
+    if len(table) <= MOST_ROWS:
+        return table, ""
+    rows = np.sort(np.argsort(-table[by].to_numpy(), kind="stable")[:MOST_ROWS])
+    return table.iloc[rows], f" (top {MOST_ROWS} of {len(table):,} bins)"
+
+
+def name_rows(ax: Axes, labels: list[str], low: float, high: float, spare: float = 0) -> None:
+    """Name the rows, and move the y-axis inwards if the names need more than the margin."""
+    left, _, right, _ = MARGINS
+    room = max(0, max(map(_inches, labels)) + 0.12 - left) / (PANEL[0] - left - right)
+    pad = 0.04 * ((high - low) or 1)
+    start, end = low - pad, high + pad
+    ax.set_xlim(start - (end - start) * room / (1 - room), end)
+    ax.set_ylim(len(labels) - 0.4, -0.6 - spare)
+    ticks = np.array(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(start, end))
+    ax.set_xticks(ticks[(ticks >= start) & (ticks <= end)])
+    ax.set_yticks(range(len(labels)), labels)
+    ax.spines["left"].set_position(("data", start))
+    ax.spines["bottom"].set_bounds(start, end)
+    ax.grid(False, axis="y")
+
+
+@styled
+def reliability(result: Calibration, ax: Axes | None = None) -> Axes:
+    """Each group's bad rate against its mean PD. Above the diagonal, the PD is too low.
+
+    The bars are 95% Jeffreys intervals, for the PD in the period observed. Under an asset
+    correlation, a bad year lifts them all above the diagonal, although the PDs may be right.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> pds = cl.logit("default ~ checking + duration", loans).predict(loans)
+    >>> ax = cl.plots.reliability(cl.calibration(loans.default, pds))
+    """
+    ax = axes_or_new(ax)
+    table = result.table[result.table["loans"] > 0]
+    n, d, p, rate = table[["loans", "defaults", "mean_pd", "bad_rate"]].to_numpy(float).T
+    lower = np.minimum(betaincinv(d + 0.5, n - d + 0.5, 0.025), rate)
+    upper = np.maximum(betaincinv(d + 0.5, n - d + 0.5, 0.975), rate)
+    top = min(1.08 * max(p.max(), upper.max()), 1)
+    ax.plot([0, 1], [0, 1], color=GREY, linestyle=":", linewidth=1, label="calibrated")
+    ax.vlines(p, lower, upper, FOCUS, linewidth=1)
+    ax.plot(p, rate, color=FOCUS, marker="o", linestyle="none", label="observed")
+    limits = (-0.02 * top, 1.02 * top)
+    ax.set(title="Reliability", xlabel="Mean PD", xlim=limits, ylim=limits)
+    ax.set_ylabel("Bad rate, with 95% interval")
+    percent(ax)
+    return label_curves(ax)
+
+
+@styled
+def weight_of_evidence(result: Binning, ax: Axes | None = None) -> Axes:
+    """Each bin's weight of evidence. Hatched bins have one class and a half-count correction.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> bins = cl.binning(loans.default, loans.checking)
+    >>> ax = cl.plots.weight_of_evidence(bins)
+    """
+    ax = axes_or_new(ax)
+    table, note = largest_rows(result.table, "iv")
+    woe = table["woe"].to_numpy()
+    bars = ax.barh(range(len(woe)), woe, 0.7, color=np.where(woe > 0, GOOD, BAD).tolist())
+    for bar, corrected in zip(bars, table["corrected"], strict=True):
+        if corrected:
+            bar.set(hatch="////", edgecolor="white")
+    ax.axvline(0, color=INK, linestyle="-", linewidth=0.8)
+    labels = [short(label, WIDEST_NAME) for label in table.index]
+    name_rows(ax, labels, min(woe.min(), 0), max(woe.max(), 0))
+    ax.set_title(f"{short(result.name, WIDEST_NAME)}: IV = {result.information_value:.3f}")
+    ax.set_xlabel(f"Weight of evidence{note}")
+    return ax
+
+
+@styled
+def profit(result: ProfitCurve, ax: Axes | None = None) -> Axes:
+    """Profit against the share of the loans accepted, with the best cut-off marked.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> curve = cl.profit_curve(
+    ...     loans.default, loans.duration, margin=0.2, lgd=0.5
+    ... )
+    >>> ax = cl.plots.profit(curve)
+    """
+    ax = axes_or_new(ax)
+    table = result.table
+    rows = np.linspace(0, len(table) - 1, min(400, len(table))).round().astype(int)
+    shown = table.iloc[np.union1d(rows, table.index[table["accepted"] == result.accepted])]
+    ax.axhline(0, color=GREY, linestyle="-", linewidth=0.8)
+    ax.plot(shown["accepted"], shown["profit"], color=FOCUS, linestyle="-")
+    ax.plot(result.accepted, result.profit, color=INK, marker="o", markersize=7)
+    cutoff = f"{result.cutoff:.5g}" if isinstance(result.cutoff, float) else result.cutoff
+    best = f"Best cut-off {short(cutoff, 0.8)} accepts {result.accepted:.0%}"
+    ax.set_title(best if result.accepted else "Best to accept nobody")
+    # Short tick labels, to fit the margin.
+    unit = max(size for size in UNITS if size <= max(table["profit"].abs().max(), 1))
+    ax.yaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_formatter(lambda value, _: f"{value / unit:g}".replace("-", "−"))
+    ax.set(xlabel="Loans accepted", ylabel=f"Profit{UNITS[unit]}", xlim=(-0.02, 1.02))
+    percent(ax, "x")
+    return ax
+
+
+@styled
+def stability(result: Stability, ax: Axes | None = None) -> Axes:
+    """The expected and the actual share of each bin. A bin that is empty in a sample says so.
+
+    Examples
+    --------
+    >>> import creditlib as cl
+    >>> loans = cl.datasets.german()
+    >>> ax = cl.plots.stability(cl.stability(loans.age[:500], loans.age[500:]))
+    """
+    ax = axes_or_new(ax)
+    table, note = largest_rows(result.table, "psi")
+    rows = np.arange(len(table))
+    for name, shift, colour in (("expected", -0.19, (GREY, 0.6)), ("actual", 0.19, FOCUS)):
+        ax.barh(rows + shift, table[name], 0.38, color=colour, label=name)
+    labels = [
+        short(label, WIDEST_NAME - 0.55) + ": empty" if empty else short(label, WIDEST_NAME)
+        for label, empty in table["empty"].items()
+    ]
+    widest = table[["expected", "actual"]].to_numpy().max()
+    name_rows(ax, labels, 0, widest, spare=0.12 * len(table))
+    ax.set(title=f"PSI = {result.psi:.3f}", xlabel=f"Share of the loans{note}")
+    percent(ax, "x")
+    ax.legend(loc="upper right", ncols=2, borderaxespad=0, columnspacing=0.8, handlelength=0.9)
+    return ax

@@ -1,1 +1,0 @@
-"""Chapter 6: binning, points, calibration, grades, profit and stability."""

@@ -1,1 +1,0 @@
-"""Chapter 8: from a raw file to a card in use, and how that card is watched."""

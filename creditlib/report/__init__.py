@@ -1,1 +1,0 @@
-"""Chapter 7: the validation report."""

@@ -1,1 +1,0 @@
-"""One finding for each question, in the same words in all three reports."""

@@ -1,0 +1,1 @@
+"""The three reports: their tables, their sentences and their pages."""

@@ -1,0 +1,1 @@
+"""The development document of a scorecard: :func:`creditlib.document`."""

@@ -1,0 +1,1 @@
+"""The sentences for each check that several reports make."""

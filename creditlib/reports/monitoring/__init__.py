@@ -1,0 +1,1 @@
+"""The monitoring report on a scorecard: :func:`creditlib.monitor`."""

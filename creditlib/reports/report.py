@@ -1,0 +1,119 @@
+"""What the three reports share: findings with lights, a verdict, and one page to save."""
+
+from abc import abstractmethod
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cached_property
+from os import PathLike
+from pathlib import Path
+from textwrap import fill
+from typing import Any, ClassVar
+
+import pandas as pd
+
+from .._files import destination, write_whole, written_by
+from .._results import Result
+from ..assessment.checks.lights import worst
+from ..plots.style import PanelFigure
+from . import page
+from .finding import NOT_MADE, Finding, verdict
+
+
+def _wrapped(text: str) -> str:
+    """For a terminal. A flag or a month is not broken at its hyphen."""
+    return fill(text, 79, break_on_hyphens=False)
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Report(Result):
+    """A result that is a whole page. Each kind gives its template, findings and figures."""
+
+    title: str = field(kw_only=True)
+    _made: date = field(default_factory=date.today, kw_only=True)
+    _template: ClassVar[str]
+    _all_clear: ClassVar[str]
+
+    @abstractmethod
+    def _find(self) -> dict[str, Finding]: ...
+
+    @abstractmethod
+    def _figures(self) -> dict[str, PanelFigure]: ...
+
+    def _context(self) -> dict[str, Any]:
+        """What else the template needs."""
+        return {}
+
+    @cached_property
+    def _findings(self) -> dict[str, Finding]:
+        return self._find()
+
+    @property
+    def findings(self) -> dict[str, str]:
+        """The report's plain sentences, by topic. ``checks`` also has those that were not made."""
+        return {
+            topic: finding.text
+            for topic, finding in self._findings.items()
+            if finding.has_paragraph and (finding.light or not finding.unchecked)
+        }
+
+    @property
+    def checks(self) -> pd.DataFrame:
+        """Every check, with its ``status``, its ``light`` and the ``reason`` for them.
+
+        The status is ``"passed"``, ``"failed"``, ``"undecided"`` or ``"not made"``. A check that
+        was not made has a light only if the report's purpose needed it.
+        """
+        rows = {
+            topic: (finding.status, finding.light or "", finding.text)
+            for topic, finding in self._findings.items()
+            if finding.status
+        }
+        topics = pd.Index(rows, name="check")
+        return pd.DataFrame(rows.values(), topics, ["status", "light", "reason"])
+
+    def _by_status(self) -> dict[str, str]:
+        """The checks' names under each status that occurs."""
+        status = self.checks.status
+        order = (
+            each for each in ("failed", "undecided", "passed", NOT_MADE) if each in set(status)
+        )
+        return {each.capitalize(): ", ".join(status.index[status == each]) for each in order}
+
+    @property
+    def light(self) -> str:
+        """The worst finding: ``"green"``, ``"grey"`` (undecided), ``"amber"`` or ``"red"``."""
+        return worst(finding.light for finding in self._findings.values())
+
+    @property
+    def verdict(self) -> str:
+        """The findings that are not green, the worst first, and then what was not checked."""
+        return verdict(self._findings.values(), self._all_clear)
+
+    def to_html(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Save the report as one HTML file that needs no other, and return its path.
+
+        The name must end in ``.html``. An existing file is replaced only with ``overwrite``.
+        """
+        file = destination(path, "report", overwrite)
+        write_whole({file: self._html(standalone=True).encode()})
+        return file
+
+    def _html(self, *, standalone: bool) -> str:
+        stamp = f"Made on {self._made.isoformat()} with {written_by()}."
+        context = self._context() | {"report": self, "stamp": stamp}
+        return page.render(self._template, self._figures, context, standalone=standalone)
+
+    def _title(self) -> str:
+        return f"{self.title}\n{_wrapped(f'{self.light.capitalize()}. {self.verdict}')}\n"
+
+    def _notes(self) -> list[str]:
+        paragraphs = [f"{status}: {names}." for status, names in self._by_status().items()]
+        notes = ["\n" + "\n".join(map(_wrapped, paragraphs))]
+        for topic, each in self._findings.items():
+            state = ", ".join(filter(None, [each.light, each.unchecked and NOT_MADE]))
+            if each.has_paragraph:
+                notes.append("\n" + _wrapped(f"{topic}{f' ({state})' * bool(state)}. {each.text}"))
+        return notes
+
+    def _repr_html_(self) -> str:
+        return self._html(standalone=False)

@@ -1,0 +1,169 @@
+"""Which loans the report uses, and how it reads their outcomes and scores."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._errors import InputError
+from .._inputs import checks as check
+from .._inputs.categories import is_ordered
+from .._inputs.checks import Array, Column
+from .._inputs.names import folded
+from .._inputs.outcomes import BLANK, are_lists, read_defaults, read_statuses
+from ..assessment.checks.missing_outcomes import Doubt, Tally, doubt_about
+from ..scorecards.screening.leakage import Sign, of_marked_rows
+from .validation.text_grades import from_text, is_text
+from .words import definition, label
+
+SCALES = ("auto", "pd", "percent", "rank")
+
+
+def pick(data: pd.DataFrame, name: object) -> pd.Series:
+    """The named column, whatever its case and surrounding spaces, with blank text as missing."""
+    column = check.column(data, name, loose=True).reset_index(drop=True)
+    if column.dtype.kind == "O":
+        blank = [cell for cell in column.unique() if isinstance(cell, str) and not cell.strip()]
+        column = column.mask(column.isin(blank)) if blank else column
+    return column
+
+
+def counted_rows(data: pd.DataFrame, weights: Column | None) -> tuple[pd.DataFrame, Array]:
+    """The rows that stand for some loans, and for how many."""
+    if isinstance(weights, str):
+        weights = check.column(data, weights, loose=True)
+    if weights is not None:  # before the mere warning about fractions
+        check.whole_loans(check.numbers(weights, "weights"), "The report resamples whole loans.")
+    weight = check.row_weights(data, weights).astype(np.int64)
+    return (data, weight) if weight.all() else (data[weight > 0], weight[weight > 0])
+
+
+def read_outcome(column: pd.Series, bad: object) -> tuple[Array, str]:
+    """True for each bad loan, and the value that marks one. ``bad="1"`` also finds the number."""
+    seen = column.unique().tolist()
+    if bad is not None and bad not in seen:
+        alike = [value for value in seen if folded(label(value)) == folded(label(bad))]
+        bad = alike[0] if len(alike) == 1 else bad
+    is_bad = read_defaults(column, bad, f"Column {column.name!r}")
+    return is_bad, label(column[is_bad].iloc[0])
+
+
+@dataclass(frozen=True, eq=False)
+class Score:
+    """One score: numbers or ordered grades, with NaN for a loan that has none."""
+
+    name: str
+    values: pd.Series
+    higher: str
+
+    @classmethod
+    def read(cls, column: pd.Series, higher: str, grades: Sequence[str] | None) -> "Score":
+        name = f"Column {column.name!r}"
+        if column.isna().all():
+            raise InputError(f"{name} is empty. Choose a column that holds a score.")
+        if is_text(column):
+            column = from_text(column, grades)
+        elif not is_ordered(column):
+            column = pd.Series(
+                check.stored_numbers(column, name, missing_ok=True), name=column.name
+            )
+        return cls(label(column.name), column, higher)
+
+    @property
+    def grades(self) -> list[Any] | None:
+        dtype = self.values.dtype
+        return list(dtype.categories) if isinstance(dtype, pd.CategoricalDtype) else None
+
+    def rows(self, used: Array) -> "Score":
+        return Score(self.name, self.values[used].reset_index(drop=True), self.higher)
+
+    def as_pd(self, scale: str) -> Array | None:
+        """The score as probabilities of default, or None if it only ranks.
+
+        Unless told, we take for a PD what rises with risk and lies between 0 and 1, and is
+        not just a flag of zeros and ones.
+        """
+        if scale == "rank":
+            return None
+        if self.grades is not None or self.higher == "safer":
+            if scale == "auto":
+                return None
+            raise InputError(
+                f'scale="{scale}" needs numbers that rise with risk, which column {self.name!r} '
+                'is not said to hold. Use scale="rank", or give the PDs in a column.'
+            )
+        values = check.numbers(self.values, self.name)
+        top = 100 if scale == "percent" else 1
+        outside = values[(values < 0) | (values > top)]
+        if scale == "auto":
+            return None if len(outside) or np.isin(values, (0, 1)).all() else values
+        if len(outside):
+            raise InputError(
+                f'scale="{scale}" needs values from 0 to {top}, but column {self.name!r} holds '
+                f'{outside[0]:g}. Use scale="percent" for 0 to 100, or scale="rank".'
+            )
+        return values / top
+
+
+@dataclass(frozen=True, eq=False)
+class Sample:
+    """The rows that have both an outcome and a score, and an account of the others."""
+
+    definition: str
+    used: Array
+    is_bad: Array
+    #: How many loans each used row stands for, and whether any row stands for several.
+    weight: Array
+    weighted: bool
+    score: Score
+    left_out: dict[str, int]
+    unscored_defaults: int
+    #: The statuses that are neither bad nor good, and any sign that the score is a leak.
+    other_statuses: dict[Any, int]
+    leak: Sign | None
+
+    @property
+    def doubt(self) -> Doubt | None:
+        """Whether the loans without an outcome could change a light."""
+        unknown = self.other_statuses or {BLANK: self.left_out.get("no outcome", 0)}
+        return doubt_about(Tally(self.weight.sum(), self.weight[self.is_bad].sum(), unknown))
+
+    @classmethod
+    def select(
+        cls, outcome: pd.Series, bad: object, good: object, score: Score, weight: Array
+    ) -> "Sample":
+        statuses = None
+        if are_lists(bad, good):
+            statuses = read_statuses(outcome, f"Column {outcome.name!r}", bad, good, weight=weight)
+            bad = None
+            outcome = pd.Series(statuses.is_bad * 1, name=outcome.name).where(statuses.known)
+        known, scored = outcome.notna().to_numpy(), score.values.notna().to_numpy()
+        used = known & scored
+        if not used.any():
+            raise InputError(
+                f"No row has both an outcome in {outcome.name!r} and a score in {score.name!r}. "
+                "Check the two column names."
+            )
+        is_bad, bad_value = read_outcome(outcome[known], bad)
+        if is_bad[scored[known]].all():
+            raise InputError(
+                f"Where scored, column {outcome.name!r} has only one class: {score.name!r} is "
+                "filled in for bad loans alone. That is a leak; choose a score known in advance."
+            )
+        check.both_classes(is_bad[scored[known]], None, f"Where scored, column {outcome.name!r}")
+        reasons = {"no outcome": weight[~known].sum(), "no score": weight[known & ~scored].sum()}
+        named = (statuses.bad, statuses.good) if statuses else ([bad_value], [])
+        return cls(
+            definition=definition(outcome.name, *named),
+            used=used,
+            is_bad=is_bad[scored[known]],
+            weight=weight[used],
+            weighted=bool((weight != 1).any()),
+            score=score.rows(used),
+            left_out={reason: int(loans) for reason, loans in reasons.items() if loans},
+            unscored_defaults=int(weight[known] @ (is_bad & ~scored[known])),
+            other_statuses=statuses.left_out if statuses else {},
+            leak=of_marked_rows(score.values[known], is_bad, weight[known], each_value=False),
+        )

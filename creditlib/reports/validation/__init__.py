@@ -1,0 +1,1 @@
+"""The validation report on any score: :func:`creditlib.validate`."""

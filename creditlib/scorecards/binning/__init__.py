@@ -1,0 +1,1 @@
+"""Binning one feature (coarse classing), and the weight of evidence of each bin."""

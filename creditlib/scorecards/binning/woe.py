@@ -1,0 +1,139 @@
+"""The weight of evidence of each bin, and the information value of a feature."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..._counts import whole
+from ..._inputs.checks import Array, Column
+from ..._inputs.per_loan import like
+from ..._inputs.ranges import Range
+from ..._results import DefensiveCopies, Result
+from ...capital.one_factor import binomial_p
+from .bins import Groups, Intervals
+from .lookup import Lookup, warn_of_neutral
+from .merging import half_counted
+from .remarks import Remarks
+
+
+def too_few(good: Array, bad: Array) -> Array:
+    """Which bins have too few loans to be evidence of anything.
+
+    That is under 5 loans, or under 30 with a number of defaults that the overall bad rate would
+    explain (a two-sided binomial test at 1%).
+    """
+    loans, rate = good + bad, bad.sum() / (good + bad).sum()
+    return (loans < 5) | ((loans < 30) & (binomial_p(bad, good, rate) > 0.01))
+
+
+def evidence_table(
+    good: Array, bad: Array, labels: list[str], neutral: Array, unit: float
+) -> pd.DataFrame:
+    """Each bin's WoE = ln(good share / bad share) and IV = (good share - bad share) WoE.
+
+    A bin with one class would have an infinite WoE, so half a loan is added to both its counts.
+    In a tiny bin that half could outweigh the loans and reverse the sign; the WoE is then 0,
+    as it is in the ``neutral`` bins. ``unit`` is the weight that the user gave to one loan.
+    """
+    goods, bads = half_counted(good, bad)
+    good_share, bad_share = goods / good.sum(), bads / bad.sum()
+    woe = np.log(good_share / bad_share)
+    woe[neutral | ((bad == 0) & (woe < 0)) | ((good == 0) & (woe > 0))] = 0
+    loans = good + bad
+    return pd.DataFrame(
+        {
+            "loans": whole(loans * unit),
+            "share": loans / loans.sum(),
+            "defaults": whole(bad * unit),
+            "bad_rate": bad / loans,
+            "woe": woe,
+            "iv": np.abs((good_share - bad_share) * woe),
+            "corrected": (good == 0) | (bad == 0),
+        },
+        index=pd.Index(labels, name="bin"),
+    )
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Binning(DefensiveCopies, Result):
+    """The result of :func:`binning`.
+
+    ``table`` has a row for each bin: ``loans``, their ``share``, ``defaults``, ``bad_rate``,
+    ``woe``, ``iv`` (the bin's part of ``information_value``), and whether the half-count
+    correction was made (``corrected``). ``higher`` is the direction of a monotone search, or None.
+    ``shape`` is what the search found: ``"monotone"``, ``"peak"`` or ``"valley"``; None for a
+    single bin, unordered categories or your own bins. The ``special`` codes' rows follow those of
+    the ordinary values, and the row of missing values comes last, unless they joined a group. In a
+    label, a category that could be misread is in double quotes, as in ``"a; b"``.
+    """
+
+    name: str
+    table: pd.DataFrame
+    information_value: float
+    higher: str | None
+    _bins: Intervals | Groups
+    _unseen: str
+    _min_share: float
+    # The first release pickled none of the fields below, so each needs a default.
+    _range: Range | None = None
+    #: The bins that have too few loans for a WoE, and what to try if the bins show too little.
+    _neutral: tuple[str, ...] = ()
+    _advice: str = ""
+    shape: str | None = None
+    special: tuple[Any, ...] = ()
+    #: The special codes that no loan had, and the peak or valley that monotone bins flatten.
+    _unmet: tuple[Any, ...] = ()
+    _hidden_turn: str | None = None
+
+    @property
+    def edges(self) -> list[float] | None:
+        """The edges between the bins of a numeric feature."""
+        return list(self._bins.edges) if isinstance(self._bins, Intervals) else None
+
+    @property
+    def groups(self) -> list[list[Any]] | None:
+        """The categories in each bin of a categorical feature. NaN stands for missing values."""
+        return self._bins.members(np.nan) if isinstance(self._bins, Groups) else None
+
+    def transform(self, values: Column) -> Any:
+        """Replace each value by the WoE of its bin: a Series for a Series, else an array."""
+        at, unseen = lookup_of(self).locate_or_refuse(values)
+        warn_of_neutral({self.name: unseen}, len(at))
+        return like(values, np.append(self.table["woe"], 0.0)[at])
+
+    def summary(self) -> pd.DataFrame:
+        """The table by bin."""
+        return self.table
+
+    def _title(self) -> str:
+        return f"Bins of {self.name}: information value {self.information_value:.4f}"
+
+    def _notes(self) -> list[str]:
+        return remarks_on(self).notes()
+
+
+def lookup_of(binning: Binning) -> Lookup:
+    """How these bins assign a value to a row."""
+    return Lookup(
+        name=binning.name,
+        rows=len(binning.table),
+        bins=binning._bins,
+        special=binning.special,
+        unseen_codes=binning._unmet,
+        unseen=binning._unseen,
+        range=binning._range,
+    )
+
+
+def remarks_on(binning: Binning) -> Remarks:
+    """What a user should know about these bins."""
+    return Remarks(
+        name=binning.name,
+        table=binning.table,
+        min_share=binning._min_share,
+        neutral=binning._neutral,
+        advice=binning._advice,
+        hidden_turn=binning._hidden_turn,
+    )

@@ -1,0 +1,1 @@
+"""The formats in which a scorecard leaves Python, with one folder for each."""

@@ -1,0 +1,1 @@
+"""A scorecard as JSON: format 1, which docs/scorecard-format.md describes."""

@@ -1,0 +1,272 @@
+"""A fitted scorecard: its points, and the scores, PDs and reason codes that they give."""
+
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit
+
+from .._errors import InputError, listing
+from .._files import destination, write_whole
+from .._inputs import checks as check
+from .._inputs import per_loan
+from .._inputs.checks import Array
+from .._inputs.outcomes import Statuses, counted, read_statuses
+from .._results import DefensiveCopies, Result
+from ..models.contract import Model
+from .binning.lookup import warn_of_neutral
+from .binning.woe import Binning, lookup_of, remarks_on
+from .reference import Reference
+
+
+@dataclass(frozen=True, repr=False, eq=False)
+class Scorecard(DefensiveCopies, Model, Result):
+    """The result of :func:`scorecard`. A higher score is safer.
+
+    ``params`` and ``bse`` are the logit's coefficients and standard errors; the latter take the
+    bins and their WoE as given. ``binnings`` holds each feature's :class:`Binning`, and
+    ``dropped`` says why a feature is not on the card. The score is
+    ``offset + factor * ln(good : bad odds)``. Like every model, the card remembers its
+    ``outcome``, the value that was ``bad``, and whether it was ``weighted``. It also remembers the
+    values that were ``good``. Its tables and dicts are copies: changing one changes no score.
+    """
+
+    params: pd.Series
+    bse: pd.Series
+    binnings: dict[str, Binning]
+    dropped: dict[str, str]
+    offset: float
+    factor: float
+    _rounded: bool
+    # The first release pickled none of the fields below, so each needs a default.
+    outcome: Any = None
+    bad: object = None
+    weighted: bool = False
+    good: tuple[Any, ...] | None = None
+    #: The statuses that were bad, and those of the loans that had no outcome, with their numbers.
+    _bad_statuses: tuple[Any, ...] = ()
+    _left_out: tuple[tuple[Any, float], ...] = ()
+    _reference: Reference | None = None
+
+    @property
+    def higher(self) -> str:
+        """The direction of the score, which is always ``"safer"``."""
+        return "safer"
+
+    @property
+    def features(self) -> list[str]:
+        """The features on the card."""
+        return list(self.params.index[1:])
+
+    @property
+    def variables(self) -> list[str]:
+        """The columns that ``predict`` needs, which are the features."""
+        return self.features
+
+    @property
+    def categorical(self) -> list[str]:
+        """The features that are read as categories."""
+        return [name for name in self.features if self.binnings[name].groups is not None]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """The card, with ``loans``, ``bad_rate``, ``woe`` and ``points`` by feature and bin."""
+        parts = {}
+        for name in self.features:
+            bins = self.binnings[name].table[["loans", "bad_rate", "woe"]]
+            parts[name] = bins.assign(points=points_by_bin(self, name)[:-1])
+        return pd.concat(parts, names=["feature", "bin"])
+
+    def points(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Each applicant's points, one column per feature.
+
+        In a feature of numbers, a text such as ``"023"`` is read as its number. A category is
+        found in any letter case and spacing, unless two of the scorecard's differ only so.
+        """
+        data, points, unseen = check.frame(data), {}, {}
+        for name in self.features:
+            lookup = lookup_of(self.binnings[name])
+            rows, unseen[name] = lookup.locate_or_refuse(check.column(data, name))
+            points[name] = points_by_bin(self, name)[rows]
+        warn_of_neutral(unseen, len(data))
+        return pd.DataFrame(points, index=data.index)
+
+    def score(self, data: pd.DataFrame) -> pd.Series:
+        """Each applicant's score: the sum of the points."""
+        # Adding column by column gives the same last digit alone as in a batch.
+        total: Any = sum(points for _, points in self.points(data).items())
+        return total.rename("score")
+
+    def predict(self, data: pd.DataFrame) -> pd.Series:
+        """Each applicant's PD."""
+        return self.to_probability(self.score(data)).rename("probability")
+
+    def to_probability(self, score: Any) -> Any:
+        """The PD of one score or a column of them: 1 / (1 + exp((score - offset) / factor))."""
+        log_odds = (per_loan.numbers(score, "score") - self.offset) / self.factor
+        return per_loan.like(score, expit(-log_odds))
+
+    def to_score(self, probability: Any) -> Any:
+        """The score of one PD or a column of them: offset + factor ln((1 - PD) / PD)."""
+        log_odds = -logit(per_loan.shares(probability, "probability"))
+        if np.isinf(log_odds).any():
+            raise InputError("A probability of exactly 0 or 1 has no score. Set a floor and a cap.")
+        return per_loan.like(probability, self.offset + self.factor * log_odds)
+
+    def reasons(self, data: pd.DataFrame, *, top: int = 3) -> pd.DataFrame:
+        """The ``top`` features on which each applicant lost most points, and how many.
+
+        Points are lost against the feature's best bin. Missing values and special codes do not
+        count as best, since nobody can be advised to withhold an answer. The columns are
+        ``reason_1``, ``lost_1``, ``reason_2`` and so on; a reason is missing where no more points
+        were lost.
+        """
+        points = self.points(data)
+        ordinary = {name: lookup_of(self.binnings[name]).ordinary_rows for name in self.features}
+        best = np.array([points_by_bin(self, name)[:n].max() for name, n in ordinary.items()])
+        lost = np.maximum(best - points.to_numpy(), 0)
+        order = np.argsort(-lost, axis=1, kind="stable")[:, : check.count(top, "top")]
+        names, result = np.array(self.features, dtype=object), {}
+        for rank, feature in enumerate(order.T, start=1):
+            amount = lost[np.arange(len(lost)), feature]
+            result[f"reason_{rank}"] = np.where(amount > 0, names[feature], np.nan)
+            result[f"lost_{rank}"] = amount
+        return pd.DataFrame(result, index=points.index)
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Save the card as readable JSON for :func:`load_scorecard`, and return the path.
+
+        The file holds bins, points and counts, and no loan. It is written whole or not at all.
+        The name must end in ``.json``; an existing file is replaced only with ``overwrite``.
+        """
+        from .formats.json.writer import as_json
+
+        file = destination(path, "scorecard", overwrite)
+        write_whole({file: as_json(self)})
+        return file
+
+    def to_excel(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Save the card as a workbook for people to read, and return the path.
+
+        Its sheets hold the points by feature and bin, the PD at each score, the coefficients, the
+        features that were left out, every category's bin, and what the card was fitted to.
+        Numbers are shown rounded but stored unrounded. There are no formulas and no loans.
+
+        The name must end in ``.xlsx``; an existing file is replaced only with ``overwrite``.
+        """
+        from .formats.excel.writer import as_workbook  # openpyxl is slow to import
+
+        file = destination(path, "workbook", overwrite)
+        write_whole({file: as_workbook(self)})
+        return file
+
+    def to_sql(self, table: str, *, dialect: str) -> str:
+        """A ``SELECT`` that adds ``score`` and ``probability`` to every row of a table.
+
+        The two come before the table's own columns, and are those of ``score`` and ``predict``.
+        Where Python would refuse a row, as for a category never seen in training, both are
+        ``NULL``. Each feature needs a column of its name, with numbers, text or booleans as in
+        training. Python reads 'OWN' as 'own' and the text '023' as 23, and the query does not.
+
+        Parameters
+        ----------
+        table
+            A table or a view: ``"loans"``, or ``"risk.loans"`` with its schema. Spell it as the
+            database stores it. A name that itself holds a dot goes in double quotes.
+        dialect
+            ``"duckdb"``, ``"mysql"`` (MariaDB), ``"postgres"``, ``"spark"`` or ``"sqlite"``, on
+            which the query has been run; or ``"bigquery"``, ``"databricks"``, ``"oracle"``,
+            ``"redshift"``, ``"snowflake"``, ``"trino"`` or ``"tsql"`` (SQL Server), on which it
+            has not.
+
+        Examples
+        --------
+        >>> import creditlib as cl
+        >>> import pandas as pd
+        >>> loans = pd.DataFrame({"home": ["own"] * 5 + ["rent"] * 3})
+        >>> loans["default"] = [0, 0, 0, 0, 1, 0, 0, 1]
+        >>> card = cl.scorecard(loans, default="default", features="home", rounded=True)
+        >>> print(card.to_sql("applicants", dialect="sqlite"))
+        /* creditlib scorecard ... */
+        /* Spell each category as it is below. ... */
+        SELECT
+          1 / (1 + EXP((score - 487.1228...) / 28.8539...))
+          AS probability,
+          scored.*
+        FROM (
+          SELECT
+            CASE
+              WHEN t."home" IS NULL THEN NULL
+              WHEN t."home" = 'own' THEN 527
+              WHEN t."home" = 'rent' THEN 507
+              ELSE NULL
+            END
+            AS score,
+            t.*
+          FROM "applicants" AS t
+        ) scored
+        """
+        from .formats.sql.writer import query  # sqlglot is slow to import
+
+        return query(self, table, dialect)
+
+    def summary(self) -> pd.DataFrame:
+        """The card."""
+        return self.table
+
+    def _title(self) -> str:
+        doubling = self.factor * np.log(2)
+        return f"Scorecard: every {doubling:g} points double the odds of a good loan"
+
+    def _notes(self) -> list[str]:
+        notes = [f"{name} was left out: {why}." for name, why in self.dropped.items()]
+        if self._left_out:
+            notes.append(f"Loans with no outcome were left out: {counted(dict(self._left_out))}.")
+        if wrong := [name for name in self.features if self.params[name] > 0]:
+            notes.append(f"Wrong sign, so that riskier bins earn more points: {listing(wrong)}.")
+        return notes + [
+            note for name in self.features for note in remarks_on(self.binnings[name]).notes()
+        ]
+
+
+def points_for(card: Scorecard, name: str, woe: Array) -> Array:
+    """The points of feature j at a WoE: (offset - factor a) / k - factor b_j WoE."""
+    coefficients = card.params.to_dict()
+    intercept = coefficients.pop("Intercept")
+    base_points = (card.offset - card.factor * intercept) / len(coefficients)
+    points = base_points - card.factor * coefficients[name] * woe
+    return np.asarray(points.round().astype(int) if is_rounded(card) else points)
+
+
+def points_by_bin(card: Scorecard, name: str) -> Array:
+    """The points of each row of a feature's table, and last those of an unseen value."""
+    return points_for(card, name, np.append(card.binnings[name].table["woe"], 0.0))
+
+
+def is_rounded(card: Scorecard) -> bool:
+    """Whether the points are whole numbers."""
+    return card._rounded
+
+
+def reference_of(card: Scorecard) -> Reference | None:
+    """The scores and the Gini of the development sample. The first release did not keep them."""
+    return card._reference
+
+
+def bad_statuses_of(card: Scorecard) -> tuple[Any, ...]:
+    """The statuses that counted as bad in the development sample."""
+    return card._bad_statuses
+
+
+def left_out_of(card: Scorecard) -> dict[Any, float]:
+    """The development loans that had no outcome, by status."""
+    return dict(card._left_out)
+
+
+def read_outcomes(card: Scorecard, column: pd.Series, name: str, weight: Array) -> Statuses:
+    """Later loans' statuses, of which only those that were good in fitting count as good."""
+    bad = bad_statuses_of(card) or card.bad
+    return read_statuses(column, name, bad, card.good, strict=False, weight=weight)
