@@ -26,9 +26,8 @@ def defined_in(tree):
             yield node.name
         elif isinstance(node, ast.Name) and isinstance(node.ctx, ast.Store):
             yield node.id
-        elif isinstance(node, ast.Attribute) and isinstance(node.ctx, ast.Store):
-            if ast.unparse(node.value) in OWN_OBJECTS:
-                yield node.attr
+        elif isinstance(node, ast.Attribute) and ast.unparse(node.value) in OWN_OBJECTS:
+            yield node.attr
 
 
 def borrowed(source):

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
 from . import checks as check
 from .categories import UNSEEN, distinct_values, match
 from .checks import Array, Column
 from .names import folded
 from .per_loan import like
+from .weights import one_loan, whole
 
 BLANK = "(blank)"
 

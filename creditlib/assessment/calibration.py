@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._distributions import chi_square_tail
 from .._errors import warn
 from .._inputs import checks as check
@@ -13,6 +12,7 @@ from .._inputs import per_loan
 from .._inputs.categories import is_ordered, refuse_twins
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
+from .._inputs.weights import whole
 from .._results import Result
 from ..capital.classes import correlation_at, number_or_class
 from ..capital.one_factor import correlated_tail, correlations

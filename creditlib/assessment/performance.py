@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._counts import tabulate, whole
+from .._counts import tabulate
 from .._inputs.checks import Array, Column
+from .._inputs.weights import whole
 from ..quality import indexes, intervals
 from ..quality.delong import auc_variance
 from ..scorecards.reference import Performance

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._counts import ScoreCounts, running_total, tabulate, whole
+from .._counts import ScoreCounts, running_total, tabulate
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
+from .._inputs.weights import whole
 from .._results import Result
 from ..quality.discrimination import warn_if_reversed
 from ..quality.indexes import auc

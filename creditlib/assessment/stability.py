@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.categories import UNSEEN, is_ordered, match
 from .._inputs.checks import Array, Column
+from .._inputs.weights import one_loan, whole
 from .._results import Result
 from ..scorecards.binning.bins import (
     MISSING,

@@ -15,6 +15,7 @@ import pandas as pd
 from .._errors import CreditWarning, InputError
 from .._results import building_book
 from ..io.reader import read_loans
+from ..reports.report import html_of
 from ..reports.validation.report import Validation, validate
 from ..reports.words import label
 from .form import READING, VALIDATING, Fields, picture, typed
@@ -22,7 +23,7 @@ from .form import READING, VALIDATING, Fields, picture, typed
 
 def _download_link(report: Validation) -> str:
     """The link holds the whole page, so following it asks no server for anything."""
-    page = b64encode(report._html(standalone=True).encode()).decode()
+    page = b64encode(html_of(report, standalone=True).encode()).decode()
     return (
         f'<a download="report.html" href="data:text/html;charset=utf-8;base64,{page}" '
         'style="color:var(--jp-content-link-color);text-decoration:underline">'
@@ -156,7 +157,7 @@ class _Workbench:
             raise InputError("Choose the columns of the outcome and of the score.")
         title = f"Validation of “{options['score']}” in {self.name}"
         self.report = validate(self.data, title=title, **options)
-        self.view.value = self.report._repr_html_()
+        self.view.value = html_of(self.report, standalone=False)
         self.download.value = _download_link(self.report)
         return "The report is below."
 

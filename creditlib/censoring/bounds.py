@@ -8,10 +8,11 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from .._counts import Counts, ScoreCounts, tabulate, whole
+from .._counts import Counts, ScoreCounts, tabulate
 from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
+from .._inputs.weights import whole
 from .._results import Result
 from ..quality import bootstrap
 from ..quality.discrimination import warn_if_reversed

@@ -15,6 +15,7 @@ from .._inputs.names import find_name
 from .._inputs.outcomes import Statuses, read_statuses
 from ..models.splitting import split
 from ..reports.development.report import document
+from ..reports.report import html_of
 from ..reports.words import label
 from ..scorecards.binning.bins import holds_categories
 from ..scorecards.building import scorecard
@@ -237,7 +238,7 @@ def run(given: Given) -> str:
     if "time" not in given:
         about["seed"] = given.get("seed", SEED)
     paper = document(card, development, held_out, **about)
-    contents = {"output": as_json(card), "document": paper._html(standalone=True).encode()}
+    contents = {"output": as_json(card), "document": html_of(paper, standalone=True).encode()}
     if "workbook" in files:
         from ..scorecards.formats.excel.writer import as_workbook  # openpyxl is slow to import
 

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
+from .._inputs.weights import one_loan, whole
 from .._results import Result
 from ..models.base import FromFormula, coding, linear_index
 from ..models.design import Design, build_design

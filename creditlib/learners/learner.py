@@ -11,11 +11,11 @@ from sklearn.base import clone
 from sklearn.pipeline import Pipeline
 from sklearn.utils.validation import has_fit_parameter
 
-from .._counts import one_loan, whole
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
+from .._inputs.weights import one_loan, whole
 from .._results import Result
 from ..models.base import FromFormula, coding
 from ..models.design import Design, build_design

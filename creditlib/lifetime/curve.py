@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
+from .._inputs.weights import whole
 from .._results import Result
 from .amounts import Sizes, counts_and_amounts, variance_by_amount
 from .endings import DEFAULT, OPEN, REPAID, read_entry, read_months, read_status

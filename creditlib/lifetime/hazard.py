@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, stdtr, stdtrit
 
-from .._counts import whole
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
+from .._inputs.weights import whole
 from ..models.base import IndexModel, coding, labelled, linear_index
 from ..models.design import build_design
 from ..models.fitting import fit_glm

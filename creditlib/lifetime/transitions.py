@@ -5,10 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
+from .._inputs.weights import whole
 from ..models.comparison import HypothesisTest
 from .amounts import warn_if_moves_by_amount
 from .endings import loan_numbers

@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
 from .._inputs.periods import periods
+from .._inputs.weights import whole
 from .._results import Result
 from .amounts import counts_and_amounts
 from .dating import last_day, last_whole_month, read_together

@@ -8,8 +8,8 @@ import numpy as np
 from scipy.special import ndtri
 from scipy.stats import rankdata
 
-from .._counts import one_loan, whole
 from .._inputs.checks import Array
+from .._inputs.weights import one_loan, whole
 from .band import widest_window
 from .estimators import Problem, working_response
 

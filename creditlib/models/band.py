@@ -12,10 +12,10 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from .._counts import one_loan
 from .._errors import FitError
 from .._inputs.checks import Array
 from .._inputs.ranges import deviation, outliers
+from .._inputs.weights import one_loan
 from .estimators import REACH, Problem, estimate, working_response
 from .fitting import deviance
 from .smoothing import WIDTH, Smoother, SmootherMatrix, windows

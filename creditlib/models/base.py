@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from .._counts import whole
 from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._inputs.outcomes import statuses_in
+from .._inputs.weights import whole
 from .._results import Result
 from .contract import Model
 from .design import Design

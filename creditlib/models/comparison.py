@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._distributions import chi_square_tail
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Column
+from .._inputs.weights import whole
 from .._results import Result
 from . import contract
 from .fitting import column_sizes, null_deviance
@@ -109,9 +109,9 @@ def likelihood_ratio_test(
     negative. It is NaN if the smooth part has k parameters and there are fewer than k√k bad or
     good loans, or if the kernel's windows are too many to simulate.
 
-    ``resamples`` (or ``bootstrap``) is the number of samples for a parametric bootstrap, which draws new outcomes
-    and fits both models again, bandwidth search included. Samples that choose different
-    bandwidths are compared, here and above, by the fall in AIC: ``statistic`` - 2 ``df``.
+    ``resamples`` (or ``bootstrap``) is the number of samples for a parametric bootstrap, which
+    draws new outcomes and fits both models again, bandwidth search included. Samples that choose
+    different bandwidths are compared, here and above, by the fall in AIC: ``statistic`` - 2 ``df``.
 
     Examples
     --------

@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from .._counts import one_loan, whole
 from .._equal_bins import equal_bins
 from .._inputs import checks as check
 from .._inputs.checks import Column
 from .._inputs.outcomes import read_defaults
+from .._inputs.weights import one_loan, whole
 
 
 def empirical_logits(

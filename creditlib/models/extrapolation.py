@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .._counts import one_loan
 from .._errors import warn
 from .._inputs.checks import Array
 from .._inputs.ranges import quantiles
+from .._inputs.weights import one_loan
 from .smoothing import WIDTH, Smoother
 
 #: The stretch that so many loans take up at an end of the data is tolerated beyond that end.

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._errors import InputError
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
+from .._inputs.weights import whole
 from .base import IndexModel, Likelihood, Refit, coding, coefficient_table, labelled
 from .design import build_design
 from .fitting import CDF, DENSITY, fit_glm

@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .._counts import one_loan, whole
 from .._errors import FitError, InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
 from .._inputs.ranges import Range, deviation, outliers
+from .._inputs.weights import one_loan, whole
 from .._results import progress
 from .assumptions import jumps
 from .base import coding, labelled

@@ -9,12 +9,12 @@ import pandas as pd
 from scipy.spatial import KDTree
 from scipy.special import logit
 
-from .._counts import one_loan
 from .._errors import FitError, InputError, held_warnings, warn
 from .._inputs import checks as check
 from .._inputs.arrays import as_frame
 from .._inputs.checks import Array
 from .._inputs.ranges import Range, outliers
+from .._inputs.weights import one_loan
 from . import assumptions, band
 from .base import FittedModel, Likelihood, Refit, linear_index, normal_quantile
 from .estimators import METHODS, Problem, local_likelihood

@@ -10,12 +10,12 @@ from matplotlib.colors import to_rgba
 from scipy.interpolate import interpn
 from scipy.special import logit
 
-from .._counts import one_loan
 from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
 from .._inputs.ranges import deviation, outliers, quantiles
+from .._inputs.weights import one_loan
 from ..models import contract, exploration, gplm_result
 from ..models.gplm_result import GPLM
 from .labels import label_curves

@@ -1,5 +1,7 @@
 """Figures for chapter 8."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -8,9 +10,11 @@ from scipy.special import expit, logit
 from .._errors import InputError
 from .._inputs import checks as check
 from ..assessment.checks import lights
-from ..reports.monitoring.tables import Drift
 from .scorecards import WIDEST_NAME, largest_rows, name_rows, short
 from .style import FOCUS, GREY, INK, SERIES, axes_or_new, percent, styled
+
+if TYPE_CHECKING:
+    from ..reports.monitoring.report import Monitoring
 
 #: Each light's colour and marker, which differ in shape for those who cannot tell the colours.
 MARKS = {
@@ -52,7 +56,7 @@ def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
 
 
 @styled
-def by_period(report: Drift, measure: str = "psi", ax: Axes | None = None) -> Axes:
+def by_period(report: "Monitoring", measure: str = "psi", ax: Axes | None = None) -> Axes:
     """A monitoring report's ``"psi"``, ``"gini"`` or ``"bad_rate"`` in each period, with its light.
 
     Green lights are circles, amber ones triangles, red ones squares and grey ones dots. The dotted

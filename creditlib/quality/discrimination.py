@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._counts import Counts, ScoreCounts, tabulate, whole
+from .._counts import Counts, ScoreCounts, tabulate
 from .._equal_bins import equal_cuts
 from .._errors import warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
+from .._inputs.weights import whole
 from .._results import Result
 from . import bootstrap, indexes, intervals
 from .curves import Power

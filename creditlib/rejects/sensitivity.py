@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit
 
-from .._counts import whole
 from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
+from .._inputs.weights import whole
 from .._results import Result, progress
 from ..models.design import build_design
 from ..models.fitting import fit_glm

@@ -117,3 +117,8 @@ class Report(Result):
 
     def _repr_html_(self) -> str:
         return self._html(standalone=False)
+
+
+def html_of(report: Report, *, standalone: bool) -> str:
+    """A report as a ``standalone`` page, or as a fragment for a notebook."""
+    return report._html(standalone=standalone)

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from .._counts import one_loan
 from .._errors import FitError, listing
 from .._inputs.checks import Array
+from .._inputs.weights import one_loan
 from ..models.fitting import INTERCEPT, covariance, newton, refuse_collinear
 from .screening.leakage import FEWEST
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._counts import one_loan
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.categories import is_ordered
 from .._inputs.checks import Array
 from .._inputs.outcomes import Statuses
+from .._inputs.weights import one_loan
 from .._results import progress
 from .binning.bins import MISSING
 from .binning.building import Rules, find_bins

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import ndtri
 
-from .._counts import one_loan, tabulate
+from .._counts import tabulate
 from .._errors import held_warnings
 from .._inputs.checks import Array
+from .._inputs.weights import one_loan
 from ..quality import indexes, intervals
 from ..quality.delong import auc_variance
 from .binning.bins import Intervals, quantile_intervals

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._counts import whole
 from .._errors import InputError, held_warnings
 from .._inputs import checks as check
 from .._inputs.categories import UNSEEN
 from .._inputs.checks import Array
+from .._inputs.weights import whole
 from .binning.lookup import unseen_values
 from .binning.woe import lookup_of
 from .scorecard import Scorecard, points_by_bin

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._counts import whole
 from ..._distributions import binomial_tail
 from ..._inputs import checks as check
 from ..._inputs.checks import Array
+from ..._inputs.weights import whole
 from ...scorecards.binning.woe import lookup_of
 from ...scorecards.scorecard import Scorecard, reference_of
 from ...scorecards.scoring import Placed

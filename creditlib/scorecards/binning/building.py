@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._counts import DIRECTIONS, one_loan
+from ..._counts import DIRECTIONS
 from ..._errors import InputError, listing, warn
 from ..._inputs import checks as check
 from ..._inputs.categories import UNSEEN, match
 from ..._inputs.checks import Array, Column
 from ..._inputs.outcomes import read_defaults
 from ..._inputs.ranges import Range
+from ..._inputs.weights import one_loan
 from ..screening.leakage import TO_KEEP, is_likely, of_marked_rows
 from .advice import Recipe, tested_advice
 from .bins import (

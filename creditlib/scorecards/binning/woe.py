@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._counts import whole
 from ..._inputs.checks import Array, Column
 from ..._inputs.per_loan import like
 from ..._inputs.ranges import Range
+from ..._inputs.weights import whole
 from ..._results import DefensiveCopies, Result
 from ...capital.one_factor import binomial_p
 from .bins import Groups, Intervals

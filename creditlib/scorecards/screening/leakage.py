@@ -9,12 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..._counts import Counts, one_loan, running_total
+from ..._counts import Counts, running_total
 from ..._distributions import binomial_tail
 from ..._errors import listing
 from ..._inputs import checks as check
 from ..._inputs.categories import distinct_values
 from ..._inputs.checks import Array
+from ..._inputs.weights import one_loan
 from ...quality.indexes import auc
 from ..binning.bins import holds_categories
 from ..binning.woe import Binning

@@ -7,8 +7,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 
-from ..._counts import one_loan
 from ..._inputs.checks import Array
+from ..._inputs.weights import one_loan
 
 #: At most so many bad loans are looked at, and as many good ones. Each class needs the fewest.
 MOST_LOANS, FEWEST_LOANS = 2000, 20

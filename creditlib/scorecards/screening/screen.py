@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._counts import whole
 from ..._errors import InputError, held_warnings, listing
 from ..._inputs import checks as check
 from ..._inputs.checks import Column
 from ..._inputs.dates import Dates, read_dates
 from ..._inputs.outcomes import counted, read_statuses
 from ..._inputs.periods import warn_if_no_time
+from ..._inputs.weights import whole
 from ..._results import Result, progress
 from ..binning.building import Rules
 from ..binning.counts import tally
