@@ -1,4 +1,4 @@
-"""Record what a release promises: its public interface, and models pickled by it.
+"""Record what a release promises: its public interface, and what its users have stored.
 
 The files beside this one come from commit 4db1859, and those in 7c554ed/ from that commit. With
 the commit checked out in OLD, and without pyarrow, which a pickle would otherwise need:
@@ -12,7 +12,9 @@ import inspect
 import json
 import pickle
 import sys
+from contextlib import chdir
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
 import pandas as pd
@@ -133,6 +135,24 @@ def record_7c554ed(folder):
     results.to_csv(folder / "scores.csv")
 
 
+def record_assignment(folder, number):
+    """A key, two students' answers, and their marks. One answer of Zoë's is wrong, one blank."""
+    (folder / "answers").mkdir(parents=True)
+    with TemporaryDirectory() as scratch, chdir(scratch):
+        Path("class.txt").write_text("007\nzoë.k\nabsent\n", encoding="utf-8")
+        Path("secret.txt").write_text("a secret for this record only")
+        options = ["--secret-file", "secret.txt", "--key", str(folder / "key.csv")]
+        cli.main(["assignment", str(number), "class.txt", *options])
+    key = pd.read_csv(folder / "key.csv", dtype={"student": str})
+    for student, file in {"007": "first.csv", "zoë.k": "second.csv"}.items():
+        table = key.loc[key.student == student, ["question", "answer", "assignment", "student"]]
+        if student != "007":
+            table["answer"] += [1000, np.nan, *[0] * (len(table) - 2)]
+        table.to_csv(folder / "answers" / file, index=False)  # as the notebook's last cell does
+    with chdir(folder):
+        cli.main(["mark", "key.csv", "answers", "-o", "marks.csv"])
+
+
 def applicants():
     """Loans from every bin of the second scorecard, and three with a value that has no bin."""
     data = awkward_loans()
@@ -152,5 +172,7 @@ if __name__ == "__main__":
         record_4db1859(here)
     elif sys.argv[1:] == ["7c554ed"]:
         record_7c554ed(here / "7c554ed")
+        for number in (1, 2, 3):
+            record_assignment(here.resolve() / "7c554ed" / f"assignment-{number}", number)
     else:
         sys.exit(__doc__)

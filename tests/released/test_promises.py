@@ -1,8 +1,11 @@
-"""What was released keeps working: its names, arguments and flags, and its saved scorecards."""
+"""What was released keeps working: its names, arguments and flags, and what users have stored."""
 
 import json
 import pickle
 import runpy
+import subprocess
+import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +14,7 @@ import pytest
 
 import creditlib as cl
 from creditlib._errors import held_warnings
+from creditlib.cli import main
 
 HERE = Path(__file__).parent
 record = runpy.run_path(str(HERE / "record.py"))
@@ -150,3 +154,25 @@ def test_a_scorecard_of_the_second_release_is_monitored_against_its_reference(se
         report = cl.monitor(second_card, record["awkward_loans"]().iloc[:3500])
     assert report.overall.psi == pytest.approx(0, abs=1e-12)
     assert report.features.psi.tolist() == pytest.approx([0] * 9, abs=1e-12)
+
+
+@pytest.mark.parametrize("file", ["scorecard.pickle", "7c554ed/scorecard.pickle"])
+def test_a_pickle_opens_in_a_program_that_has_not_imported_the_library(file):
+    expected = repr(unpickled(file.removesuffix(".pickle")))
+    code = "import pickle, sys; print(ascii(repr(pickle.load(open(sys.argv[1], 'rb')))))"
+    done = subprocess.run([sys.executable, "-c", code, HERE / file], capture_output=True, text=True)
+    assert (done.stdout.strip(), done.stderr) == (ascii(expected), "")
+
+
+@pytest.mark.parametrize("number", [1, 2, 3])
+def test_a_key_and_answers_of_the_second_release_get_the_same_marks(number, tmp_path, monkeypatch):
+    monkeypatch.chdir(HERE / "7c554ed" / f"assignment-{number}")
+    main(["mark", "key.csv", "answers", "-o", str(tmp_path / "marks.csv")])
+    then, now = (pd.read_csv(f).drop(columns="file") for f in ("marks.csv", tmp_path / "marks.csv"))
+    pd.testing.assert_frame_equal(now, then)
+    assert now.marks[:2].tolist() == [8, 6]
+
+
+def test_the_version_is_the_installed_one_and_not_that_of_the_releases():
+    released = json.loads((HERE / "7c554ed/scorecard.json").read_text())["written_by"]
+    assert cl.__version__ == version("creditlib") != released.removeprefix("creditlib ")
