@@ -1,4 +1,4 @@
-"""The one way to write a file for the user: whole or not at all, and never over another unasked."""
+"""Writing a file for the user: completely or not at all, and replacing one only on request."""
 
 import errno
 import os
@@ -12,12 +12,10 @@ from uuid import uuid4
 from ._errors import InputError, listing
 from ._version import __version__
 
-#: The endings that each kind of file may have. Insisting on them keeps it off any other kind.
+#: The endings that each kind of file may have, so that it cannot replace a file of another kind.
+#: Those of a scorecard's formats are in scorecards/formats/__init__.py.
 ENDINGS = {
     "report": (".html", ".htm"),
-    "scorecard": (".json",),
-    "workbook": (".xlsx",),
-    "query": (".sql",),
     "table of scores": (".csv",),
     "table of marks": (".csv",),
     "key": (".csv",),
@@ -28,20 +26,23 @@ def written_by() -> str:
     return f"creditlib {__version__}"
 
 
-def destination(path: str | PathLike[str], kind: str, overwrite: bool) -> Path:
-    """Check where a file is to go."""
+def as_path(path: str | PathLike[str]) -> Path:
     if not isinstance(path, str | PathLike):
         raise InputError(f"path must be the name of a file, but is a {type(path).__name__}.")
-    file = Path(path).expanduser()
-    if file.suffix.lower() not in ENDINGS[kind]:
-        raise InputError(
-            f"A {kind} cannot be saved as {str(path)!r}. End the name with {ENDINGS[kind][0]}."
-        )
+    return Path(path).expanduser()
+
+
+def destination(path: str | PathLike[str], kind: str, overwrite: bool, *endings: str) -> Path:
+    """Check where a file is to be written. A kind that is not in ENDINGS needs its ``endings``."""
+    file = as_path(path)
+    endings = endings or ENDINGS[kind]
+    if file.suffix.lower() not in endings:
+        raise InputError(f"A {kind} cannot be named {str(path)!r}. End the name with {endings[0]}.")
     if not file.parent.is_dir():
         raise InputError(f"There is no folder {str(file.parent)!r}. Create it, or choose another.")
     if file.is_dir():
         raise InputError(f"{str(file)!r} is a folder. Choose another name.")
-    if (target := Path(os.path.realpath(file))).suffix.lower() not in ENDINGS[kind]:
+    if (target := Path(os.path.realpath(file))).suffix.lower() not in endings:
         raise InputError(
             f"{str(file)!r} is a link to {str(target)!r}, and a {kind} cannot be saved under that "
             "name. Choose another name, or remove the link."
@@ -56,7 +57,7 @@ def _target(file: Path) -> Path:
     target = Path(os.path.realpath(file))
     if os.path.lexists(target) and not os.path.isfile(target):
         raise InputError(
-            f"{str(file)!r} is no ordinary file, and no link to one. Choose another name."
+            f"{str(file)!r} is neither a regular file nor a link to one. Choose another name."
         )
     return target
 
@@ -72,10 +73,10 @@ def _copy_access(old: Path, new: Path) -> None:
         new.chmod(stat.S_IMODE(status.st_mode))
 
 
-def _write_draft(draft: Path, content: bytes, target: Path) -> None:
-    with draft.open("xb") as stream:
+def _write_temporary(temporary: Path, content: bytes, target: Path) -> None:
+    with temporary.open("xb") as stream:
         if target.exists():  # first, so that private contents are never open to others
-            _copy_access(target, draft)
+            _copy_access(target, temporary)
         stream.write(content)
         stream.flush()
         os.fsync(stream.fileno())
@@ -93,7 +94,7 @@ def writing(path: Path) -> Iterator[None]:
 
 
 def write_whole(contents: dict[Path, bytes]) -> None:
-    """Write every file under another name first, and only then give each its own.
+    """Write every file under a temporary name, and rename them when all are complete.
 
     A file that is replaced keeps its mode. A link stays, and the file that it points to is written.
     """
@@ -102,15 +103,15 @@ def write_whole(contents: dict[Path, bytes]) -> None:
         raise InputError(
             f"Two of {listing(map(str, contents))} are links to one file. Choose another name."
         )
-    drafts = {file: target.with_name(f".{uuid4().hex}.tmp") for file, target in targets.items()}
+    temporaries = {file: targets[file].with_name(f".{uuid4().hex}.tmp") for file in contents}
     try:
-        for file, draft in drafts.items():
+        for file, temporary in temporaries.items():
             with writing(file):
-                _write_draft(draft, contents[file], targets[file])
-        for file, draft in drafts.items():
+                _write_temporary(temporary, contents[file], targets[file])
+        for file, temporary in temporaries.items():
             with writing(file):
-                draft.replace(targets[file])
+                temporary.replace(targets[file])
     finally:
-        for draft in drafts.values():
+        for temporary in temporaries.values():
             with suppress(OSError):
-                draft.unlink()
+                temporary.unlink()

@@ -74,8 +74,8 @@ def test_links_that_cannot_be_written_through(tmp_path):
         (tmp_path / name).symlink_to(target)
     before = set(tmp_path.iterdir())
     refusals = {
-        ("to pipe",): "no ordinary file",
-        ("loop",): "no ordinary file",
+        ("to pipe",): "neither a regular file",
+        ("loop",): "neither a regular file",
         ("a", "lost"): "lost' cannot be written",
         ("a", "b"): "links to one file",
     }

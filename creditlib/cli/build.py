@@ -1,14 +1,15 @@
-"""``creditlib build``: from a file of loans to a saved card and its document."""
+"""``creditlib build``: from a file of loans to a saved scorecard and its document."""
 
 import argparse
 import shlex
+from collections.abc import Iterable
 from pathlib import Path
 from textwrap import fill
 from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, held_warnings, listing, warn
+from .._errors import InputError, held_warnings, warn
 from .._files import write_whole
 from .._inputs.dates import read_dates
 from .._inputs.names import find_name
@@ -19,8 +20,8 @@ from ..reports.report import html_of
 from ..reports.words import label
 from ..scorecards.binning.bins import holds_categories
 from ..scorecards.building import scorecard
-from ..scorecards.fitting import NothingToScore
-from ..scorecards.formats.json.writer import as_json
+from ..scorecards.fitting import WRONG_SIGN_CURE
+from ..scorecards.formats import FORMATS, contents
 from ..scorecards.scorecard import Scorecard
 from ..scorecards.screening.leakage import TO_KEEP
 from ..scorecards.screening.screen import screen
@@ -31,13 +32,14 @@ FITTING = ["max_bins", "min_share", "rare_share", "shape", "unseen", "weights", 
 FITTING += ["base_score", "base_odds", "points_to_double"]
 #: The seed of a random split, unless another is given.
 SEED = 0
-#: The command has no flags for groups= and edges=, and so keeps a rare flag in another way.
-TO_KEEP_BY_FLAGS = (
-    "To use it, list it in --features, and set --min-share and --rare-share below the share "
-    "of those loans."
-)
-#: The flag for each file that can be written, and its kind.
-OUTPUTS = {"output": "scorecard", "document": "report", "workbook": "workbook", "sql": "query"}
+#: The library's advice that names an option for which there is no flag, and what to say instead.
+ADVICE = {
+    TO_KEEP: "To use it, list it in --features, and set --min-share and --rare-share below the "
+    "share of those loans.",
+    WRONG_SIGN_CURE: "Name such a feature in --leave-out.",
+}
+#: The formats that are written only on request. The JSON file, which -o names, is always written.
+EXPORTS = {name: export for name, export in FORMATS.items() if name != "json"}
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
@@ -48,9 +50,14 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("features (default: a selection from all columns)").add_argument
     add("--features", metavar="COL", **SEVERAL, help="use just these, and all of them")
     add("--leave-out", metavar="COL", **SEVERAL, help="never use these")
-    add("--select", metavar="N", type=int, help="select at most so many, also among --features")
+    add("--select", metavar="N", type=int, help="select at most N, also among --features")
     add("--special", metavar="COL=CODES", **SEVERAL, help="special codes, as in bureau=-9,-8")
-    add("--categorical", metavar="COL", **SEVERAL, help="columns whose numbers are only names")
+    add(
+        "--categorical",
+        metavar="COL",
+        **SEVERAL,
+        help="columns whose numbers are category codes",
+    )
 
     held_out = parser.add_argument_group("the held-out loans")
     held_out.add_argument("--holdout", metavar="SHARE", type=float, help="default: 0.3")
@@ -67,34 +74,44 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     unseen = "what a value with no bin gets (default: neutral points, and a warning)"
     add("--unseen", choices=["neutral", "error"], default="neutral", help=unseen)
     add("--base-score", metavar="POINTS", type=float, help="default: 600")
-    add(
-        "--base-odds", metavar="ODDS", type=float, help="of good to bad at that score (default: 50)"
-    )
+    odds = "of good to bad at that score (default: 50)"
+    add("--base-odds", metavar="ODDS", type=float, help=odds)
     add("--points-to-double", metavar="POINTS", type=float, help="the odds (default: 20)")
     add("--rounded", action="store_true", help="give whole points")
 
     add = parser.add_argument_group("the document and the exports").add_argument
-    add("--document", metavar="HTML", help="default: the card's name with .html")
+    add("--document", metavar="HTML", help="default: the scorecard's name with .html")
     add("--definition", metavar="TEXT", help="what a default is, in words")
     add("--title", metavar="TEXT", help="the document's heading")
-    add("--workbook", metavar="XLSX", help="also write the card as a workbook")
-    add("--sql", metavar="SQL", help="also write it as a query; needs --table and --dialect")
-    add("--table", metavar="NAME", help="the table that the query is to score")
-    add("--dialect", metavar="NAME", help="such as postgres, spark, duckdb or sqlite")
+    for export in EXPORTS.values():
+        needs = f"; needs {_flags(export.options)}" if export.options else ""
+        purpose = f"also write the scorecard as a {export.kind}{needs}"
+        add(_flags([export.flag]), metavar=export.ending[1:].upper(), help=purpose)
+        for option, purpose in export.options.items():
+            add(_flags([option]), metavar="NAME", help=purpose)
     common.add_reading(parser)
 
 
+def _flags(names: Iterable[str]) -> str:
+    return " and ".join(f"--{name.replace('_', '-')}" for name in names)
+
+
 def _files(given: Given) -> dict[str, Path]:
-    if len({"sql", "table", "dialect"} & given.keys()) in (1, 2):
-        raise InputError("A query needs all of --sql, --table and --dialect. Add what is missing.")
-    card = common.output(given, given["output"], "scorecard")
-    given.setdefault("document", card.with_suffix(".html"))
-    return {
-        flag: common.output(given, given[flag], OUTPUTS[flag]) for flag in OUTPUTS if flag in given
-    }
+    """The files to write: the document, and the others by the names of their formats."""
+    card = common.output(given, given["output"], FORMATS["json"].kind, FORMATS["json"].ending)
+    page = common.output(given, given.get("document", card.with_suffix(".html")), "report")
+    files = {"json": card, "document": page}
+    for name, export in EXPORTS.items():
+        needed = [export.flag, *export.options]
+        if all(flag in given for flag in needed):
+            files[name] = common.output(given, given[export.flag], export.kind, export.ending)
+        elif any(flag in given for flag in needed):
+            flags = f"{_flags([export.flag])} with {_flags(export.options)}"
+            raise InputError(f"A {export.kind} needs {flags}. Add what is missing.")
+    return files
 
 
-def _spell_names(given: Given, data: pd.DataFrame) -> None:
+def _match_names(given: Given, data: pd.DataFrame) -> None:
     """Give the columns that were typed the file's own spelling."""
     for flag in ("default", "time", "weights"):
         if flag in given:
@@ -134,33 +151,23 @@ def _samples(
     return split(data, **how)
 
 
-def _card(
+def _scorecard(
     given: Given, development: pd.DataFrame, held_out: pd.DataFrame, statuses: Statuses
 ) -> Scorecard:
-    no_features = {given["default"], given.get("weights"), *given.get("leave_out", [])}
+    excluded = {given["default"], given.get("weights"), *given.get("leave_out", [])}
     names = given.get("features") or [n for n in development if n != given.get("time")]
     return scorecard(
         development,
         default=given["default"],
         bad=statuses.bad,
         good=statuses.good,
-        features=[name for name in names if name not in no_features],
+        features=[name for name in names if name not in excluded],
         select=given.get("select", "features" not in given),
         special=_special(given.get("special", []), development),
         categorical=given.get("categorical", ()),
         held_out=held_out,
-        wrong_sign="keep",  # its warning names an option that is no flag; see _warn_of_wrong_signs
         **options(given, FITTING),
     )
-
-
-def _warn_of_wrong_signs(card: Scorecard) -> None:
-    if wrong := [name for name in card.features if card.params[name] > 0]:
-        warn(
-            f"The coefficient has the wrong sign for {listing(wrong, 12)}: riskier bins earn more "
-            "points, usually because another feature says the same. Name such a feature in "
-            "--leave-out."
-        )
 
 
 def _paragraph(text: str, indent: str = "", further: str = "") -> str:
@@ -175,8 +182,10 @@ def _paragraph(text: str, indent: str = "", further: str = "") -> str:
     )
 
 
-def _doubts(given: Given, development: pd.DataFrame, statuses: Statuses, card: Scorecard) -> str:
-    """Every column's signs of a leak, and the codes that may have kept a column off the card."""
+def _to_ask_about(
+    given: Given, development: pd.DataFrame, statuses: Statuses, card: Scorecard
+) -> str:
+    """Every column's signs of a leak, and the undeclared codes in columns that were left out."""
     how = options(given, ["default", "time", "weights"])
     how |= options(given, ["dates"]) if "time" in how else {}
     found, lines = screen(development, bad=statuses.bad, good=statuses.good, **how), []
@@ -213,38 +222,29 @@ def _to_confirm(given: Given, card: Scorecard) -> str:
 def run(given: Given) -> str:
     files = _files(given)
     if given.get("select", 1) < 1:
-        raise InputError("--select is the most features to take. Give at least 1.")
+        raise InputError("--select is the maximum number of features. Give at least 1.")
     data = common.loans(given)
-    _spell_names(given, data)
+    _match_names(given, data)
     outcome = given["default"]
     statuses = read_statuses(data[outcome], str(outcome), given.get("bad"), given.get("good"))
     statuses.warn_if_left_out(str(outcome))
     if "missing" in given:
         warn("The scorecard does not record --missing. Repeat it when you score or monitor.")
     development, held_out = _samples(given, data, statuses)
-    try:
-        with held_warnings() as messages:
-            card = _card(given, development, held_out, statuses)
-    except NothingToScore as error:
-        raise NothingToScore(str(error).replace(TO_KEEP, TO_KEEP_BY_FLAGS)) from None
+    with held_warnings() as messages:
+        card = _scorecard(given, development, held_out, statuses)
     for message in messages:
         if "have no outcome" not in message:  # the whole file's have been counted above
-            warn(message.replace(TO_KEEP, TO_KEEP_BY_FLAGS))
-    _warn_of_wrong_signs(card)
+            warn(message)
 
     given.setdefault("title", f"Scorecard from {Path(given['file']).name}")
     about = options(given, ["time", "definition", "title", "weights", "correlation"])
-    about |= options(given, ["dates"]) if "time" in about else {"seed": given.get("seed", 0)}
-    if "time" not in given:
-        about["seed"] = given.get("seed", SEED)
-    paper = document(card, development, held_out, **about)
-    contents = {"output": as_json(card), "document": html_of(paper, standalone=True).encode()}
-    if "workbook" in files:
-        from ..scorecards.formats.excel.writer import as_workbook  # openpyxl is slow to import
-
-        contents["workbook"] = as_workbook(card)
-    if "sql" in files:
-        contents["sql"] = (card.to_sql(given["table"], dialect=given["dialect"]) + "\n").encode()
-    doubts = _doubts(given, development, statuses, card) + _to_confirm(given, card)
-    write_whole({files[flag]: contents[flag] for flag in files})
-    return f"{paper!r}\n\n{doubts}" + "\n".join(f"Saved {file}" for file in files.values())
+    about |= options(given, ["dates"]) if "time" in about else {"seed": given.get("seed", SEED)}
+    report = document(card, development, held_out, **about)
+    to_write = {files["json"]: contents(card, "json")}
+    to_write[files["document"]] = html_of(report, standalone=True).encode()
+    for name in [name for name in EXPORTS if name in files]:
+        to_write[files[name]] = contents(card, name, **options(given, EXPORTS[name].options))
+    questions = _to_ask_about(given, development, statuses, card) + _to_confirm(given, card)
+    write_whole(to_write)
+    return f"{report!r}\n\n{questions}" + "\n".join(f"Saved {file}" for file in files.values())

@@ -1,4 +1,4 @@
-"""The flags that several commands share, and the care that all take with files."""
+"""The flags that several commands share, and the checks on their files."""
 
 import argparse
 from collections.abc import Iterable
@@ -15,7 +15,7 @@ from .._inputs.periods import PERIODS
 from ..assessment.grades import master_scale
 from ..io.reader import read_loans
 
-#: The flags that were typed, by their names in Python.
+#: The flags that were typed or have a default, by their names in Python.
 Given = dict[str, Any]
 READING = list(signature(read_loans).parameters)[1:]
 SEVERAL: dict[str, Any] = {"nargs": "+", "action": "extend"}
@@ -27,7 +27,7 @@ def add_file(parser: argparse.ArgumentParser) -> None:
 
 
 def add_outcome(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
-    add, own = parser.add_argument, "" if required else " (default: the card's)"
+    add, own = parser.add_argument, "" if required else " (default: the scorecard's)"
     add("--default", metavar="COL", required=required, help=f"the column of outcomes{own}")
     again = "; repeat the flag for several"
     add("--bad", metavar="VALUE", action="append", help=f"a bad loan's status, unless 1{again}")
@@ -38,7 +38,7 @@ def add_outcome(parser: argparse.ArgumentParser, *, required: bool = True) -> No
 def add_output(parser: argparse.ArgumentParser, default: str) -> None:
     kind = Path(default).suffix[1:].upper()
     parser.add_argument("-o", "--output", metavar=kind, default=default, help=f"default: {default}")
-    parser.add_argument("--overwrite", action="store_true", default=False, help="replace a file")
+    parser.add_argument("--overwrite", action="store_true", help="replace a file")
 
 
 def add_time(group: Any, purpose: str) -> None:
@@ -74,7 +74,7 @@ def add_reading(parser: argparse.ArgumentParser) -> None:
 
 
 def options(given: Given, names: Iterable[str]) -> Given:
-    """These of the flags, if they were typed, as the library takes them."""
+    """Those of the named flags that were given, as the library takes them."""
     chosen = {name: given[name] for name in names if name in given}
     if len(chosen.get("bad", ())) == 1:
         chosen["bad"] = chosen["bad"][0]
@@ -83,14 +83,14 @@ def options(given: Given, names: Iterable[str]) -> Given:
     return chosen
 
 
-def output(given: Given, path: str | Path, kind: str) -> Path:
-    """Check a file that is to be written, before the long part. No input is ever replaced."""
+def output(given: Given, path: str | Path, kind: str, *endings: str) -> Path:
+    """Check a file that is to be written, before the slow work. No input is ever replaced."""
     file = Path(path).expanduser()
-    for name, words in {"file": "file of loans", "card": "card"}.items():
+    for name, words in {"file": "file of loans", "card": "scorecard"}.items():
         source = Path(given.get(name, "")).expanduser()
         if source.is_file() and file.exists() and file.samefile(source):
             raise InputError(f"The {kind} would replace the {words}. Choose another name with -o.")
-    return destination(file, kind, given["overwrite"])
+    return destination(file, kind, given["overwrite"], *endings)
 
 
 def loans(given: Given) -> pd.DataFrame:

@@ -35,7 +35,7 @@ def add_mark_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _holds_files(folder: Path) -> bool:
-    """Empty folders do not count: a run on a full disk leaves them behind."""
+    """Empty folders do not count: a run on a full disk leaves such folders."""
     return any(path.is_symlink() or not path.is_dir() for path in folder.rglob("*"))
 
 
@@ -47,9 +47,7 @@ def assignment(given: Given) -> str:
     if key.resolve().is_relative_to(folder.resolve()):
         raise InputError("The key would be handed out with the work. Put it elsewhere, with --key.")
     if folder.exists() and (folder.is_file() or _holds_files(folder)):
-        raise InputError(
-            f"{str(folder)!r} exists, and is not an empty folder. Name another with -o."
-        )
+        raise InputError(f"{str(folder)!r} is not an empty folder. Name another with -o.")
     if key.exists():
         raise InputError(
             f"{str(key)!r} exists, and a key is never replaced. Name another with --key."

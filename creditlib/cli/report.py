@@ -25,7 +25,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add = more.add_argument
     add("--scale", choices=SCALES, help="a PD from 0 to 1, a PD from 0 to 100, or only a ranking")
     add("--grades", metavar="GRADE", **SEVERAL, help="the order of text grades, safest first")
-    add("--challenger", metavar="COL", help="a rival score")
+    add("--challenger", metavar="COL", help="a second score, to compare with")
     add("--challenger-higher", choices=directions, help="its direction (default: as --higher)")
     add("--applicants", metavar="N", type=int, help="how many applied, the file's loans included")
     add("--segment", metavar="COL", help="a column to break the results down by")

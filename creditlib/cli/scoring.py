@@ -1,4 +1,4 @@
-"""``creditlib score`` and ``creditlib monitor``: a saved card on a new file."""
+"""``creditlib score`` and ``creditlib monitor``: a saved scorecard on a new file."""
 
 import argparse
 from inspect import signature
@@ -13,18 +13,18 @@ from .._inputs.names import find_name
 from ..io.cells import Cells
 from ..io.spelling import is_number
 from ..io.writer import as_csv
-from ..reports.monitoring.report import monitor
+from ..reports.monitoring import report as monitoring
 from ..reports.words import percent
 from ..scorecards.formats.json.reader import load_scorecard
 from ..scorecards.scorecard import Scorecard
 from . import common
 from .common import SEVERAL, Given
 
-MONITORING = list(signature(monitor).parameters)[2:]
+MONITORING = list(signature(monitoring.monitor).parameters)[2:]
 
 
 def _add_inputs(parser: argparse.ArgumentParser, output: str) -> None:
-    parser.add_argument("card", metavar="CARD", help="a saved card, such as card.json")
+    parser.add_argument("card", metavar="CARD", help="a saved scorecard, such as card.json")
     common.add_file(parser)
     common.add_output(parser, output)
 
@@ -64,20 +64,20 @@ def _as_numbers(column: pd.Series, given: Given) -> pd.Series:
         return column
     unpadded = column.fillna("").str.replace(r"^\s*0+(?=[0-9])", "", regex=True)
     cells, decimal = Cells(unpadded, given.get("missing", ())), given.get("decimal")
-    with held_warnings():  # of a stray word, which is an error here
+    with held_warnings():  # about a non-numeric entry, which is an error here
         numbers = cells.converted(str(column.name), decimal, strict=decimal is not None)
     if pd.api.types.infer_dtype(numbers) == "string":
         _refuse_text(column.where(numbers.notna()))
     return numbers
 
 
-def _as_the_card_reads_them(data: pd.DataFrame, card: Scorecard, given: Given) -> pd.DataFrame:
+def _features(data: pd.DataFrame, card: Scorecard, given: Given) -> pd.DataFrame:
     """The features under the scorecard's names, whose case and spacing an export may change."""
     names = {find_name(data.columns, name, loose=True): name for name in card.features}
     applicants = data.rename(columns=names)
-    for theirs, ours in names.items():
-        if ours not in card.categorical:
-            applicants[ours] = _as_numbers(data[theirs], given)
+    for in_file, in_scorecard in names.items():
+        if in_scorecard not in card.categorical:
+            applicants[in_scorecard] = _as_numbers(data[in_file], given)
     return applicants
 
 
@@ -85,22 +85,20 @@ def score(given: Given) -> str:
     file = common.output(given, given["output"], "table of scores")
     card, data = load_scorecard(given["card"]), common.loans(given)
     copied = [find_name(data.columns, name, loose=True) for name in given.get("columns", [])]
-    applicants = _as_the_card_reads_them(data, card, given)
+    applicants = _features(data, card, given)
     scores = card.score(applicants)
     added = pd.DataFrame({"score": scores, "probability": card.to_probability(scores)})
     if "reasons" in given:
         if given["reasons"] < 1:
-            raise InputError("--reasons is how many to give for each loan. Give at least 1.")
-        with held_warnings():  # scoring has just given the same
+            raise InputError("--reasons is the number of reasons for each loan. Give at least 1.")
+        with held_warnings():  # scoring has just given the same warnings
             added = added.join(card.reasons(applicants, top=given["reasons"]))
     summary = (
         f"Scored {len(data):,} rows. The mean score is {scores.mean():.1f}, and the mean PD "
         f"{percent(added.probability.mean())}."
     )
-    kept, added = (
-        data[list(dict.fromkeys(copied))] if copied else data,
-        added.add_prefix(given["prefix"]),
-    )
+    kept = data[list(dict.fromkeys(copied))] if copied else data
+    added = added.add_prefix(given["prefix"])
     if clash := [name for name in kept if str(name).casefold() in added.columns.str.casefold()]:
         raise InputError(
             f"The file already has {listing(clash)}. Name the new columns with --prefix."
@@ -109,11 +107,11 @@ def score(given: Given) -> str:
     return f"{summary}\nSaved {file}"
 
 
-def watch(given: Given) -> str:
+def monitor(given: Given) -> str:
     file = common.output(given, given["output"], "report")
     card, data = load_scorecard(given["card"]), common.loans(given)
     names = (Path(given[flag]).name for flag in ("card", "file"))
     given.setdefault("title", "Monitoring of {} on {}".format(*names))
-    applicants = _as_the_card_reads_them(data, card, given)
-    report = monitor(card, applicants, **common.options(given, MONITORING))
+    applicants = _features(data, card, given)
+    report = monitoring.monitor(card, applicants, **common.options(given, MONITORING))
     return f"{report!r}\n\nSaved {report.to_html(file, overwrite=given['overwrite'])}"

@@ -15,9 +15,10 @@ from .._inputs.outcomes import are_lists, read_statuses, two_statuses
 from .binning.bins import holds_categories
 from .binning.building import Rules
 from .binning.search import SHAPES
-from .fitting import Fitted, Loans, fit_all, fit_selected, with_outcomes
+from .fitting import Loans, fit_all, with_outcomes
 from .reference import Performance, Reference
-from .scorecard import Scorecard, points_for, read_outcomes
+from .scorecard import Scorecard, read_outcomes, record_outcome, reference_of, score_at
+from .selection import fit_selected
 
 
 def _by_feature(given: Any, option: str, features: list[str]) -> Mapping[str, Any]:
@@ -26,9 +27,9 @@ def _by_feature(given: Any, option: str, features: list[str]) -> Mapping[str, An
         return {}
     if not isinstance(given, Mapping):
         raise InputError(f"{option} is {given!r}. Give a dict, as in {{{features[0]!r}: ...}}.")
-    if strangers := [name for name in given if name not in features]:
+    if unknown := [name for name in given if name not in features]:
         raise InputError(
-            f"{option} names {listing(strangers)}, which is not among the features. "
+            f"{option} names {listing(unknown)}, which is not among the features. "
             f"Choose from {listing(features, 12)}."
         )
     return given
@@ -37,7 +38,7 @@ def _by_feature(given: Any, option: str, features: list[str]) -> Mapping[str, An
 def rules_by_feature(
     data: pd.DataFrame, names: list[str], shared: Rules, **given: Any
 ) -> dict[str, Rules]:
-    """Each feature's own rules. One shape for all applies wherever there is a shape to find."""
+    """Each feature's own rules. A single ``shape`` applies to all ordered, searched features."""
     shape = given["shape"]
     if for_all := isinstance(shape, str):
         check.choice(shape, "shape", SHAPES)
@@ -59,19 +60,46 @@ def rules_by_feature(
 def points_scale(
     base_score: float, base_odds: float, points_to_double: float
 ) -> tuple[float, float]:
-    """The offset and the factor."""
+    """The offset and the factor in score = offset + factor ln(good : bad odds)."""
     factor = check.number(points_to_double, "points_to_double", 0, ends=False) / np.log(2)
     log_odds = np.log(check.number(base_odds, "base_odds", 0, ends=False))
     return float(check.number(base_score, "base_score") - factor * log_odds), float(factor)
 
 
-def record_reference(card: Scorecard, fit: Fitted, loans: Loans) -> Reference:
-    """What the card is to remember of the loans that it was fitted to."""
-    score = sum(points_for(card, name, fit.woe[name].to_numpy()) for name in card.features)
-    return Reference.of(loans.is_bad, np.asarray(score, float), loans.weight)
+def build(
+    loans: Loans,
+    rules: dict[str, Rules],
+    scale: tuple[float, float],
+    select: bool | int,
+    wrong_sign: str,
+    rounded: bool,
+    in_pipeline: bool = False,
+) -> Scorecard:
+    """Fit the model, scale it to points, and record the scores of the development sample.
+
+    ``in_pipeline`` is for :class:`ScorecardClassifier`, which must not stop at one fold, and gives
+    its own warnings about leaks.
+    """
+    check.choice(wrong_sign, "wrong_sign", ("warn", "keep", "drop"))
+    if select:
+        fit = fit_selected(loans, rules, select, warn_of_ratios=not in_pipeline)
+    else:
+        fit = fit_all(loans, rules, wrong_sign, may_shrink=in_pipeline)
+    logit = fit.coefficients
+    if logit.separated:
+        warn(
+            f"Separation: for the {logit.separated:,.0f} loans in some bins of "
+            f"{listing(logit.separating)}, the bins predict the outcome perfectly. Half a loan was "
+            "added to both counts, to keep the coefficients finite. The points of those bins are "
+            "uncertain."
+        )
+    card = Scorecard(logit.params, logit.bse, fit.binnings, fit.dropped, *scale, bool(rounded))
+    score = score_at(card, fit.rows).astype(float)
+    reference = Reference.of(loans.is_bad, score, loans.weight)
+    return replace(card, weighted=bool((loans.weight != 1).any()), _reference=reference)
 
 
-def _on_held_out(card: Scorecard, data: pd.DataFrame, weights: Any) -> Performance:
+def _with_held_out_gini(card: Scorecard, data: pd.DataFrame, weights: Any) -> Scorecard:
     data = check.frame(data, "held_out")
     if not (weights is None or isinstance(weights, str)):
         raise InputError("With held_out, weights must be the name of a column of both tables.")
@@ -82,13 +110,16 @@ def _on_held_out(card: Scorecard, data: pd.DataFrame, weights: Any) -> Performan
     loans = with_outcomes(data, statuses, weight, name)
     check.whole_loans(loans.weight, "The held-out Gini's interval resamples whole loans.")
     score = card.score(loans.data).to_numpy(float)
-    mark = Performance.of(loans.is_bad, score, loans.weight, cautious=True)
-    if mark.gini - mark.lower > 0.25:
+    baseline = Performance.of(loans.is_bad, score, loans.weight, cautious=True)
+    if baseline.gini - baseline.lower > 0.25:
         warn(
-            f"The held-out loans are few: the card's Gini on them is {mark.gini:.2f}, but could be "
-            f"{mark.lower:.2f}. Monitoring will see only a large fall from so rough a mark."
+            f"The held-out loans are few: their Gini is {baseline.gini:.2f}, but the true Gini "
+            f"could be as low as {baseline.lower:.2f}. With this baseline, monitoring can detect "
+            "only a large fall. Hold out more loans if you can."
         )
-    return mark
+    reference = reference_of(card)
+    assert reference is not None
+    return replace(card, _reference=replace(reference, held_out=baseline))
 
 
 def scorecard(
@@ -127,7 +158,7 @@ def scorecard(
 
     so the points add up to offset + factor ln((1 - PD) / PD). A feature is left out, with a
     warning, if no bins of it differ in risk, or if its b_j is beyond ±4 and yet not significant
-    at 1%: its points would be magnified noise. Features with collinear WoE are an error.
+    at 1%: its points would be mostly noise. Features with collinear WoE are an error.
 
     Parameters
     ----------
@@ -135,27 +166,28 @@ def scorecard(
         The loans, the name of the outcome column and the names of the features.
     select
         Whether to choose among the features, or among all columns if none are named; a number
-        also sets the most to take. Out go identifiers, dates, likely leaks (see :func:`screen`)
-        and information values under 0.02. The rest enter one at a time, the one that adds most
-        first, while they add more than chance would, keep every sign right and correlate by at
-        most 0.8 with those on the card. ``card.dropped`` gives every reason. Any numeric column
-        of ``data`` may be the other part of a ratio that shows a leak. A warning names a column
-        that is left out for a ratio that may be honest.
+        also sets the maximum to choose. Identifiers, dates, likely leaks (see :func:`screen`) and
+        columns with an information value under 0.02 are left out. The others enter by forward
+        selection: a feature must improve the fit by more than chance would, keep every sign
+        right, and have a correlation of at most 0.8 with each feature already chosen.
+        ``card.dropped`` gives every reason. A leak may show in the ratio of a feature to any
+        numeric column of ``data``. A warning names a column that is left out for a ratio that may
+        be legitimate.
     base_score, base_odds, points_to_double
         The score at good : bad odds of ``base_odds`` to 1, and the points that double the odds.
     rounded
-        Whether to round the points to whole numbers. Scores and PDs then follow the rounded card.
+        Whether to round the points to whole numbers. Scores and PDs then use the rounded points.
     max_bins, min_share, rare_share, unseen
         As in :func:`binning`.
     higher, edges, groups, special, shape
         As in :func:`binning`, in a dict by feature, such as ``edges={"age": [25, 35]}``. One
         shape, such as ``shape="auto"``, applies to every feature whose bins are searched in order.
     categorical
-        The features whose numbers are only names.
+        The features whose numbers are the codes of categories.
     wrong_sign
         Every b_j should be negative; alone, a feature has b_j = -1. If one is positive, ``"warn"``
         keeps the feature and warns, ``"keep"`` keeps it, and ``"drop"`` refits without the one
-        with the largest z-value until none is left. The card's notes record the outcome.
+        with the largest z-value until none is left. The scorecard's notes record what was done.
     bad, good
         The outcome's value for a bad loan, unless that is 1 or True; or lists of statuses, as in
         :func:`outcome`. Rows with any other status are then left out, with a warning. Letter case
@@ -163,8 +195,22 @@ def scorecard(
     weights
         How many loans each row stands for: a column or its name.
     held_out
-        Loans that play no part in the fit. The card records its Gini on them, which is a fairer
-        mark for :func:`monitor` than its Gini on ``data``.
+        Loans that are not used in the fit. The scorecard records its Gini on them, which is a less
+        optimistic baseline for :func:`monitor` than its Gini on ``data``.
+
+    Returns
+    -------
+    Scorecard
+        The points of each bin are in its ``table``. Its methods give scores, PDs and reason codes,
+        and save or export it.
+
+    References
+    ----------
+    Section 6.3, "From log-odds to points", and for ``select``, section 8.4, "Choosing the
+    features".
+
+    Siddiqi (2006), *Credit Risk Scorecards: Developing and Implementing Intelligent Credit
+    Scoring*.
 
     Examples
     --------
@@ -185,14 +231,13 @@ def scorecard(
     if not isinstance(default, str | int):
         raise InputError("default must be the name of a column of data, as in default='default'.")
     if features is None and not select:
-        raise InputError("Name the card's columns in features=, or pass select=True.")
+        raise InputError("No features are given. Name them in features=, or pass select=True.")
     if features is None:
         roles = [default, weights] if isinstance(weights, str) else [default]
         features = [name for name in data.columns if name not in roles]
     names = check.names(features, "features")
     if clash := [name for name in names if name in (default, "Intercept")]:
-        raise InputError(f"{listing(clash)} names the outcome or the intercept, so is no feature.")
-    check.choice(wrong_sign, "wrong_sign", ("warn", "keep", "drop"))
+        raise InputError(f"{listing(clash)} names the outcome or the intercept. Leave it out.")
     scale = points_scale(base_score, base_odds, points_to_double)
 
     outcome, name = check.column(data, default), str(default)
@@ -200,6 +245,7 @@ def scorecard(
     if are_lists(bad, good):
         statuses = read_statuses(outcome, name, bad, good, weight=weight)
         statuses.warn_if_left_out(name)
+        bad = statuses.bad
     else:
         statuses = two_statuses(outcome, name, bad)
     loans = with_outcomes(data, statuses, weight, name)
@@ -214,22 +260,6 @@ def scorecard(
         shape=shape,
         categorical=categorical,
     )
-    fit = fit_selected(loans, rules, select) if select else fit_all(loans, rules, wrong_sign)
-    card = Scorecard(
-        fit.params,
-        fit.bse,
-        fit.binnings,
-        fit.dropped,
-        *scale,
-        bool(rounded),
-        outcome=default,
-        bad=statuses.bad if are_lists(bad, good) else bad,
-        weighted=bool((loans.weight != 1).any()),
-        good=statuses.good,
-        _bad_statuses=statuses.bad,
-        _left_out=tuple(statuses.left_out.items()),
-    )
-    reference = record_reference(card, fit, loans)
-    if held_out is not None:
-        reference = replace(reference, held_out=_on_held_out(card, held_out, weights))
-    return replace(card, _reference=reference)
+    card = build(loans, rules, scale, select, wrong_sign, rounded)
+    card = record_outcome(card, default, bad, statuses.bad, statuses.good, statuses.left_out)
+    return card if held_out is None else _with_held_out_gini(card, held_out, weights)

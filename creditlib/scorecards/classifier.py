@@ -1,7 +1,7 @@
 """The scorecard as a scikit-learn estimator, for pipelines, searches and cross-validation."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
@@ -23,13 +23,13 @@ from .._inputs import checks as check
 from .._inputs.arrays import Array, as_frame
 from .._inputs.outcomes import rows_to_fit
 from .binning.building import Rules
-from .building import points_scale, record_reference, rules_by_feature
-from .fitting import LEAK, Loans, NothingToScore, fit_all, fit_selected
-from .scorecard import Scorecard
+from .building import build, points_scale, rules_by_feature
+from .fitting import LEAK, Loans, NothingToScore
+from .scorecard import Scorecard, record_outcome
 from .screening.column_types import UNUSABLE
 from .selection import SEPARATES
 
-#: The labels that leave no doubt about being those of the bad loans.
+#: The labels that clearly mean a bad loan.
 MEANS_BAD = ("1", "true", "yes", "y", "bad", "default")
 
 
@@ -49,27 +49,42 @@ def _warn_of_exclusions(dropped: dict[str, str]) -> None:
             warn(f"Left out {name!r}: {reason}.")
 
 
+@dataclass(kw_only=True, repr=False, eq=False)
 class ScorecardClassifier(ClassifierMixin, BaseEstimator):
-    """:func:`scorecard` as a scikit-learn classifier, so that each fold bins and selects afresh.
+    """:func:`scorecard` as a scikit-learn classifier, which bins and selects in each fold.
 
-    The options are those of :func:`scorecard`. Features are known by their names in a DataFrame,
-    and as ``"x0"``, ``"x1"`` and so on in an array. Text and missing values need no preparing.
+    Features are known by their names in a DataFrame, and as ``"x0"``, ``"x1"`` and so on in an
+    array. Text and missing values need no preprocessing.
 
-    As everywhere in scikit-learn, the positive class is the one that sorts last. It is taken for
-    the bad loans, so code those as 1 or True.
+    A search must not stop because of one fold, so three errors of :func:`scorecard` are warnings
+    here. The first is an unseen value. The second is separation or collinear features: the
+    coefficients are then shrunk towards 0. The third is that no feature gets points: every loan's
+    PD is then the overall bad rate.
 
-    A search must not stop at an awkward fold, so three errors of :func:`scorecard` are warnings
-    here. Unseen values are neutral by default. Under separation or with collinear features the
-    coefficients are shrunk towards 0. And if no feature earns points, every loan gets the bad rate.
-    With ``select``, a warning names each feature that is left out as a likely leak, an identifier
-    or a date.
+    Parameters
+    ----------
+    select
+        As in :func:`scorecard`. A warning names each feature that is left out as a likely leak,
+        an identifier, a date or a column of mixed types.
+    max_bins, min_share, rare_share, higher, edges, groups, special, shape, categorical
+        How each feature is binned, as in :func:`scorecard`.
+    unseen
+        As in :func:`scorecard`, but ``"neutral"`` by default.
+    wrong_sign
+        What to do with a positive coefficient, as in :func:`scorecard`.
+    base_score, base_odds, points_to_double, rounded
+        The scale of the points, as in :func:`scorecard`.
 
     Attributes
     ----------
     card_
-        The fitted :class:`Scorecard`, or None if no feature earned points.
+        The fitted :class:`Scorecard`, or None if no feature got points.
     classes_
         The good and the bad class.
+
+    References
+    ----------
+    Section 8.4.1, "How many features, on real loans?".
 
     Examples
     --------
@@ -82,42 +97,22 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
     Gini 0.5
     """
 
-    def __init__(
-        self,
-        *,
-        select: bool | int = False,
-        max_bins: int = 8,
-        min_share: float = 0.05,
-        rare_share: float = 0.01,
-        higher: Mapping[str, str] | None = None,
-        edges: Mapping[str, Any] | None = None,
-        groups: Mapping[str, Any] | None = None,
-        special: Mapping[str, Any] | None = None,
-        shape: str | Mapping[str, str] = "monotone",
-        categorical: str | Iterable[str] = (),
-        unseen: str = "neutral",
-        wrong_sign: str = "warn",
-        base_score: float = 600,
-        base_odds: float = 50,
-        points_to_double: float = 20,
-        rounded: bool = False,
-    ) -> None:
-        self.select = select
-        self.max_bins = max_bins
-        self.min_share = min_share
-        self.rare_share = rare_share
-        self.higher = higher
-        self.edges = edges
-        self.groups = groups
-        self.special = special
-        self.shape = shape
-        self.categorical = categorical
-        self.unseen = unseen
-        self.wrong_sign = wrong_sign
-        self.base_score = base_score
-        self.base_odds = base_odds
-        self.points_to_double = points_to_double
-        self.rounded = rounded
+    select: bool | int = False
+    max_bins: int = 8
+    min_share: float = 0.05
+    rare_share: float = 0.01
+    higher: Mapping[str, str] | None = None
+    edges: Mapping[str, Any] | None = None
+    groups: Mapping[str, Any] | None = None
+    special: Mapping[str, Any] | None = None
+    shape: str | Mapping[str, str] = "monotone"
+    categorical: str | Iterable[str] = ()
+    unseen: str = "neutral"
+    wrong_sign: str = "warn"
+    base_score: float = 600
+    base_odds: float = 50
+    points_to_double: float = 20
+    rounded: bool = False
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -150,8 +145,8 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
             raise InputError("Only binary classification is supported. Code y as 1 for a default.")
         if isinstance(last := self.classes_[-1], str) and last.lower() not in MEANS_BAD:
             warn(
-                f"{str(last)!r} sorts last, so it is taken to mark the bad loans. If that is "
-                "wrong, code them as 1."
+                f"{str(last)!r} sorts last, so it is used as the class of the bad loans. If that "
+                "is wrong, code the bad loans as 1."
             )
         weights = None if sample_weight is None else np.asarray(sample_weight)
         outcome = pd.DataFrame({"y": position})
@@ -159,9 +154,24 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
         return Loans(data.iloc[kept.index], is_bad, weight)
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> Self:
-        """Bin, select and fit. ``sample_weight`` says how many loans each row stands for."""
+        """Bin the features, select among them, and fit the scorecard.
+
+        Parameters
+        ----------
+        X
+            The features: a DataFrame or an array, with a row for each loan.
+        y
+            Each loan's class. As everywhere in scikit-learn, the positive class is the one that
+            sorts last. It is used for the bad loans, so code those as 1 or True.
+        sample_weight
+            How many loans each row stands for.
+
+        Returns
+        -------
+        ScorecardClassifier
+            This classifier, fitted.
+        """
         loans = self._loans(X, y, sample_weight)
-        check.choice(self.wrong_sign, "wrong_sign", ("warn", "keep", "drop"))
         scale = points_scale(self.base_score, self.base_odds, self.points_to_double)
         shared = Rules(self.max_bins, self.min_share, self.rare_share, self.unseen)
         options = ("higher", "edges", "groups", "special", "shape", "categorical")
@@ -169,29 +179,33 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
         rules = rules_by_feature(loans.data, list(loans.data.columns), shared, **own)
         self._bad_rate = float(np.average(loans.is_bad, weights=loans.weight))
         try:
-            if self.select:
-                fit = fit_selected(loans, rules, self.select, warn_of_ratios=False)
-                _warn_of_exclusions(fit.dropped)
-            else:
-                fit = fit_all(loans, rules, self.wrong_sign, insist=True)
+            card = build(
+                loans, rules, scale, self.select, self.wrong_sign, self.rounded, in_pipeline=True
+            )
         except NothingToScore as error:
             warn(f"{error} Every loan gets the overall bad rate as its PD.")
-            self.card_ = None
+            self.card_: Scorecard | None = None
             return self
+        if self.select:
+            _warn_of_exclusions(card.dropped)
         good, bad = check.several(self.classes_, "y")
-        card = Scorecard(
-            *(fit.params, fit.bse, fit.binnings, fit.dropped, *scale, bool(self.rounded)),
-            outcome=getattr(y, "name", None),
-            bad=None if bad == 1 else bad,
-            weighted=bool((loans.weight != 1).any()),
-            good=(good,),
-            _bad_statuses=(bad,),
-        )
-        self.card_ = replace(card, _reference=record_reference(card, fit, loans))
+        column = getattr(y, "name", None)
+        self.card_ = record_outcome(card, column, None if bad == 1 else bad, (bad,), (good,), {})
         return self
 
     def decision_function(self, X: Any) -> Array:
-        """Each loan's log-odds of default. For points, use ``card_.score``."""
+        """Each loan's log-odds of default. For points, use ``card_.score``.
+
+        Parameters
+        ----------
+        X
+            The loans, with the same columns as in :meth:`fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+            ln(PD / (1 - PD)) for each loan.
+        """
         check_is_fitted(self)
         data, card = self._table(X, reset=False), self.card_
         if card is None:
@@ -199,11 +213,33 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
         return np.asarray((card.offset - card.score(data).to_numpy(float)) / card.factor)
 
     def predict_proba(self, X: Any) -> Array:
-        """A row for each loan: its probability of being good, and its PD."""
+        """Each loan's probability of each class.
+
+        Parameters
+        ----------
+        X
+            The loans, with the same columns as in :meth:`fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+            A row for each loan: its probability of being good, and its PD.
+        """
         log_odds = self.decision_function(X)
         return np.column_stack([expit(-log_odds), expit(log_odds)])
 
     def predict(self, X: Any) -> Array:
-        """The likelier class. A lender's cut-off is seldom at a PD of a half: see chapter 6."""
+        """The more likely class. A lender's cut-off is seldom at a PD of 0.5: see chapter 6.
+
+        Parameters
+        ----------
+        X
+            The loans, with the same columns as in :meth:`fit`.
+
+        Returns
+        -------
+        numpy.ndarray
+            For each loan, one of ``classes_``.
+        """
         is_bad = self.decision_function(X) > 0
         return np.asarray(self.classes_[is_bad.astype(int)])

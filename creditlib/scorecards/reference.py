@@ -1,4 +1,4 @@
-"""What a card remembers of its loans, so that later ones can be held against them."""
+"""What a scorecard records about its development sample, to compare later loans with."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ Z = float(ndtri(0.975))
 
 @dataclass(frozen=True)
 class Performance:
-    """A card's Gini on some loans, and the lower end of its 95% interval."""
+    """A scorecard's Gini on some loans, and the lower end of its 95% interval."""
 
     loans: float
     defaults: float
@@ -27,10 +27,10 @@ class Performance:
 
     @classmethod
     def of(cls, is_bad: Array, score: Array, weight: Array, *, cautious: bool) -> "Performance":
-        """DeLong's interval is quick. The cautious one holds its level with few defaults too."""
-        counted = None if (weight == 1).all() else weight / one_loan(weight)
-        with held_warnings():  # of weights that are not whole, which the caller has heard about
-            counts = tabulate(is_bad, score, "safer", weights=counted)
+        """DeLong's interval is quick. The ``cautious`` one is also valid with few defaults."""
+        frequency = None if (weight == 1).all() else weight / one_loan(weight)
+        with held_warnings():  # the user has already been warned about fractional weights
+            counts = tabulate(is_bad, score, "safer", weights=frequency)
         gini = float(2 * indexes.auc(counts) - 1)
         if cautious:
             lower = intervals.of_gini(counts.corners(), 0.025, 1000, 0)[0]
@@ -55,8 +55,8 @@ class Reference:
 
     @classmethod
     def of(cls, is_bad: Array, score: Array, weight: Array) -> "Reference":
-        counted = None if (weight == 1).all() else weight / one_loan(weight)
-        bands = quantile_intervals(score, 10, counted)
-        loans = np.bincount(bands.locate_exactly(score), counted).astype(float)
+        frequency = None if (weight == 1).all() else weight / one_loan(weight)
+        bands = quantile_intervals(score, 10, frequency)
+        loans = np.bincount(bands.locate_exactly(score), frequency).astype(float)
         fitted = Performance.of(is_bad, score, weight, cautious=False)
         return cls(bands, tuple(loans.tolist()), fitted)

@@ -1,6 +1,7 @@
 """A fitted scorecard: its points, and the scores, PDs and reason codes that they give."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,13 @@ import pandas as pd
 from scipy.special import expit, logit
 
 from .._errors import InputError, listing
-from .._files import destination, write_whole
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array
 from .._inputs.outcomes import Statuses, counted, read_statuses
 from .._results import DefensiveCopies, Result
 from ..models.contract import Model
+from . import formats
 from .binning.lookup import warn_of_neutral
 from .binning.woe import Binning, lookup_of, remarks_on
 from .reference import Reference
@@ -28,9 +29,9 @@ class Scorecard(DefensiveCopies, Model, Result):
 
     ``params`` and ``bse`` are the logit's coefficients and standard errors; the latter take the
     bins and their WoE as given. ``binnings`` holds each feature's :class:`Binning`, and
-    ``dropped`` says why a feature is not on the card. The score is
-    ``offset + factor * ln(good : bad odds)``. Like every model, the card remembers its
-    ``outcome``, the value that was ``bad``, and whether it was ``weighted``. It also remembers the
+    ``dropped`` says why a feature was left out. The score is
+    ``offset + factor * ln(good : bad odds)``. Like every model, a scorecard records its
+    ``outcome``, the value that was ``bad``, and whether it was ``weighted``. It also records the
     values that were ``good``. Its tables and dicts are copies: changing one changes no score.
     """
 
@@ -58,7 +59,7 @@ class Scorecard(DefensiveCopies, Model, Result):
 
     @property
     def features(self) -> list[str]:
-        """The features on the card."""
+        """The features that get points."""
         return list(self.params.index[1:])
 
     @property
@@ -73,56 +74,123 @@ class Scorecard(DefensiveCopies, Model, Result):
 
     @property
     def table(self) -> pd.DataFrame:
-        """The card, with ``loans``, ``bad_rate``, ``woe`` and ``points`` by feature and bin."""
+        """The ``loans``, ``bad_rate``, ``woe`` and ``points`` of each bin of each feature."""
         parts = {}
         for name in self.features:
             bins = self.binnings[name].table[["loans", "bad_rate", "woe"]]
             parts[name] = bins.assign(points=points_by_bin(self, name)[:-1])
         return pd.concat(parts, names=["feature", "bin"])
 
-    def points(self, data: pd.DataFrame) -> pd.DataFrame:
-        """Each applicant's points, one column per feature.
-
-        In a feature of numbers, a text such as ``"023"`` is read as its number. A category is
-        found in any letter case and spacing, unless two of the scorecard's differ only so.
-        """
-        data, points, unseen = check.frame(data), {}, {}
+    def _rows(self, data: pd.DataFrame) -> dict[str, Array]:
+        """Each applicant's row in the table of each feature."""
+        rows, unseen = {}, {}
         for name in self.features:
             lookup = lookup_of(self.binnings[name])
-            rows, unseen[name] = lookup.locate_or_refuse(check.column(data, name))
-            points[name] = points_by_bin(self, name)[rows]
+            rows[name], unseen[name] = lookup.locate_or_refuse(check.column(data, name))
         warn_of_neutral(unseen, len(data))
-        return pd.DataFrame(points, index=data.index)
+        return rows
+
+    def points(self, data: pd.DataFrame) -> pd.DataFrame:
+        """Each applicant's points for each feature.
+
+        Parameters
+        ----------
+        data
+            The applicants, with a column for each feature. In a numeric feature, a text such as
+            ``"023"`` is read as its number. A category is found in any letter case and spacing,
+            unless two of the scorecard's categories differ only in that way.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A column for each feature, with the index of ``data``.
+        """
+        data = check.frame(data)
+        return pd.DataFrame(dict(_points_at(self, self._rows(data))), index=data.index)
 
     def score(self, data: pd.DataFrame) -> pd.Series:
-        """Each applicant's score: the sum of the points."""
-        # Adding column by column gives the same last digit alone as in a batch.
-        total: Any = sum(points for _, points in self.points(data).items())
-        return total.rename("score")
+        """Each applicant's score: the sum of the points.
+
+        Parameters
+        ----------
+        data
+            The applicants, as for :meth:`points`.
+
+        Returns
+        -------
+        pandas.Series
+            The scores, with the index of ``data``.
+        """
+        data = check.frame(data)
+        return pd.Series(score_at(self, self._rows(data)), data.index, name="score")
 
     def predict(self, data: pd.DataFrame) -> pd.Series:
-        """Each applicant's PD."""
+        """Each applicant's PD.
+
+        Parameters
+        ----------
+        data
+            The applicants, as for :meth:`points`.
+
+        Returns
+        -------
+        pandas.Series
+            The PDs, with the index of ``data``.
+        """
         return self.to_probability(self.score(data)).rename("probability")
 
     def to_probability(self, score: Any) -> Any:
-        """The PD of one score or a column of them: 1 / (1 + exp((score - offset) / factor))."""
+        """The PD of a score: 1 / (1 + exp((score - offset) / factor)).
+
+        Parameters
+        ----------
+        score
+            One score, or a column of them.
+
+        Returns
+        -------
+        float, numpy.ndarray or pandas.Series
+            A number for a number, a Series for a Series, and otherwise an array.
+        """
         log_odds = (per_loan.numbers(score, "score") - self.offset) / self.factor
         return per_loan.like(score, expit(-log_odds))
 
     def to_score(self, probability: Any) -> Any:
-        """The score of one PD or a column of them: offset + factor ln((1 - PD) / PD)."""
+        """The score of a PD: offset + factor ln((1 - PD) / PD).
+
+        Parameters
+        ----------
+        probability
+            One PD, or a column of them. Each must be above 0 and below 1.
+
+        Returns
+        -------
+        float, numpy.ndarray or pandas.Series
+            A number for a number, a Series for a Series, and otherwise an array.
+        """
         log_odds = -logit(per_loan.shares(probability, "probability"))
         if np.isinf(log_odds).any():
-            raise InputError("A probability of exactly 0 or 1 has no score. Set a floor and a cap.")
+            raise InputError("A PD of exactly 0 or 1 has no score. Give PDs above 0 and below 1.")
         return per_loan.like(probability, self.offset + self.factor * log_odds)
 
     def reasons(self, data: pd.DataFrame, *, top: int = 3) -> pd.DataFrame:
-        """The ``top`` features on which each applicant lost most points, and how many.
+        """Reason codes: the features on which each applicant lost most points.
 
-        Points are lost against the feature's best bin. Missing values and special codes do not
-        count as best, since nobody can be advised to withhold an answer. The columns are
-        ``reason_1``, ``lost_1``, ``reason_2`` and so on; a reason is missing where no more points
-        were lost.
+        The loss is measured from the feature's best bin. Missing values and special codes do not
+        count as best, since nobody can be advised to give no answer.
+
+        Parameters
+        ----------
+        data
+            The applicants, as for :meth:`points`.
+        top
+            How many reasons to give. There is at most one for each feature.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns ``reason_1`` (a feature), ``lost_1`` (its lost points), ``reason_2`` and
+            so on. A reason is missing where no more points were lost.
         """
         points = self.points(data)
         ordinary = {name: lookup_of(self.binnings[name]).ordinary_rows for name in self.features}
@@ -137,31 +205,44 @@ class Scorecard(DefensiveCopies, Model, Result):
         return pd.DataFrame(result, index=points.index)
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Save the card as readable JSON for :func:`load_scorecard`, and return the path.
+        """Save the scorecard as readable JSON, which :func:`load_scorecard` opens.
 
-        The file holds bins, points and counts, and no loan. It is written whole or not at all.
-        The name must end in ``.json``; an existing file is replaced only with ``overwrite``.
+        The file holds bins, points and counts, and no loan. It is written completely or not at all.
+
+        Parameters
+        ----------
+        path
+            The file's name, which must end in ``.json``.
+        overwrite
+            Whether an existing file may be replaced.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
         """
-        from .formats.json.writer import as_json
-
-        file = destination(path, "scorecard", overwrite)
-        write_whole({file: as_json(self)})
-        return file
+        return formats.save(self, "json", path, overwrite)
 
     def to_excel(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Save the card as a workbook for people to read, and return the path.
+        """Save the scorecard as a workbook for people to read.
 
         Its sheets hold the points by feature and bin, the PD at each score, the coefficients, the
-        features that were left out, every category's bin, and what the card was fitted to.
+        features that were left out, every category's bin, and a summary of the development sample.
         Numbers are shown rounded but stored unrounded. There are no formulas and no loans.
 
-        The name must end in ``.xlsx``; an existing file is replaced only with ``overwrite``.
-        """
-        from .formats.excel.writer import as_workbook  # openpyxl is slow to import
+        Parameters
+        ----------
+        path
+            The file's name, which must end in ``.xlsx``.
+        overwrite
+            Whether an existing file may be replaced.
 
-        file = destination(path, "workbook", overwrite)
-        write_whole({file: as_workbook(self)})
-        return file
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
+        """
+        return formats.save(self, "excel", path, overwrite)
 
     def to_sql(self, table: str, *, dialect: str) -> str:
         """A ``SELECT`` that adds ``score`` and ``probability`` to every row of a table.
@@ -175,12 +256,17 @@ class Scorecard(DefensiveCopies, Model, Result):
         ----------
         table
             A table or a view: ``"loans"``, or ``"risk.loans"`` with its schema. Spell it as the
-            database stores it. A name that itself holds a dot goes in double quotes.
+            database stores it. Put a name that contains a dot in double quotes.
         dialect
             ``"duckdb"``, ``"mysql"`` (MariaDB), ``"postgres"``, ``"spark"`` or ``"sqlite"``, on
             which the query has been run; or ``"bigquery"``, ``"databricks"``, ``"oracle"``,
             ``"redshift"``, ``"snowflake"``, ``"trino"`` or ``"tsql"`` (SQL Server), on which it
             has not.
+
+        Returns
+        -------
+        str
+            The text of the query.
 
         Examples
         --------
@@ -214,12 +300,11 @@ class Scorecard(DefensiveCopies, Model, Result):
         return query(self, table, dialect)
 
     def summary(self) -> pd.DataFrame:
-        """The card."""
+        """The table of points."""
         return self.table
 
     def _title(self) -> str:
-        doubling = self.factor * np.log(2)
-        return f"Scorecard: every {doubling:g} points double the odds of a good loan"
+        return title_of(self)
 
     def _notes(self) -> list[str]:
         notes = [f"{name} was left out: {why}." for name, why in self.dropped.items()]
@@ -227,23 +312,41 @@ class Scorecard(DefensiveCopies, Model, Result):
             notes.append(f"Loans with no outcome were left out: {counted(dict(self._left_out))}.")
         if wrong := [name for name in self.features if self.params[name] > 0]:
             notes.append(f"Wrong sign, so that riskier bins earn more points: {listing(wrong)}.")
-        return notes + [
-            note for name in self.features for note in remarks_on(self.binnings[name]).notes()
-        ]
-
-
-def points_for(card: Scorecard, name: str, woe: Array) -> Array:
-    """The points of feature j at a WoE: (offset - factor a) / k - factor b_j WoE."""
-    coefficients = card.params.to_dict()
-    intercept = coefficients.pop("Intercept")
-    base_points = (card.offset - card.factor * intercept) / len(coefficients)
-    points = base_points - card.factor * coefficients[name] * woe
-    return np.asarray(points.round().astype(int) if is_rounded(card) else points)
+        for name in self.features:
+            notes += remarks_on(self.binnings[name]).notes()
+        return notes
 
 
 def points_by_bin(card: Scorecard, name: str) -> Array:
-    """The points of each row of a feature's table, and last those of an unseen value."""
-    return points_for(card, name, np.append(card.binnings[name].table["woe"], 0.0))
+    """The points of feature j, (offset - factor a) / k - factor b_j WoE, in each row of its table.
+
+    One more entry follows, for a value never seen in training. Its WoE is 0.
+    """
+    b = card.params.to_dict()
+    a = b.pop("Intercept")
+    woe = np.append(card.binnings[name].table["woe"], 0.0)
+    base_points = (card.offset - card.factor * a) / len(b)
+    points = base_points - card.factor * b[name] * woe
+    return np.asarray(points.round().astype(int) if card._rounded else points)
+
+
+def _points_at(card: Scorecard, rows: dict[str, Array]) -> Iterator[tuple[str, Array]]:
+    for name in card.features:
+        yield name, points_by_bin(card, name)[rows[name]]
+
+
+def score_at(card: Scorecard, rows: dict[str, Array]) -> Array:
+    """The scores of loans whose ``rows`` in each feature's table are known.
+
+    The points are added feature by feature, so a loan's last digit does not depend on the batch.
+    """
+    return np.asarray(sum(points for _, points in _points_at(card, rows)))
+
+
+def title_of(card: Scorecard) -> str:
+    """The heading of the table of points."""
+    doubling = card.factor * np.log(2)
+    return f"Scorecard: every {doubling:g} points double the odds of a good loan"
 
 
 def is_rounded(card: Scorecard) -> bool:
@@ -264,6 +367,14 @@ def bad_statuses_of(card: Scorecard) -> tuple[Any, ...]:
 def left_out_of(card: Scorecard) -> dict[Any, float]:
     """The development loans that had no outcome, by status."""
     return dict(card._left_out)
+
+
+def record_outcome(
+    card: Scorecard, column: Any, bad: object, bads: tuple, goods: tuple, left_out: dict
+) -> Scorecard:
+    """Record the outcome: its column, ``bad`` as it was given, and the statuses of each kind."""
+    card = replace(card, outcome=column, bad=bad, good=goods)
+    return replace(card, _bad_statuses=bads, _left_out=tuple(left_out.items()))
 
 
 def read_outcomes(card: Scorecard, column: pd.Series, name: str, weight: Array) -> Statuses:

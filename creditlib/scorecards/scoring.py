@@ -1,4 +1,4 @@
-"""Where a file's loans fall on a card, with nothing refused: a report must see the odd ones too."""
+"""The bins and scores of loans for a report, which must count unseen values and not refuse them."""
 
 from dataclasses import dataclass
 
@@ -12,15 +12,15 @@ from .._inputs.checks import Array
 from .._inputs.weights import whole
 from .binning.lookup import unseen_values
 from .binning.woe import lookup_of
-from .scorecard import Scorecard, points_by_bin
+from .scorecard import Scorecard, score_at
 
 
 @dataclass(frozen=True, eq=False)
 class Placed:
     """Each loan's score and PD, with a value never seen in training scored as neutral.
 
-    ``counts`` has each feature's loans by bin, and last those with such a value. ``unseen`` lists
-    the values, and ``has_unseen`` marks their rows.
+    ``rows`` has each loan's bin by feature, and ``counts`` the loans in each bin. In both, the
+    unseen values follow the last bin. ``unseen`` lists them, and ``has_unseen`` marks their loans.
     """
 
     score: Array
@@ -34,26 +34,28 @@ class Placed:
 def a_card(card: object) -> Scorecard:
     if not isinstance(card, Scorecard):
         raise InputError(
-            f"card is a {type(card).__name__}. Give a card from scorecard() or load_scorecard(); "
-            "for any other score, use validate()."
+            f"card is a {type(card).__name__}. Give the result of scorecard() or load_scorecard(). "
+            "For any other score, use validate()."
         )
     return card
 
 
 def place(card: Scorecard, data: pd.DataFrame, weight: Array) -> Placed:
-    score, has_unseen = np.zeros(len(data)), np.zeros(len(data), bool)
+    """Put each loan in its bins, and score it."""
+    has_unseen = np.zeros(len(data), bool)
     rows, counts, unseen = {}, {}, []
-    with held_warnings():  # of changed units, which the reports test for
+    with held_warnings():  # about changed units, which the reports test for
         for name in card.features:
-            column, points = check.column(data, name), points_by_bin(card, name)
-            at = lookup_of(card.binnings[name]).locate(column)
+            column = check.column(data, name)
+            binning = card.binnings[name]
+            at = lookup_of(binning).locate(column)
             values = unseen_values(column, at)
             loans = pd.Series(weight[values.index]).groupby(values.to_numpy(), sort=False).sum()
             unseen += [(name, value, whole(number)) for value, number in loans.items()]
             has_unseen |= at == UNSEEN
-            rows[name] = np.where(at == UNSEEN, len(points) - 1, at).astype(np.int32)
-            counts[name] = np.bincount(rows[name], weight, len(points))
-            score += points[rows[name]]
+            rows[name] = np.where(at == UNSEEN, len(binning.table), at).astype(np.int32)
+            counts[name] = np.bincount(rows[name], weight, len(binning.table) + 1)
+    score = score_at(card, rows).astype(float)
     table = pd.DataFrame(unseen, columns=["feature", "value", "loans"])
     table = table.sort_values("loans", ascending=False, kind="stable", ignore_index=True)
     return Placed(score, card.to_probability(score), rows, counts, table, has_unseen)

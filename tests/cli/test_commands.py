@@ -1,17 +1,23 @@
 """From a raw file to a card, its scores and its monitoring, by commands alone."""
 
+import json
 import os
 import re
 import shutil
 import sqlite3
 from contextlib import closing
+from io import BytesIO
 from pathlib import Path
+from zipfile import ZipFile
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy.special import expit
 
 import creditlib as cl
 from creditlib.cli import main
+from creditlib.scorecards import formats
 
 BUILD = ["build", "loans.csv", "--default", "STATUS", "--bad", "Charged Off", "--bad", "Default"]
 BUILD += ["--good", "Fully Paid"]
@@ -134,3 +140,24 @@ def test_a_stray_word_is_named_with_its_cure(capsys):
 def test_the_document_states_the_seed_of_a_random_split(flags, seeds):
     assert main([*NEW, "--features", "home", *flags]) == 0
     assert re.findall(r"seed\D{0,20}(\d+)", Path("new.html").read_text(encoding="utf-8")) == seeds
+
+
+@pytest.mark.parametrize("name", formats.FORMATS)
+def test_every_format_is_written_with_the_scorecards_fingerprint(name):
+    """The fixture passes the flag of every format."""
+    content = Path("card" + formats.FORMATS[name].ending).read_bytes()
+    if content.startswith(b"PK"):
+        with ZipFile(BytesIO(content)) as archive:
+            content = b"".join(map(archive.read, archive.namelist()))
+    assert json.loads(Path("card.json").read_bytes())["fingerprint"].encode() in content
+
+
+def test_a_wrong_sign_is_cured_with_a_flag(capsys):
+    rng = np.random.default_rng(0)
+    x, noise = rng.normal(size=(2, 6000))
+    default = 1 * (rng.random(6000) < expit(x - noise / 2 - 1))
+    pd.DataFrame({"x": x, "proxy": x + noise / 3, "y": default}).to_csv("two.csv", index=False)
+    command = ["build", "two.csv", "--default", "y", "--features", "x", "proxy", "-o", "two.json"]
+    assert main(command) == 0
+    err = capsys.readouterr().err
+    assert err.count("wrong sign for 'proxy'") == 1 and "Name such a feature in --leave-out" in err

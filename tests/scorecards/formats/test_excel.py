@@ -13,7 +13,7 @@ from python_calamine import CalamineWorkbook
 import creditlib as cl
 from creditlib._errors import held_warnings
 from creditlib._files import written_by
-from creditlib.scorecards.formats.json import writer as record
+from creditlib.scorecards.formats import record
 
 FEATURES = ["checking", "duration", "purpose"]
 

@@ -18,7 +18,7 @@ from sqlglot import exp
 
 import creditlib as cl
 from creditlib._errors import held_warnings
-from creditlib.scorecards.formats.json import writer as record
+from creditlib.scorecards.formats import record
 from creditlib.scorecards.formats.sql.dialects import ENGINES
 
 RELEASED = Path(__file__).parents[2] / "released"

@@ -22,8 +22,8 @@ class _Writer(ExcelWriter):
         self.manifest.append(sheet)
 
 
-def packed(book: Workbook) -> bytes:
+def packed(workbook: Workbook) -> bytes:
     stream = BytesIO()
     with ZipFile(stream, "w", ZIP_DEFLATED) as archive:
-        _Writer(book, archive).write_data()
+        _Writer(workbook, archive).write_data()
     return stream.getvalue()

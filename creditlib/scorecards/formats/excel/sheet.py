@@ -22,7 +22,7 @@ _LIKE_AN_ESCAPE = re.compile("_(?=x[0-9A-Fa-f]{4}_)")
 _TITLE, _NOTE = Font("Calibri", 14, bold=True), Font("Calibri", 10, color="666666")
 _HEAD, _HEAD_FILL = Font("Calibri", 11, bold=True, color="FFFFFF"), PatternFill("solid", "1F3A4D")
 _BODY, _BOLD = Font("Calibri", 11), Font("Calibri", 11, bold=True)
-_RULE = Border(top=Side("thin", "8A8A8A"))
+_TOP_BORDER = Border(top=Side("thin", "8A8A8A"))
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def _put(cell: Any, value: Any) -> None:
 
 
 def _pieces(value: Any) -> list[Any]:
-    """A text that is too long for one cell, cut up for the cells below."""
+    """A text that is too long for one cell, divided among the cells below."""
     if not isinstance(value, str) or len(value) <= LONGEST_TEXT:
         return [value]
     return [value[start : start + LONGEST_TEXT] for start in range(0, len(value), LONGEST_TEXT)]
@@ -66,9 +66,9 @@ class Sheet:
     """A title, a line or two of explanation, and one table whose headings stay in view."""
 
     def __init__(
-        self, book: Workbook, name: str, title: str, notes: list[str], headings: list[Heading]
+        self, workbook: Workbook, name: str, title: str, notes: list[str], headings: list[Heading]
     ) -> None:
-        self.cells, self.headings = book.create_sheet(name), headings
+        self.cells, self.headings = workbook.create_sheet(name), headings
         for row, line in enumerate([title, *notes], start=1):
             _put(cell := self.cells.cell(row, 1), line)
             cell.font = _TITLE if row == 1 else _NOTE
@@ -81,14 +81,14 @@ class Sheet:
         self._set_up_printing()
 
     def add_block(self, rows: Iterable[Sequence[Any]]) -> None:
-        """Rows that belong together, under a thin rule."""
+        """Rows that belong together, under a thin line."""
         first = self.row + 1
         for values in rows:
             columns = list(map(_pieces, values))
             for at in range(max(map(len, columns))):
                 self._add([pieces[at] if at < len(pieces) else None for pieces in columns])
         for column in range(1, len(self.headings) + 1):
-            self.cells.cell(first, column).border = _RULE
+            self.cells.cell(first, column).border = _TOP_BORDER
 
     def _add(self, values: Sequence[Any]) -> list[Any]:
         self.row += 1

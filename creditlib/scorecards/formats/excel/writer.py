@@ -1,4 +1,4 @@
-"""A card as a workbook: what each of its sheets says."""
+"""A scorecard as a workbook: what each of its sheets says."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,19 +13,12 @@ from ...._results import notes_of
 from ...binning.bins import Groups
 from ...binning.labels import MISSING, category_names, code_label
 from ...binning.woe import Binning, lookup_of, remarks_on
-from ...scorecard import (
-    Scorecard,
-    bad_statuses_of,
-    is_rounded,
-    left_out_of,
-    points_by_bin,
-    reference_of,
-)
-from ..json import writer
+from ...scorecard import Scorecard, is_rounded, points_by_bin, reference_of, title_of
+from ..record import fingerprint, record
 from .packing import packed
 from .sheet import Heading, Sheet
 
-#: A longer name of a group is cut short. Its members are all on the sheet of categories.
+#: A longer name of a group is shortened. Its members are all on the sheet of categories.
 LONGEST_LABEL = 150
 
 
@@ -50,7 +43,7 @@ def _labels(binning: Binning) -> list[str]:
     if isinstance(bins, Groups):
         names = _names(binning)
         for at, group in enumerate(bins.groups):
-            if len(group) == 1 or "; " in labels[at]:  # and so is no run of grades
+            if len(group) == 1 or "; " in labels[at]:  # so it is not a range of grades
                 members = [names[level] for level in group if level in names]
                 labels[at] = "; ".join(members + [MISSING] * (at == bins.missing_in))
     return [
@@ -63,10 +56,10 @@ def _labels(binning: Binning) -> list[str]:
 
 def _unseen(binning: Binning) -> list[str]:
     """The values that have no bin."""
-    has_missing = lookup_of(binning).missing_row != UNSEEN
+    lookup = lookup_of(binning)
     return [
-        *map(code_label, lookup_of(binning).unseen_codes),
-        *([] if has_missing else [MISSING]),
+        *map(code_label, lookup.unseen_codes),
+        *([MISSING] if lookup.missing_row == UNSEEN else []),
         *([] if binning.groups is None else ["(any other category)"]),
     ]
 
@@ -74,9 +67,10 @@ def _unseen(binning: Binning) -> list[str]:
 def _rows_of_points(card: Scorecard, name: str) -> Iterator[list[Any]]:
     binning, points = card.binnings[name], points_by_bin(card, name)
     labels = _labels(binning)
+    neutral = remarks_on(binning).neutral
     for at, row in enumerate(binning.table.itertuples()):
         note = "One class only: half a loan added" if row.corrected else None
-        note = "Too few loans: neutral" if row.Index in remarks_on(binning).neutral else note
+        note = "Too few loans: neutral" if row.Index in neutral else note
         evidence = [row.loans, row.share, row.defaults, row.bad_rate, row.woe]
         yield [str(name), at + 1, labels[at], points[at], *evidence, note]
     for label in _unseen(binning):
@@ -87,7 +81,7 @@ def _rows_of_points(card: Scorecard, name: str) -> Iterator[list[Any]]:
         yield [str(name), None, label, given, None, None, None, None, woe, note]
 
 
-def _points(book: Workbook, card: Scorecard) -> None:
+def _points(workbook: Workbook, card: Scorecard) -> None:
     counts = card.binnings[card.features[0]].table["loans"]
     count_format = "#,##0.0" if (counts % 1).any() else "#,##0"
     notes = [
@@ -106,24 +100,23 @@ def _points(book: Workbook, card: Scorecard) -> None:
         Heading("WoE", 9, "0.000"),
         Heading("Note", 34),
     ]
-    sheet = Sheet(book, "Points", card._title(), notes, headings)
+    sheet = Sheet(workbook, "Points", title_of(card), notes, headings)
     for name in card.features:
         sheet.add_block(_rows_of_points(card, name))
 
 
 def _score_range(card: Scorecard) -> tuple[float, float]:
-    """The lowest and the highest score that the card can give."""
+    """The lowest and the highest score that the scorecard can give."""
     possible = []
     for name in card.features:
         binning, points = card.binnings[name], points_by_bin(card, name)
-        possible.append(
-            points if lookup_of(binning).unseen == "neutral" and _unseen(binning) else points[:-1]
-        )
+        scores_unseen = lookup_of(binning).unseen == "neutral" and _unseen(binning)
+        possible.append(points if scores_unseen else points[:-1])
     return sum(map(min, possible)), sum(map(max, possible))
 
 
 def _round_scores(low: float, high: float) -> list[float]:
-    """Some 15 to 30 scores that cover a range, in steps of 1, 2 or 5 times a power of ten."""
+    """About 15 to 30 scores that cover a range, in steps of 1, 2 or 5 times a power of ten."""
     least = (high - low) / 30 or 1
     power = 10.0 ** np.floor(np.log10(least))
     step = next(size * power for size in (1, 2, 5, 10) if size * power >= least)
@@ -131,7 +124,7 @@ def _round_scores(low: float, high: float) -> list[float]:
     return [float(f"{score:.12g}") for score in multiples * step]
 
 
-def _scale(book: Workbook, card: Scorecard) -> None:
+def _scale(workbook: Workbook, card: Scorecard) -> None:
     notes = [
         "PD = 1 / (1 + exp((score - offset) / factor))",
         f"The offset is {card.offset:.4f} and the factor {card.factor:.4f}; About has every digit.",
@@ -144,11 +137,11 @@ def _scale(book: Workbook, card: Scorecard) -> None:
     scores = np.array(_round_scores(*_score_range(card)))
     with np.errstate(over="ignore"):
         odds = np.exp((scores - card.offset) / card.factor)
-    sheet = Sheet(book, "Scale", "From score to probability of default (PD)", notes, headings)
+    sheet = Sheet(workbook, "Scale", "From score to probability of default (PD)", notes, headings)
     sheet.add_block(zip(scores, card.to_probability(scores), odds, strict=True))
 
 
-def _coefficients(book: Workbook, card: Scorecard) -> None:
+def _coefficients(workbook: Workbook, card: Scorecard) -> None:
     notes = [
         "logit(PD) = intercept + the sum of coefficient × WoE, so a feature's should be negative.",
         "The standard errors take the bins and their WoE as given.",
@@ -161,7 +154,7 @@ def _coefficients(book: Workbook, card: Scorecard) -> None:
         Heading("Fewest points", 15, _points_format(card)),
         Heading("Most points", 14, _points_format(card)),
     ]
-    sheet = Sheet(book, "Coefficients", "The logit behind the points", notes, headings)
+    sheet = Sheet(workbook, "Coefficients", "The logit behind the points", notes, headings)
     rows = [["Intercept", card.params.iloc[0], card.bse.iloc[0], None, None, None]]
     for name in card.features:
         value, points = card.binnings[name].information_value, points_by_bin(card, name)[:-1]
@@ -169,7 +162,7 @@ def _coefficients(book: Workbook, card: Scorecard) -> None:
     sheet.add_block(rows)
 
 
-def _categories(book: Workbook, card: Scorecard) -> None:
+def _categories(workbook: Workbook, card: Scorecard) -> None:
     notes = [
         "Letter case and extra spaces do not count, unless two categories here differ only so.",
         "Quotes mark a category that could be misread, such as one with a semicolon.",
@@ -180,7 +173,7 @@ def _categories(book: Workbook, card: Scorecard) -> None:
         Heading("Bin", 6, "0"),
         Heading("Points", 10, _points_format(card), bold=True),
     ]
-    sheet = Sheet(book, "Categories", "The bin of every category", notes, headings)
+    sheet = Sheet(workbook, "Categories", "The bin of every category", notes, headings)
     for name in card.categorical:
         binning, points = card.binnings[name], points_by_bin(card, name)
         names = _names(binning)
@@ -192,23 +185,23 @@ def _categories(book: Workbook, card: Scorecard) -> None:
         )
 
 
-def _left_out(book: Workbook, card: Scorecard) -> None:
+def _left_out(workbook: Workbook, card: Scorecard) -> None:
     headings = [Heading("Feature", 26), Heading("Reason", 76)]
-    sheet = Sheet(book, "Left out", "Features that are not on the card", [], headings)
+    sheet = Sheet(workbook, "Left out", "Features that are not on the card", [], headings)
     for name, reason in card.dropped.items():
         sheet.add_block([[str(name), reason]])
 
 
-def _outcome(card: Scorecard) -> Iterator[tuple[str, Any]]:
-    if card.outcome is None:  # A card from the first release.
+def _outcome(outcome: dict[str, Any]) -> Iterator[tuple[str, Any]]:
+    if outcome["column"] is None:  # A scorecard from the first release.
         yield "Outcome column", "not recorded"
         return
-    yield "Outcome column", str(card.outcome)
-    yield from (("Bad if it is", _shown(str(status))) for status in bad_statuses_of(card))
-    yield from (("Good if it is", _shown(str(status))) for status in card.good or ())
-    for status, loans in left_out_of(card).items():
-        yield "Left out if it is", f"{_shown(str(status))} (loans: {loans:,.0f})"
-    yield "Loans were weighted", "yes" if card.weighted else "no"
+    yield "Outcome column", str(outcome["column"])
+    yield from (("Bad if it is", _shown(str(status))) for status in outcome["bad_statuses"])
+    yield from (("Good if it is", _shown(str(status))) for status in outcome["good_statuses"] or ())
+    for each in outcome["left_out"]:
+        yield "Left out if it is", f"{_shown(str(each['status']))} (loans: {each['loans']:,.0f})"
+    yield "Loans were weighted", "yes" if outcome["weighted"] else "no"
 
 
 def _sample(card: Scorecard) -> Iterator[tuple[str, Any]]:
@@ -221,12 +214,12 @@ def _sample(card: Scorecard) -> Iterator[tuple[str, Any]]:
             yield "Gini on held-out loans", reference.held_out.gini
 
 
-def _about(book: Workbook, card: Scorecard) -> None:
+def _about(workbook: Workbook, card: Scorecard) -> None:
     headings = [Heading("Item", 28), Heading("Value", 74)]
-    sheet = Sheet(book, "About", "About this card", [], headings)
-    fingerprint = writer.fingerprint(writer.record(card, strict=False))
-    sheet.add_block([("Fingerprint", fingerprint), ("Written by", written_by())])
-    sheet.add_block(_outcome(card))
+    sheet = Sheet(workbook, "About", "About this card", [], headings)
+    fields = record(card, strict=False)
+    sheet.add_block([("Fingerprint", fingerprint(fields)), ("Written by", written_by())])
+    sheet.add_block(_outcome(fields["outcome"]))
     sheet.add_block(_sample(card))
     lowest, highest = _score_range(card)
     scale = {
@@ -238,22 +231,22 @@ def _about(book: Workbook, card: Scorecard) -> None:
         "Highest possible score": highest,
     }
     sheet.add_block(scale.items())
-    # The card's notes begin with the features and the rows that were left out, which are above.
-    for note in notes_of(card)[len(card.dropped) + bool(left_out_of(card)) :]:
+    # The first notes are on the features and the loans that were left out, which are above.
+    for note in notes_of(card)[len(card.dropped) + bool(fields["outcome"]["left_out"]) :]:
         sheet.add_block([("Note", note)])
 
 
 def as_workbook(card: Scorecard) -> bytes:
     """The contents of the workbook's file."""
-    book = Workbook()
-    book.remove(book.active)
-    book.properties.creator, book.properties.title = written_by(), "Scorecard"
-    _points(book, card)
-    _scale(book, card)
-    _coefficients(book, card)
+    workbook = Workbook()
+    workbook.remove(workbook.active)
+    workbook.properties.creator, workbook.properties.title = written_by(), "Scorecard"
+    _points(workbook, card)
+    _scale(workbook, card)
+    _coefficients(workbook, card)
     if card.categorical:
-        _categories(book, card)
+        _categories(workbook, card)
     if card.dropped:
-        _left_out(book, card)
-    _about(book, card)
-    return packed(book)
+        _left_out(workbook, card)
+    _about(workbook, card)
+    return packed(workbook)

@@ -9,16 +9,18 @@ import numpy as np
 import pandas as pd
 
 from ...._errors import InputError
+from ...._files import as_path
 from ...._inputs.ranges import Range
 from ...binning.bins import MISSING, Groups, Intervals
 from ...binning.woe import Binning
 from ...reference import Performance, Reference
 from ...scorecard import Scorecard
-from .writer import FORMAT, VERSION, bin_rows, fingerprint
+from ..record import bin_rows, fingerprint
+from .writer import FORMAT, VERSION
 
-CURE = "Restore the file from a copy, or fit and save the card again."
-#: The largest file that is opened, in bytes. A scorecard with 100,000 categories has a few million.
-LARGEST = 250_000_000
+CURE = "Restore the file from a copy, or fit and save the scorecard again."
+#: The largest file that is opened. A scorecard with 100,000 categories has a few million bytes.
+MAX_BYTES = 250_000_000
 
 
 class _Inconsistent(ValueError):
@@ -28,10 +30,10 @@ class _Inconsistent(ValueError):
 def _contents(file: Path) -> bytes:
     name = repr(str(file))
     try:
-        if (size := file.stat().st_size) > LARGEST:
+        if (size := file.stat().st_size) > MAX_BYTES:
             raise InputError(
-                f"{name} is no saved scorecard: it has {size:,} bytes, and the limit is "
-                f"{LARGEST:,}. Give the .json file of a scorecard."
+                f"{name} is too large for a scorecard: it has {size:,} bytes, and the limit is "
+                f"{MAX_BYTES:,}. Give the .json file of a scorecard."
             )
         return file.read_bytes()
     except OSError as error:
@@ -39,7 +41,7 @@ def _contents(file: Path) -> bytes:
 
 
 def _parsed(file: Path) -> dict[str, Any]:
-    """The file's JSON, if it is a card's and of a version that this release reads."""
+    """The file's JSON, if it is a scorecard's and of a version that this release reads."""
     name, raw = repr(str(file)), _contents(file)
     try:
         saved = json.loads(raw)
@@ -49,7 +51,7 @@ def _parsed(file: Path) -> dict[str, Any]:
         saved = None
     if not isinstance(saved, dict) or saved.get("format") != FORMAT:
         pickled = " It is a pickle, which only pickle.load opens." if raw[:1] == b"\x80" else ""
-        raise InputError(f"{name} is no saved scorecard.{pickled} Give the .json file of a card.")
+        raise InputError(f"{name} holds no saved scorecard.{pickled} Give a scorecard's JSON file.")
     if saved.get("version") != VERSION:
         raise InputError(
             f"{name} is in version {saved.get('version')!r} of the format, and this release reads "
@@ -84,7 +86,7 @@ def _bins(feature: dict[str, Any]) -> Intervals | Groups:
 
 
 def _binning(feature: dict[str, Any]) -> Binning:
-    bins, search, spread = _bins(feature), feature["search"], feature.get("range")
+    bins, search, limits = _bins(feature), feature["search"], feature.get("range")
     rows = pd.DataFrame(feature["bins"]).set_index("label").rename_axis("bin")
     if isinstance(bins, Groups) and bins.missing_in is not None:
         rows = rows.iloc[:-1]
@@ -107,7 +109,7 @@ def _binning(feature: dict[str, Any]) -> Binning:
         bins,
         feature["unseen"],
         search["min_share"],
-        _range=spread and Range(spread["low"], spread["high"], tuple(spread["sizes"])),
+        _range=limits and Range(limits["low"], limits["high"], tuple(limits["sizes"])),
         _neutral=tuple(rows.index[rows.neutral]),
         shape=search["shape"],
         special=tuple(feature["special"]),
@@ -124,7 +126,7 @@ def _reference(saved: dict[str, Any] | None) -> Reference | None:
     return Reference(bands, tuple(saved["loans"]), Performance(**saved["fitted"]), held_out)
 
 
-def _card(saved: dict[str, Any]) -> Scorecard:
+def _scorecard(saved: dict[str, Any]) -> Scorecard:
     outcome, scale, features = saved["outcome"], saved["scale"], saved["features"]
     terms, names = [saved["intercept"], *features], ["Intercept", *(f["name"] for f in features)]
     good = outcome["good_statuses"]
@@ -155,11 +157,23 @@ def _card(saved: dict[str, Any]) -> Scorecard:
 
 
 def load_scorecard(path: str | PathLike[str]) -> Scorecard:
-    """Open a card that :meth:`Scorecard.save` wrote. It gives the same scores, bit for bit.
+    """Open a scorecard that :meth:`Scorecard.save` wrote.
 
-    A file that is cut off, has been edited, or is in a later version of the format is refused.
-    Its layout does not matter, so line ends and indentation may change. Of the ``binnings``, only
-    those of the card's own features are saved.
+    Parameters
+    ----------
+    path
+        The JSON file. It is refused if it is incomplete, has been edited, or is in a later version
+        of the format. Its layout does not matter, so line ends and indentation may change.
+
+    Returns
+    -------
+    Scorecard
+        It gives exactly the same scores as the one that was saved. Its ``binnings`` do not include
+        the features that were left out.
+
+    References
+    ----------
+    Section 8.6.1, "As a file".
 
     Examples
     --------
@@ -172,12 +186,10 @@ def load_scorecard(path: str | PathLike[str]) -> Scorecard:
     >>> again.score(loans).equals(card.score(loans))
     True
     """
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"path must be the name of a file, but is a {type(path).__name__}.")
-    file = Path(path).expanduser()
+    file = as_path(path)
     saved = _parsed(file)
     try:
-        card = _card(saved["card"])
+        card = _scorecard(saved["card"])
         if fingerprint(saved["card"]) != saved["fingerprint"]:
             raise _Inconsistent("its contents do not match its fingerprint")
     except (LookupError, TypeError, ValueError, AttributeError, ArithmeticError) as error:

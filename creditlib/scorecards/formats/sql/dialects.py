@@ -1,4 +1,4 @@
-"""What differs between databases: how each spells a name, a text and a number, and what it lacks.
+"""What differs between databases: how each writes a name, a text and a number.
 
 Every name and value becomes a sqlglot expression here, and sqlglot does all quoting. Only
 MySQL's comparisons of text are written by hand.
@@ -22,10 +22,6 @@ _PART = re.compile(r'(?:"((?:[^"]|"")*)"|([^.]*))\.')
 #: Printable ASCII but for the backslash. In MySQL, the bytes of any other text depend on the
 #: connection's character set or on the SQL mode.
 _SAME_IN_EVERY_SESSION = re.compile(r"[ -\[\]-~]+")
-
-
-def _exactly(text: str) -> str:
-    return text
 
 
 def _without_ascii_case(text: str) -> bytes:
@@ -59,11 +55,11 @@ def _as_bytes(text: str) -> Node:
     return exp.Var(this=f"X'{text.encode().hex().upper()}' /* {shown} */")
 
 
-def _is_close_call(digits: str) -> bool:
-    """Whether a decimal lies so nearly halfway between two doubles that a reader could slip."""
+def _is_nearly_halfway(digits: str) -> bool:
+    """Whether a decimal is so nearly halfway between two doubles that it may be misrounded."""
     value = float(digits)
-    gap = math.ulp(math.nextafter(value, 0))
-    return abs(Fraction(digits) - Fraction(value)) > Fraction(gap) * Fraction(49, 100)
+    spacing = math.ulp(math.nextafter(value, 0))
+    return abs(Fraction(digits) - Fraction(value)) > Fraction(spacing) * Fraction(49, 100)
 
 
 @dataclass(frozen=True)
@@ -72,8 +68,9 @@ class Engine:
 
     dialect: str
     #: What is left of a column's name, and of a text, when the engine compares two of them.
+    #: With ``str`` it is compared exactly.
     name_key: Callable[[str], object] = str.lower
-    text_key: Callable[[str], object] = _exactly
+    text_key: Callable[[str], object] = str
     #: What makes 0.7 a double and not a decimal. None if only a cast does.
     suffix: str | None = "e0"
     #: Whether it stores NaN and infinity, and its function that finds NaN if = does not.
@@ -83,7 +80,7 @@ class Engine:
     #: What it would take for something else even between quotes, as a regular expression.
     unquotable: str | None = None
     #: What it does not allow in a name even between quotes: a regular expression, and in words.
-    barred_in_names: tuple[tuple[str, str], ...] = ()
+    forbidden_in_names: tuple[tuple[str, str], ...] = ()
 
     def write(self, node: Node) -> str:
         return str(node.sql(dialect=self.dialect))
@@ -94,7 +91,7 @@ class Engine:
         cure = "Rename it." if kind == "table" else "Rename it, and fit the scorecard again."
         if not name or not self._can_quote(name):
             raise InputError(f"{refusal}. {cure}")
-        for pattern, fault in self.barred_in_names:
+        for pattern, fault in self.forbidden_in_names:
             if re.search(pattern, name):
                 raise InputError(f"{refusal}, because it has {fault}. {cure}")
         return exp.Identifier(this=name, quoted=True)
@@ -106,7 +103,7 @@ class Engine:
         if not 1 <= len(parts) <= 3 or not all(part.strip() for part in parts):
             raise InputError(
                 f"table is {name!r}. Give the name of a table, as in 'loans' or 'risk.loans'. If "
-                "the name itself holds a dot, put it in double quotes, as in '\"loans.2024\"'."
+                "the name itself contains a dot, put it in double quotes, as in '\"loans.2024\"'."
             )
         names = [self.name(part, "table") for part in reversed(parts)]
         return exp.Table(**dict(zip(("this", "db", "catalog"), names, strict=False)))
@@ -116,7 +113,7 @@ class Engine:
         if is_null or not self._can_quote(text):
             raise InputError(
                 f"{feature} has the category {text!r}, which a {self.dialect} query cannot spell. "
-                "Recode it, in the database too, and fit the card again."
+                "Recode it, in the database too, and fit the scorecard again."
             )
         if self.dialect == "tsql" and not text.isascii():
             return exp.National(this=text)
@@ -157,14 +154,14 @@ class Engine:
         if self.dialect == "sqlite" and 0 < abs(value) < 1e-280:  # It misreads these.
             return exp.Mul(this=self.double(value * 2.0**200), expression=self.double(2.0**-200))
         digits = repr(float(value))
-        if self.dialect == "sqlite" and _is_close_call(digits):  # It rounds twice.
+        if self.dialect == "sqlite" and _is_nearly_halfway(digits):  # It rounds twice.
             digits = f"{value:.18g}"
         if self.suffix and "e" not in digits:
             digits += self.suffix
         return exp.Literal(this=digits, is_string=False)
 
     def number(self, value: float) -> Node:
-        """A number to compare with: plainly whole if even single precision holds it exactly."""
+        """A number to compare with: an integer if even single precision holds it exactly."""
         is_plain = float(value).is_integer() and abs(value) <= 2**24
         return self.whole(int(value)) if is_plain else self.double(value)
 
@@ -188,8 +185,8 @@ class Engine:
 
     def _can_quote(self, text: str) -> bool:
         """No query can hold the null character, or half of a character."""
-        barred = filter(None, ["[\0\ud800-\udfff]", self.unquotable])
-        return not any(re.search(pattern, text) for pattern in barred)
+        forbidden = filter(None, ["[\0\ud800-\udfff]", self.unquotable])
+        return not any(re.search(pattern, text) for pattern in forbidden)
 
 
 _VARIABLE = r"\$\{\S+?\}"  # Spark fills in ${name} before it reads the query.
@@ -201,14 +198,14 @@ ENGINES = {
             "bigquery",
             suffix="",
             is_nan="IS_NAN",
-            barred_in_names=((r"[`.\\\n\r]", "a backtick, a dot, a backslash or a line break"),),
+            forbidden_in_names=((r"[`.\\\n\r]", "a backtick, a dot, a backslash or a line break"),),
         ),
         Engine("databricks", is_nan="ISNAN", unquotable=_VARIABLE),
         Engine("duckdb", _without_ascii_case, is_nan="ISNAN"),
         Engine(
             "mysql",
             has_nan=False,
-            barred_in_names=(
+            forbidden_in_names=(
                 (r"(?s).{65}", "over 64 characters"),
                 (r"[ \t-\r]\Z", "a space at its end"),
                 ("[\U00010000-\U0010ffff]", "a character of four bytes, such as an emoji"),
@@ -216,14 +213,14 @@ ENGINES = {
         ),
         Engine(
             "oracle",
-            _exactly,
+            str,
             suffix=None,
             has_booleans=False,
-            barred_in_names=(('"', "a double quote"), _OVER_128),
+            forbidden_in_names=(('"', "a double quote"), _OVER_128),
         ),
         Engine("postgres", _first_63_bytes, suffix=None),
         Engine("redshift", text_key=_without_padding, suffix=None),
-        Engine("snowflake", _exactly, suffix=None),
+        Engine("snowflake", str, suffix=None),
         Engine("spark", is_nan="ISNAN", unquotable=_VARIABLE),
         Engine("sqlite", _without_ascii_case, suffix="", has_nan=False, has_booleans=False),
         Engine("trino", is_nan="IS_NAN"),
@@ -233,7 +230,7 @@ ENGINES = {
             has_nan=False,
             has_booleans=False,
             unquotable=r"\\\r?\n",  # A backslash joins two lines.
-            barred_in_names=(_OVER_128,),
+            forbidden_in_names=(_OVER_128,),
         ),
     )
 }

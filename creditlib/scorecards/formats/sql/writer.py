@@ -1,7 +1,7 @@
-"""A card as a SQL query: one CASE for each feature, their sum, and the PD of that sum.
+"""A scorecard as a SQL query: one CASE for each feature, their sum, and the PD of that sum.
 
 sqlglot writes every name, value, test and formula. This module chooses them and breaks the lines,
-so that a bin takes one line, as it does on the card.
+so that a bin takes one line, as it does in the table of points.
 """
 
 import re
@@ -20,7 +20,7 @@ from ...._inputs.categories import UNSEEN
 from ...._inputs.names import folded
 from ...binning.woe import lookup_of
 from ...scorecard import Scorecard, is_rounded, points_by_bin
-from ..json import writer
+from ..record import fingerprint, record
 from .dialects import ENGINES, Engine, Node, lower_and_trimmed
 
 #: The longest line of a CASE, before it is indented, and the longest list that Oracle takes.
@@ -77,18 +77,18 @@ def _kind(level: Any) -> str | None:
 
 
 class _Case:
-    """The CASE that gives one feature's points. The first WHEN that holds is the one to count."""
+    """The CASE that gives one feature's points. The first WHEN that holds is used."""
 
     def __init__(self, card: Scorecard, name: str, engine: Engine) -> None:
         self.name, self.binning, self.engine = name, card.binnings[name], engine
+        self.lookup = lookup_of(self.binning)
         # The alias matters: without it, SQLite takes the name of an absent column for a text.
-        self.column = exp.Column(
-            this=engine.name(str(name), "column"), table=exp.to_identifier("t")
-        )
-        spell = engine.whole if is_rounded(card) else engine.double
+        identifier = engine.name(str(name), "column")
+        self.column = exp.Column(this=identifier, table=exp.to_identifier("t"))
+        literal = engine.whole if is_rounded(card) else engine.double
         #: The points by row of the feature's table. UNSEEN, which is -1, finds the last.
-        self.points = [engine.write(spell(each)) for each in points_by_bin(card, name).tolist()]
-        if lookup_of(self.binning).unseen == "error":
+        self.points = [engine.write(literal(each)) for each in points_by_bin(card, name).tolist()]
+        if self.lookup.unseen == "error":
             self.points[UNSEEN] = "NULL"
 
     def lines(self) -> list[str]:
@@ -96,62 +96,54 @@ class _Case:
         return ["CASE", *_indented(branches), "END"]
 
     def _of_numbers(self) -> Iterator[str]:
-        binning, number = self.binning, self.engine.number
+        lookup, number = self.lookup, self.engine.number
         yield from self._when_missing(may_be_nan=True)
         yield from self._when_wrong_type(is_text=False)
         yield from self._when_in(self.engine.infinities(), "NULL")
-        for at, code in enumerate(binning.special, start=lookup_of(binning).ordinary_rows):
+        for at, code in enumerate(lookup.special, start=lookup.ordinary_rows):
             yield from self._when_in([number(code)], self.points[at])
-        yield from self._when_in(
-            [number(code) for code in lookup_of(binning).unseen_codes], self.points[UNSEEN]
-        )
+        yield from self._when_in(list(map(number, lookup.unseen_codes)), self.points[UNSEEN])
         yield from self._when_single_precision()
-        for at, edge in enumerate(binning.edges or []):
-            yield from self._when(
-                exp.LT(this=self.column, expression=number(edge)), self.points[at]
-            )
-        yield f"ELSE {self.points[lookup_of(binning).ordinary_rows - 1]}"
+        for at, edge in enumerate(self.binning.edges or []):
+            is_below = exp.LT(this=self.column, expression=number(edge))
+            yield from self._when(is_below, self.points[at])
+        yield f"ELSE {self.points[lookup.ordinary_rows - 1]}"
 
     def _when_single_precision(self) -> Iterator[str]:
         """Python reads 0.699999988079071 as the 0.7 that it stands for. List where that matters."""
-        binning = self.binning
-        edges, codes = binning.edges or [], [*binning.special, *lookup_of(binning).unseen_codes]
+        edges = self.binning.edges or []
+        codes = [*self.lookup.special, *self.lookup.unseen_codes]
         stored = np.array([x for x in _singles_near([*edges, *codes]) if x not in codes])
         for value, printed in zip(stored.tolist(), restored(stored).tolist(), strict=True):
             as_stored, as_printed = np.searchsorted(edges, [value, printed], "right")
-            # A card from the first release has no range, and bins the stored values.
-            if printed in codes or (
-                as_stored != as_printed and lookup_of(binning).range is not None
-            ):
-                at = lookup_of(binning).locate(pd.Series([value]), new=False)[0]
+            # A scorecard from the first release has no range, and bins the stored values.
+            if printed in codes or (as_stored != as_printed and self.lookup.range is not None):
+                at = self.lookup.locate(pd.Series([value]), new=False)[0]
                 yield f"/* {printed!r} in single precision: */"
                 yield from self._when_in([self.engine.double(value)], self.points[at])
 
     def _of_categories(self) -> Iterator[str]:
-        levels = lookup_of(self.binning).categories
+        levels = self.lookup.categories
         kind = self._one_kind(levels)
         if kind == "numbers":
             fractions = [float(level) for level in levels if level % 1]
             printed = restored(np.array(fractions, float)).tolist()
             levels += [*printed, *_singles_near(fractions)]
         levels = list(dict.fromkeys(levels))
-        rows = lookup_of(self.binning).locate(pd.Series(levels, dtype=object)).tolist()
+        rows = self.lookup.locate(pd.Series(levels, dtype=object)).tolist()
         row_of = {level: at for level, at in zip(levels, rows, strict=True) if at != UNSEEN}
         if kind == "text":
-            self._refuse_lookalikes(row_of)
+            self._refuse_indistinguishable(row_of)
 
         yield from self._when_missing(may_be_nan=kind == "numbers")
         column = self.engine.text_column(self.column) if kind == "text" else self.column
         yield from self._when_in_bins(row_of, column)
         if kind == "text" and self.engine.compares_bytes:
-            texts = [
-                text
-                for text in {*levels, *lookup_of(self.binning).unseen_codes}
-                if isinstance(text, str)
-            ]
+            known = {*levels, *self.lookup.unseen_codes}
+            texts = [text for text in known if isinstance(text, str)]
             yield from self._when_spelled_otherwise(row_of, texts)
             yield from self._when_stored_as_numbers(row_of, texts)
-        if lookup_of(self.binning).unseen == "neutral":
+        if self.lookup.unseen == "neutral":
             yield from self._when_wrong_type(is_text=kind == "text")
         yield f"ELSE {self.points[UNSEEN]}"
 
@@ -164,28 +156,28 @@ class _Case:
 
     def _when_spelled_otherwise(self, row_of: dict[str, int], texts: list[str]) -> Iterator[str]:
         """'OWNER ' is 'owner', as in Python, unless two categories differ only in that way."""
-        unclear = _not_distinct(texts, folded) | _not_distinct(texts, lower_and_trimmed)
-        if clear := {lower_and_trimmed(t): at for t, at in row_of.items() if t not in unclear}:
+        ambiguous = _not_distinct(texts, folded) | _not_distinct(texts, lower_and_trimmed)
+        if distinct := {lower_and_trimmed(t): at for t, at in row_of.items() if t not in ambiguous}:
             column = self.engine.text_column(self.column, any_case=True)
             yield "/* In other letter case, or with spaces at the ends: */"
-            yield from self._when_in_bins(clear, column)
+            yield from self._when_in_bins(distinct, column)
 
     def _when_stored_as_numbers(self, row_of: dict[str, int], texts: list[str]) -> Iterator[str]:
         """The number 1 is the code '01', as in Python, unless '1' or '001' is a code too."""
         codes = set(filter(_NUMERIC_CODE.fullmatch, texts))
         codes -= _not_distinct(codes, Decimal)
-        if clear := {text: at for text, at in row_of.items() if text in codes}:
+        if distinct := {text: at for text, at in row_of.items() if text in codes}:
             yield "/* In a column of numbers: */"
             yield f"WHEN {self.engine.write(self.engine.holds_no_text(self.column))} THEN CASE"
-            yield from _indented(self._when_in_bins(clear, self.column))
+            yield from _indented(self._when_in_bins(distinct, self.column))
             yield from [f"  ELSE {self.points[UNSEEN]}", "END"]
 
     def _one_kind(self, levels: list[Any]) -> str:
-        cure = "Make that column text, as with .astype(str), and fit the card again."
+        cure = "Make that column text, as with .astype(str), and fit the scorecard again."
         for level in levels:
             if _kind(level) is None:
                 raise InputError(
-                    f"{self.name} has the category {level!r}, but the query can only spell text, "
+                    f"{self.name} has the category {level!r}, but the query can hold only text, "
                     f"finite numbers and booleans. {cure}"
                 )
         kinds = sorted({str(_kind(level)) for level in levels})
@@ -196,13 +188,13 @@ class _Case:
             )
         return kinds[0]
 
-    def _refuse_lookalikes(self, row_of: dict[str, int]) -> None:
+    def _refuse_indistinguishable(self, row_of: dict[str, int]) -> None:
         for alike in _alike(row_of, self.engine.text_key):
             if len({row_of[level] for level in alike}) > 1:
                 raise InputError(
                     f"{self.name} has {listing(alike)} in different bins, but by default "
                     f"{self.engine.dialect} takes them for the same text. Recode them or put them "
-                    "in one group, and fit the card again."
+                    "in one group, and fit the scorecard again."
                 )
 
     def _literal(self, level: Any) -> Node:
@@ -215,7 +207,7 @@ class _Case:
         return self.engine.number(float(level))
 
     def _when_missing(self, *, may_be_nan: bool) -> Iterator[str]:
-        points = self.points[lookup_of(self.binning).missing_row]
+        points = self.points[self.lookup.missing_row]
         yield from self._when(exp.Is(this=self.column, expression=exp.Null()), points)
         if may_be_nan and self.engine.has_nan:
             yield from self._when(self.engine.nan_test(self.column), points)
@@ -248,7 +240,7 @@ class _Case:
 
 
 def _alike(texts: Iterable[str], key: Callable[[str], object]) -> list[list[str]]:
-    """The sets of texts that an engine cannot tell apart."""
+    """The sets of texts that an engine cannot distinguish."""
     by_key: dict[object, list[str]] = {}
     for text in texts:
         by_key.setdefault(key(text), []).append(text)
@@ -264,12 +256,12 @@ def _check_names(card: Scorecard, engine: Engine) -> None:
     if taken := [name for name in names if name.lower() in ("score", "probability")]:
         raise InputError(
             f"The query adds the columns score and probability, but {listing(taken)} is a feature. "
-            "Rename it, in the database too, and fit the card again."
+            "Rename it, in the database too, and fit the scorecard again."
         )
-    if twins := _alike(names, engine.name_key):
+    if alike := _alike(names, engine.name_key):
         raise InputError(
-            f"{engine.dialect} cannot tell the features {listing(twins[0])} apart. Rename all but "
-            "one, and fit the card again."
+            f"{engine.dialect} cannot tell the features {listing(alike[0])} apart. Rename all but "
+            "one, and fit the scorecard again."
         )
 
 
@@ -285,14 +277,12 @@ def _score(card: Scorecard, engine: Engine) -> list[str]:
 
 
 def _has_text(card: Scorecard) -> bool:
-    levels = (
-        level for name in card.categorical for level in lookup_of(card.binnings[name]).categories
-    )
-    return any(isinstance(level, str) for level in levels)
+    lookups = [lookup_of(card.binnings[name]) for name in card.categorical]
+    return any(isinstance(level, str) for lookup in lookups for level in lookup.categories)
 
 
-def _divided(above: Node, below: Node) -> Node:
-    return exp.Div(this=above, expression=below, typed=True)
+def _divided(numerator: Node, denominator: Node) -> Node:
+    return exp.Div(this=numerator, expression=denominator, typed=True)
 
 
 def _probability(card: Scorecard, engine: Engine) -> list[str]:
@@ -329,7 +319,7 @@ def query(card: Scorecard, table: str, dialect: str) -> str:
     scored = ["SELECT", *_indented([*score, "AS score,", "t.*"]), f"FROM {engine.write(source)}"]
     note = MYSQL_SPELLING_NOTE if engine.compares_bytes else SPELLING_NOTE
     lines = [
-        f"/* creditlib scorecard {writer.fingerprint(writer.record(card, strict=False))} */",
+        f"/* creditlib scorecard {fingerprint(record(card, strict=False))} */",
         *(note if _has_text(card) else []),
         "SELECT",
         *_indented([*_probability(card, engine), "AS probability,", "scored.*"]),
@@ -338,3 +328,8 @@ def query(card: Scorecard, table: str, dialect: str) -> str:
         ") scored",
     ]
     return "\n".join(lines)
+
+
+def as_query(card: Scorecard, table: str, dialect: str) -> bytes:
+    """The contents of the query's file."""
+    return f"{query(card, table, dialect)}\n".encode()
