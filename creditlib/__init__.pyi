@@ -27,16 +27,16 @@ from .cohorts.utility import certainty_equivalent
 from .io import datasets
 from .io.reader import read_loans
 from .io.simulated_portfolio import simulate_portfolio
+from .learners.cross_validation import CrossValidation, cross_validate
 from .learners.discriminant import Discriminant, discriminant
-from .learners.folds import CrossValidation, cross_validate
 from .learners.learner import Learner, learner
-from .lifetime.curve import DefaultCurve, default_curve
-from .lifetime.endings import loan_months
-from .lifetime.hazard import HazardLogit, hazard_logit
+from .lifetime.curve.fitting import DefaultCurve, default_curve
+from .lifetime.durations import loan_months
+from .lifetime.hazard.logit import HazardLogit, hazard_logit
 from .lifetime.loss import lifetime_loss, repayment_schedule
-from .lifetime.matrix import Transitions, transition_matrix
-from .lifetime.moves import moves
-from .lifetime.transitions import markov_test, transitions
+from .lifetime.migration.estimation import markov_test, transitions
+from .lifetime.migration.matrix import Transitions, transition_matrix
+from .lifetime.migration.moves import moves
 from .lifetime.vintages import Vintages, Window, vintages
 from .models.comparison import (
     HypothesisTest,

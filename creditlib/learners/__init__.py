@@ -1,1 +1,1 @@
-"""Chapter 9: other ways to score, and a fair way to race them."""
+"""Chapter 9: other classifiers, and their comparison by cross-validation."""

@@ -21,7 +21,7 @@ from ..models.base import FromFormula, coding
 from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT
 from ..models.formula import split_formula, variables
-from .gaps import Gaps, refuse_gap_terms
+from .missing_values import Gaps, refuse_gap_terms
 
 
 @dataclass(frozen=True, repr=False, eq=False)

@@ -9,7 +9,7 @@ from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array
-from .endings import whole_months
+from .durations import whole_months
 
 
 def _yearly_rate(rate: Any) -> Array:

@@ -14,10 +14,10 @@ from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
 from .._inputs.periods import periods
 from .._inputs.weights import whole
 from .._results import Result
-from .amounts import counts_and_amounts
-from .dating import last_day, last_whole_month, read_together
-from .endings import OPEN, STATUSES, read_status, whole_months
-from .entry import first_gap, sum_between, warn_if_endings_are_missing
+from .dates import last_day, last_whole_month, read_together
+from .durations import OPEN, STATUSES, read_status, whole_months
+from .left_truncation import first_gap, sum_between, warn_if_endings_are_missing
+from .weights import counts_and_amounts
 
 
 @dataclass(frozen=True, repr=False, eq=False)

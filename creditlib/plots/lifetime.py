@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from .._errors import InputError
-from ..lifetime.curve import DefaultCurve
+from ..lifetime.curve.fitting import DefaultCurve
 from ..lifetime.vintages import Vintages
 from .labels import label_curves
 from .style import BAD, FOCUS, RIVAL, SERIES, axes_or_new, percent, styled

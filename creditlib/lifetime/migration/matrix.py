@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, warn
-from .._inputs import checks as check
-from .._inputs import per_loan
-from .._inputs.checks import Array
-from .._results import Result
-from ..models.comparison import HypothesisTest
-from .endings import horizons
+from ..._errors import InputError, listing, warn
+from ..._inputs import checks as check
+from ..._inputs import per_loan
+from ..._inputs.checks import Array
+from ..._results import Result
+from ...models.comparison import HypothesisTest
+from ..durations import horizons
 
 #: How far a published row may be from 1 through rounding.
 ROUNDING = 0.01

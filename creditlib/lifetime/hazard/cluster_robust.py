@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._inputs.checks import Array
+from ..._inputs.checks import Array
 
 #: Fewer clusters than this give no standard errors.
 FEWEST_CLUSTERS = 10

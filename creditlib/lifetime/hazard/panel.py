@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, warn
-from .._inputs.checks import Array
+from ..._errors import InputError, listing, warn
+from ..._inputs.checks import Array
 
 #: A monthly hazard above this would end 72% of the loans within a year.
 HIGHEST_HAZARD = 0.1

@@ -11,8 +11,8 @@ from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
-from .endings import DEFAULT, OPEN
-from .entry import sum_between
+from .durations import DEFAULT, OPEN
+from .left_truncation import sum_between
 
 MONEY_WORDS = {"amount", "amounts", "amnt", "amt", "balance", "balances", "exposure", "principal"}
 COUNT_WORDS = {"n", "num", "number", "count", "counts", "weight", "weights"}

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, warn
-from .._inputs import checks as check
-from .._inputs.arrays import repeated
-from .._inputs.checks import Array
-from .endings import refuse_repeats
-from .timeline import read_timeline
+from ..._errors import InputError, listing, warn
+from ..._inputs import checks as check
+from ..._inputs.arrays import repeated
+from ..._inputs.checks import Array
+from ..durations import refuse_repeats
+from .periods import read_timeline
 
 IF_CHANGES = "If a loan has a row only when its state changes, pass carry_forward=True."
 

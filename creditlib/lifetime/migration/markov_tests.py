@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing
-from .._inputs import checks as check
-from .._inputs.checks import Array, Column
-from ..models.comparison import HypothesisTest
-from .pearson import comparable, pearson_test
+from ..._errors import InputError, listing
+from ..._inputs import checks as check
+from ..._inputs.checks import Array, Column
+from ...models.comparison import HypothesisTest
+from ..pearson import comparable, pearson_test
 
 MOST_PERIODS = 1000
 AVERAGE = "The matrix and its intervals are for the average of the periods in the data"

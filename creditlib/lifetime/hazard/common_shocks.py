@@ -9,9 +9,9 @@ from graphlib import CycleError, TopologicalSorter
 import numpy as np
 import pandas as pd
 
-from .._distributions import chi_square_tail
-from .._inputs.checks import Array
-from .clusters import Rows, totals
+from ..._distributions import chi_square_tail
+from ..._inputs.checks import Array
+from .cluster_robust import Rows, totals
 
 #: A column with more values than this is not read as one value for each period.
 MOST_PERIODS = 1000

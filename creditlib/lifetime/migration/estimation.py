@@ -5,17 +5,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, listing, warn
-from .._inputs import checks as check
-from .._inputs.checks import Array, Column
-from .._inputs.weights import whole
-from ..models.comparison import HypothesisTest
-from .amounts import warn_if_moves_by_amount
-from .endings import loan_numbers
-from .homogeneity import ONE_MATRIX, compare_periods
-from .limits import count_interval
+from ..._errors import InputError, listing, warn
+from ..._inputs import checks as check
+from ..._inputs.checks import Array, Column
+from ..._inputs.weights import whole
+from ...models.comparison import HypothesisTest
+from ..durations import loan_numbers
+from ..limits import count_interval
+from ..pearson import comparable, pearson_test
+from ..weights import warn_if_moves_by_amount
+from .markov_tests import ONE_MATRIX, compare_periods
 from .matrix import Transitions, square
-from .pearson import comparable, pearson_test
 from .states import list_states, numbered
 
 

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, warn
-from .._inputs import checks as check
-from .._inputs.checks import Array
-from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
-from .dating import DAY, MONTH, last_day, last_whole_month, read_together
+from ..._errors import InputError, warn
+from ..._inputs import checks as check
+from ..._inputs.checks import Array
+from ..._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
+from ..dates import DAY, MONTH, last_day, last_whole_month, read_together
 
 PERIODS = ("week", "month", "quarter", "year")
 #: Weeks run from Monday to Sunday, and week 0 starts on this day.

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtridf, stdtrit
 
-from .._errors import InputError, listing, warn
-from .._inputs import checks as check
-from .._inputs.checks import Array, Column
-from .clusters import FEWEST_CLUSTERS, Rows, at_least, by_loan, effective_clusters, jackknife
-from .shocks import (
+from ..._errors import InputError, listing, warn
+from ..._inputs import checks as check
+from ..._inputs.checks import Array, Column
+from .cluster_robust import FEWEST_CLUSTERS, Rows, at_least, by_loan, effective_clusters, jackknife
+from .common_shocks import (
     MOST_PERIODS,
     calendar_periods,
     from_slow_waves,

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, warn
-from .._inputs import checks as check
-from .._inputs import per_loan
-from .._inputs.checks import Array, Column
-from .._inputs.weights import whole
-from .._results import Result
-from .amounts import Sizes, counts_and_amounts, variance_by_amount
-from .endings import DEFAULT, OPEN, REPAID, read_entry, read_months, read_status
-from .entry import first_gap, sum_between
-from .limits import beta_quantile
+from ..._errors import InputError, warn
+from ..._inputs import checks as check
+from ..._inputs import per_loan
+from ..._inputs.checks import Array, Column
+from ..._inputs.weights import whole
+from ..._results import Result
+from ..durations import DEFAULT, OPEN, REPAID, read_entry, read_months, read_status
+from ..left_truncation import first_gap, sum_between
+from ..limits import beta_quantile
+from ..weights import Sizes, counts_and_amounts, variance_by_amount
 
 #: A share for each month, and its variance.
 Estimate = tuple[Array, Array]

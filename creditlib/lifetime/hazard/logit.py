@@ -8,20 +8,26 @@ import numpy as np
 import pandas as pd
 from scipy.special import expit, stdtr, stdtrit
 
-from .._errors import InputError, listing, warn
-from .._inputs import checks as check
-from .._inputs import per_loan
-from .._inputs.checks import Array, Column
-from .._inputs.outcomes import rows_to_fit
-from .._inputs.weights import whole
-from ..models.base import IndexModel, coding, labelled, linear_index
-from ..models.design import build_design
-from ..models.fitting import fit_glm
-from ..models.formula import split_formula
-from .clusters import Rows
-from .dependence import INDEPENDENT, clustered_errors, independent_errors, no_errors, read_cluster
-from .endings import horizons, loan_numbers, refuse_repeats, whole_months
+from ..._errors import InputError, listing, warn
+from ..._inputs import checks as check
+from ..._inputs import per_loan
+from ..._inputs.checks import Array, Column
+from ..._inputs.outcomes import rows_to_fit
+from ..._inputs.weights import whole
+from ...models.base import IndexModel, coding, labelled, linear_index
+from ...models.design import build_design
+from ...models.fitting import fit_glm
+from ...models.formula import split_formula
+from ..durations import horizons, loan_numbers, refuse_repeats, whole_months
+from .cluster_robust import Rows
 from .panel import check_missing_months, refuse_rows_after_event
+from .standard_errors import (
+    INDEPENDENT,
+    clustered_errors,
+    independent_errors,
+    no_errors,
+    read_cluster,
+)
 
 #: With fewer events than this for each coefficient, clustered errors are too small.
 EVENTS_PER_TERM = 10

@@ -4,11 +4,11 @@ from typing import Any
 
 import pandas as pd
 
-from .._errors import InputError, listing
-from .._inputs import checks as check
-from .._inputs.categories import UNSEEN, distinct_values, is_ordered, positions, refuse_twins
-from .._inputs.checks import Array
-from .._inputs.names import folded
+from ..._errors import InputError, listing
+from ..._inputs import checks as check
+from ..._inputs.categories import UNSEEN, distinct_values, is_ordered, positions, refuse_twins
+from ..._inputs.checks import Array
+from ..._inputs.names import folded
 
 MOST_STATES = 200
 

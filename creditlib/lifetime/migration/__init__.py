@@ -1,0 +1,1 @@
+"""Rating migration and roll rates: transition matrices, and tests of their assumptions."""
