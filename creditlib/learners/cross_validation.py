@@ -19,12 +19,12 @@ from .measures import Estimate, Measure, by_loan, sampling_variance
 
 #: With fewer bad or good loans than this in all, the intervals do not hold their level. Those of
 #: one cluster count once.
-FEWEST = 25
+FEWEST_PER_CLASS = 25
 
 
 def _has_enough(is_bad: Array, cluster: Array | None) -> bool:
     units = np.arange(len(is_bad)) if cluster is None else cluster
-    return all(len(pd.unique(units[rows])) >= FEWEST for rows in (is_bad, ~is_bad))
+    return all(len(pd.unique(units[rows])) >= FEWEST_PER_CLASS for rows in (is_bad, ~is_bad))
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -38,17 +38,17 @@ class CrossValidation(Result):
     predictions: pd.DataFrame
     default: pd.Series
     fold: pd.Series
-    #: A number for each loan's cluster, if the loans were dealt in clusters.
+    #: A number for each loan's cluster, if the loans were assigned to folds in clusters.
     _cluster: Array | None = field(default=None, kw_only=True)
 
-    def _estimate(self, measure: Measure, name: Any, less: Any = None) -> Estimate:
-        """One builder's measure or, loan by loan, its lead over another."""
+    def _estimate(self, measure: Measure, name: Any, baseline: Any = None) -> Estimate:
+        """One builder's measure or, loan by loan, its difference from a baseline."""
         means, variances = [], []
         for rows in self.fold.groupby(self.fold.to_numpy()).indices.values():
             is_bad, pds = self.default.to_numpy(bool)[rows], self.predictions.iloc[rows]
             values = by_loan(measure, is_bad, pds[name].to_numpy())
-            if less is not None:
-                values = values - by_loan(measure, is_bad, pds[less].to_numpy())
+            if baseline is not None:
+                values = values - by_loan(measure, is_bad, pds[baseline].to_numpy())
             means.append(values.mean())
             cluster = None if self._cluster is None else self._cluster[rows]
             variances.append(sampling_variance(measure, is_bad, values, cluster))
@@ -67,26 +67,35 @@ class CrossValidation(Result):
         return pd.DataFrame(rows, self.predictions.columns, ["gini", "lower", "upper", "brier"])
 
     def compare(self, against: Any, measure: Measure = "gini") -> pd.DataFrame:
-        """Each other builder's ``difference`` from one, with a 95% interval and a ``p_value``.
+        """Compare every other builder with one, on the same folds.
 
-        Every row is a test of its own, with no allowance for the number of rows. There is no
-        interval for two builders that agree on every loan.
+        Every row is a separate test, with no correction for multiple testing. There is no interval
+        for two builders that agree on every loan.
 
         Parameters
         ----------
         against
             The builder that is subtracted.
         measure
-            ``"gini"``, ``"brier"`` (for which less is better), or a function that takes arrays of
+            ``"gini"``, ``"brier"`` (for which lower is better), or a function that takes arrays of
             outcomes and of PDs and returns a value for each loan, such as its profit.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each other builder, with its ``difference``, the 95% limits ``lower`` and
+            ``upper``, and a ``p_value``.
         """
         if against not in self.predictions.columns:
             raise InputError(
                 f"There is no builder {against!r}. Choose from {listing(self.predictions, 12)}."
             )
         others = self.predictions.columns.drop([against])
-        leads = [self._estimate(measure, name, against) for name in others]
-        rows = [[lead.mean, *lead.interval, lead.p_value] for lead in leads]
+        differences = [self._estimate(measure, name, against) for name in others]
+        rows = [
+            [difference.mean, *difference.interval, difference.p_value]
+            for difference in differences
+        ]
         return pd.DataFrame(rows, others, ["difference", "lower", "upper", "p_value"])
 
     def summary(self) -> pd.DataFrame:
@@ -108,14 +117,13 @@ class CrossValidation(Result):
         ]
 
 
-def _deal(data: pd.DataFrame, folds: int, by: Any, seed: int | None) -> Array:
-    """Shuffle the loans, sort them by outcome, and deal them out like cards."""
-    order = np.random.default_rng(seed).permutation(len(data))
-    if by is not None:
-        outcome = pd.factorize(check.column(data, by).iloc[order])[0]
-        order = order[np.argsort(outcome, kind="stable")]
-    fold = np.empty(len(data), int)
-    fold[order] = np.arange(len(data)) % folds + 1
+def _stratified_folds(strata: pd.Series, folds: int, seed: int | None) -> Array:
+    """Shuffle the rows, sort them by stratum, and assign them to the folds in turn."""
+    order = np.random.default_rng(seed).permutation(len(strata))
+    stratum = pd.factorize(strata.iloc[order])[0]
+    order = order[np.argsort(stratum, kind="stable")]
+    fold = np.empty(len(strata), int)
+    fold[order] = np.arange(len(strata)) % folds + 1
     return fold
 
 
@@ -134,21 +142,17 @@ def _clusters(data: pd.DataFrame, name: Any, folds: int) -> Array:
     return cluster
 
 
-def _deal_clusters(
-    data: pd.DataFrame, cluster: Array, folds: int, by: Any, seed: int | None
-) -> Array:
-    """Deal whole clusters, sorted by the set of outcomes that each one holds."""
-    clusters = pd.DataFrame(index=range(cluster.max() + 1))
-    if by is not None:
-        outcome = pd.Series(value_codes(check.column(data, by))).groupby(cluster)
-        clusters["outcomes"] = outcome.min() * (len(data) + 1) + outcome.max()
-    return np.asarray(_deal(clusters, folds, None if by is None else "outcomes", seed)[cluster])
+def _grouped_folds(strata: pd.Series, cluster: Array, folds: int, seed: int | None) -> Array:
+    """Assign whole clusters to folds, stratified by the set of outcomes that each one holds."""
+    outcome = pd.Series(value_codes(strata)).groupby(cluster)
+    cluster_strata = outcome.min() * (len(strata) + 1) + outcome.max()
+    return np.asarray(_stratified_folds(cluster_strata, folds, seed)[cluster])
 
 
 def _warn_of_dependent_rows(data: pd.DataFrame, is_bad: Array) -> None:
     if copies := count_copies(data, is_bad):
         warn(
-            f"{copies:,} rows seem to be copies of others, so models are judged on loans that they "
+            f"{copies:,} rows seem to be copies of others, so models are tested on loans that they "
             "were fitted to, and look too good. Give each loan once. To oversample, repeat or "
             "weight the rows inside the builder. If borrowers have several rows, name the "
             "borrower's column in cluster=."
@@ -164,16 +168,16 @@ def _check_builders(builders: Any) -> None:
     for name, build in builders.items():
         if not callable(build):
             raise InputError(
-                f"builders[{name!r}] is a {type(build).__name__}, which cannot be fitted anew in "
+                f"builders[{name!r}] is a {type(build).__name__}, which cannot be fitted again in "
                 f"each fold. Give a function, as in {example}."
             )
 
 
-def _held_out(
+def _out_of_fold(
     name: Any, build: Callable[..., Any], data: pd.DataFrame, fold: Array
 ) -> pd.DataFrame:
     """One builder's PD and outcome for each loan, by row number."""
-    parts, heard = [], Counter[str]()
+    parts, warning_counts = [], Counter[str]()
     models: list[Any] = []
     numbered = data.reset_index(drop=True)
     for number in range(1, fold.max() + 1):
@@ -184,7 +188,7 @@ def _held_out(
                     raise InputError(f"It gave a {type(model).__name__}. Wrap that in learner().")
                 if any(model is earlier for earlier in models):
                     raise InputError(
-                        "It gave the same model again. Fit the loans that it is given."
+                        "It gave the same model again. It must fit a new one to the loans it gets."
                     )
                 if getattr(model, "weighted", False):
                     warn("It was fitted with weights, but here every held-out row counts once.")
@@ -194,9 +198,9 @@ def _held_out(
         except InputError as error:
             raise type(error)(f"{name!r} failed in fold {number}. {error}") from error
         models.append(model)
-        heard.update(set(messages))
+        warning_counts.update(set(messages))
         parts.append(pd.DataFrame({"pd": pds, "default": is_bad.astype(int)}, loans.index))
-    for message, times in heard.items():
+    for message, times in warning_counts.items():
         warn(f"{name!r}, in {times} of {fold.max()} folds: {message}")
     return pd.concat(parts).sort_index()
 
@@ -210,20 +214,21 @@ def cross_validate(
     default: str | None = None,
     cluster: str | None = None,
 ) -> CrossValidation:
-    """Race ways of building a model: each is fitted without one fold, and judged on that fold.
+    """Compare ways of building a model: each is fitted without one fold, and tested on that fold.
 
-    Put every step that looks at outcomes inside the builder: binning, selection and tuning. What
-    was chosen beforehand on all the loans has seen the folds, and nothing here can notice that.
+    This is stratified k-fold cross-validation. Put every step that uses the outcomes inside the
+    builder: binning, selection and tuning. A choice that was made earlier on all the loans has used
+    the test folds (data leakage), and this function cannot detect that.
 
-    The intervals are for a builder's mean merit when it is given as many loans as here, less one
-    fold. They allow for luck in the fitted loans as well as in the held-out ones, and err on the
-    wide side. They take the rows, or the clusters, to be independent, and need 25 bad and 25 good
-    ones. They hold for loans of the same period, and not for later ones. There is no ``weights``,
-    because a weight does not say whether a row's loans could go to different folds.
+    The intervals are for a builder's mean performance when it is given as many loans as here, minus
+    one fold. They allow for sampling error in the training loans as well as in the held-out ones,
+    and are conservative. They assume that the rows, or the clusters, are independent, and need 25
+    bad and 25 good ones. They hold for loans of the same period, and not for later ones. There is
+    no ``weights``, because a weight does not say whether a row's loans could go to different folds.
 
-    Never repeat rows to undo oversampling: a model would be judged on copies of its own loans.
-    Copies bring a warning. They are rows that agree in every column but an identifier, too often
-    for chance, so a few copies may pass unnoticed.
+    Never repeat rows to undo oversampling: a model would be tested on copies of its own loans.
+    Copies give a warning. They are rows that agree in every column but an identifier, too often for
+    chance, so a few copies may not be detected.
 
     Parameters
     ----------
@@ -243,17 +248,29 @@ def cross_validate(
         if rows that share a value in some column also share their outcome too often. The builders
         still get the column, so leave it out of their formulas. Copies are then not looked for.
 
+    Returns
+    -------
+    CrossValidation
+        Each builder's Gini and Brier score in ``table``, and each loan's out-of-fold PDs in
+        ``predictions``. ``compare`` tests the differences between the builders.
+
+    References
+    ----------
+    Section 9.5, "A fair race".
+
+    Nadeau and Bengio (2003), *Inference for the generalization error*.
+
     Examples
     --------
     >>> import creditlib as cl
     >>> builders = {
-    ...     "one": lambda loans: cl.logit("default ~ duration", loans),
-    ...     "two": lambda loans: cl.logit("default ~ duration + checking", loans),
+    ...     "one": lambda data: cl.logit("default ~ duration", data),
+    ...     "two": lambda data: cl.logit("default ~ duration + checking", data),
     ... }
-    >>> race = cl.cross_validate(builders, cl.datasets.german(), seed=1)
-    >>> race.table.gini.round(1).to_dict()
+    >>> result = cl.cross_validate(builders, cl.datasets.german(), seed=1)
+    >>> result.table.gini.round(1).to_dict()
     {'one': 0.3, 'two': 0.5}
-    >>> bool(race.compare("one").p_value["two"] < 0.001)
+    >>> bool(result.compare("one").p_value["two"] < 0.001)
     True
     """
     _check_builders(builders)
@@ -261,19 +278,21 @@ def cross_validate(
     if 4 * folds > len(data):
         raise InputError(f"folds={folds} is too many for {len(data):,} loans. Use fewer.")
     by = "default" if default is None and "default" in data else default
-    if cluster is None:
-        clusters, fold = None, _deal(data, folds, by, seed)
+    clusters = None if cluster is None else _clusters(data, cluster, folds)
+    strata = pd.Series(0, data.index) if by is None else check.column(data, by)
+    if clusters is None:
+        fold = _stratified_folds(strata, folds, seed)
     else:
-        clusters = _clusters(data, cluster, folds)
-        fold = _deal_clusters(data, clusters, folds, by, seed)
-    held = {
-        name: _held_out(name, builders[name], data, fold) for name in progress(builders, "Racing")
+        fold = _grouped_folds(strata, clusters, folds, seed)
+    out_of_fold = {
+        name: _out_of_fold(name, builders[name], data, fold)
+        for name in progress(builders, "Cross-validation")
     }
 
-    (first, outcomes), *others = ((name, part["default"]) for name, part in held.items())
+    (first, outcomes), *others = ((name, part["default"]) for name, part in out_of_fold.items())
     if differ := [name for name, theirs in others if not theirs.equals(outcomes)]:
         raise InputError(
-            f"{listing(differ)} and {first!r} read different outcomes. Give all the same."
+            f"{listing(differ)} and {first!r} read different outcomes. Use the same outcome in all."
         )
     is_bad = outcomes.to_numpy(bool)
     if clusters is None or len(pd.unique(clusters)) == len(data):
@@ -284,13 +303,18 @@ def cross_validate(
     in_fold = pd.crosstab(fold, outcomes.to_numpy()).reindex(range(1, folds + 1), columns=[0, 1])
     if in_fold.fillna(0).min(axis=None) < 2:
         raise InputError(
-            "A fold has under two bad or two good loans. Use fewer folds, or name the outcome in "
-            "default= to spread it evenly."
+            "A fold has fewer than two bad or two good loans. Use fewer folds, or name the outcome "
+            "in default= to spread it evenly."
         )
     if not _has_enough(is_bad, clusters):
         units = "loans" if clusters is None else "clusters"
-        warn(f"With under {FEWEST} bad or good {units}, there are no intervals and no p-values.")
-    predictions = pd.DataFrame({name: part["pd"].to_numpy() for name, part in held.items()}, labels)
+        warn(
+            f"With under {FEWEST_PER_CLASS} bad or good {units}, there are no intervals and no "
+            f"p-values. Use more {units}."
+        )
+    predictions = pd.DataFrame(
+        {name: part["pd"].to_numpy() for name, part in out_of_fold.items()}, labels
+    )
     return CrossValidation(
         predictions,
         outcomes.set_axis(labels),

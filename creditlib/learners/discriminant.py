@@ -1,4 +1,4 @@
-"""Fisher's linear discriminant: the weighted sum that parts bad from good loans best."""
+"""Fisher's linear discriminant: the weighted sum that best separates bad from good loans."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -37,21 +37,39 @@ class Discriminant(FromFormula, Result):
     _outcome: str
     _bad: object
     _counts: tuple[float, float]
-    _weighted: bool
+    #: Whether some rows of the training data stood for more or less than one loan.
+    weighted: bool = field(default=False, kw_only=True)
     _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
-    @property
-    def weighted(self) -> bool:
-        """Whether some rows of the training data stood for more or less than one loan."""
-        return self._weighted
-
     def score(self, data: pd.DataFrame) -> pd.Series:
-        """The log-odds of default, if both classes are normal with one covariance matrix."""
+        """The log-odds of default, if both classes are normal with one covariance matrix.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            Each applicant's score. Higher is riskier.
+        """
         x = self._terms(data)
         return pd.Series(linear_index(x, self.params), x.index, name="score")
 
     def predict(self, data: pd.DataFrame) -> pd.Series:
-        """Each applicant's PD. It leans on normality far more than the ranking does."""
+        """Each applicant's PD. It depends on normality far more than the ranking does.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The PDs, with the row labels of ``data``.
+        """
         return expit(self.score(data)).rename("pd")
 
     def summary(self) -> pd.DataFrame:
@@ -65,18 +83,19 @@ class Discriminant(FromFormula, Result):
 
 def _refuse_separation(within: Array, size: Array, names: pd.Index) -> None:
     """If a sum of terms never varies within a class, its weight is infinite."""
-    _, strength, directions = np.linalg.svd(np.linalg.qr(within / size, mode="r"))
-    if strength[-1] < 1e-10 * np.sqrt(len(within)):
+    _, singular_values, directions = np.linalg.svd(np.linalg.qr(within / size, mode="r"))
+    if singular_values[-1] < 1e-10 * np.sqrt(len(within)):
         raise FitError(
-            f"Separation: {listing(names[np.abs(directions[-1]) > 1e-6])} can tell every bad loan "
-            "from every good one, and so has no finite weight. Leave it out, or use more loans."
+            f"Separation: {listing(names[np.abs(directions[-1]) > 1e-6])} separates the bad "
+            "from the good loans perfectly, so its weight is infinite. Leave it out, or use more "
+            "loans."
         )
 
 
 def discriminant(
     formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
 ) -> Discriminant:
-    """Fit Fisher's linear discriminant.
+    """Fit Fisher's linear discriminant (linear discriminant analysis, LDA).
 
     With m_B and m_G the mean terms of the bad and the good loans, S their pooled covariance
     matrix on n - 2 degrees of freedom, and p the bad rate::
@@ -85,8 +104,30 @@ def discriminant(
         D         = sqrt(w' (m_B - m_G))
         intercept = ln(p / (1 - p)) - w' (m_B + m_G) / 2
 
-    No other weights put the classes' mean scores more standard deviations apart. The arguments are
-    those of :func:`logit`.
+    No other weights put the classes' mean scores more standard deviations apart.
+
+    Parameters
+    ----------
+    formula
+        The outcome and the terms, as in :func:`logit`. It needs an intercept and at least one term.
+    data
+        One row per loan.
+    weights
+        How many loans each row stands for: values, or the name of a column.
+    bad
+        The outcome that marks a bad loan, or a list of several, if it is not 1 or True.
+
+    Returns
+    -------
+    Discriminant
+        The intercept and the weights w in ``params``, and D in ``distance``. ``score`` gives the
+        log-odds of default, and ``predict`` the PD.
+
+    References
+    ----------
+    Section 9.1, "Fisher's discriminant".
+
+    Fisher (1936), *The use of multiple measurements in taxonomic problems*.
 
     Examples
     --------
@@ -104,7 +145,10 @@ def discriminant(
     data, is_bad, weight = rows_to_fit(data, outcome, bad, weights)
     design, matrix = build_design(terms, data, weight)
     if INTERCEPT not in matrix or matrix.shape[1] == 1:
-        raise InputError(f"A discriminant needs an intercept and a term, unlike {formula!r}.")
+        raise InputError(
+            f"A discriminant needs an intercept and a term, but the formula is {formula!r}. Write "
+            "it as in 'default ~ age'."
+        )
     refuse_collinear(matrix.to_numpy(), list(matrix.columns))
     names = matrix.columns.drop(INTERCEPT)
     x, loans = matrix[names].to_numpy(), weight / one_loan(weight)
@@ -116,18 +160,18 @@ def discriminant(
     _refuse_separation(within, size, names)
     pooled = (within.T * loans) @ within / (loans.sum() - 2)
 
-    # Solved in units of each term's spread, so that an income beside a ratio costs no digits.
-    gap = mean_bad - mean_good
-    w = np.linalg.solve(pooled / np.outer(size, size), gap / size) / size
+    # Each term is scaled by its spread, so that terms of very different sizes lose no precision.
+    difference = mean_bad - mean_good
+    w = np.linalg.solve(pooled / np.outer(size, size), difference / size) / size
     prior_odds = loans[is_bad].sum() / loans[~is_bad].sum()
     intercept = np.log(prior_odds) - w @ (mean_bad + mean_good) / 2
     return Discriminant(
         params=pd.Series({INTERCEPT: intercept} | dict(zip(names, w, strict=True)))[matrix.columns],
-        distance=float(np.sqrt(max(w @ gap, 0))),
+        distance=float(np.sqrt(max(w @ difference, 0))),
         means=pd.DataFrame({"good": mean_good, "bad": mean_bad}, names),
         pooled=pd.DataFrame(pooled, names, names),
         _design=design,
         **coding(data, outcome, bad, is_bad),
         _counts=(whole(weight.sum()), whole(weight @ is_bad)),
-        _weighted=bool((weight != 1).any()),
+        weighted=bool((weight != 1).any()),
     )

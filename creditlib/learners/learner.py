@@ -21,7 +21,7 @@ from ..models.base import FromFormula, coding
 from ..models.design import Design, build_design
 from ..models.fitting import INTERCEPT
 from ..models.formula import split_formula, variables
-from .missing_values import Gaps, refuse_gap_terms
+from .missing_values import MissingValues, refuse_missing_value_terms
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -34,30 +34,52 @@ class Learner(FromFormula, Result):
     estimator: Any
     terms: list[str]
     _design: Design
-    _gaps: Gaps
+    _missing: MissingValues
     _outcome: str
     _bad: object
     _counts: tuple[float, float]
-    _weighted: bool
+    #: Whether some rows of the training data stood for more or less than one loan.
+    weighted: bool = field(default=False, kw_only=True)
     _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
-    @property
-    def weighted(self) -> bool:
-        """Whether some rows of the training data stood for more or less than one loan."""
-        return self._weighted
-
     def predict(self, data: pd.DataFrame) -> pd.Series:
-        """Each applicant's PD. A tree or a few neighbours may give exactly 0 or 1."""
+        """Each applicant's PD. A tree or a few neighbours may give exactly 0 or 1.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The PDs, with the row labels of ``data``.
+        """
         data = check.frame(data)
-        x = self._gaps.reopened(self._terms(self._gaps.filled(data)), data, self._design)
-        with _explaining_gaps(x):
-            chances = np.asarray(self.estimator.predict_proba(x[self.terms]), float)[:, 1]
-        if unseen := self._gaps.unseen(data):
-            warn(f"{listing(unseen)} has gaps, and had none in training. Those PDs are guesses.")
-        return pd.Series(check.probabilities(chances, "The classifier's PD"), data.index, name="pd")
+        terms = self._terms(self._missing.filled(data))
+        x = self._missing.restored(terms, data, self._design)
+        with _explaining_missing_values(x):
+            pds = np.asarray(self.estimator.predict_proba(x[self.terms]), float)[:, 1]
+        if names := self._missing.newly_incomplete(data):
+            warn(
+                f"{listing(names)} has missing values, and had none in training, so the PDs of "
+                "those rows are unreliable. Fill the values, or train on loans that also lack some."
+            )
+        return pd.Series(check.probabilities(pds, "The classifier's PD"), data.index, name="pd")
 
     def score(self, data: pd.DataFrame) -> pd.Series:
-        """The PD itself, since not every classifier has log-odds. Higher is riskier."""
+        """The PD itself, since not every classifier has log-odds. Higher is riskier.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The scores, with the row labels of ``data``.
+        """
         return self.predict(data).rename("score")
 
     def summary(self) -> pd.DataFrame:
@@ -76,7 +98,7 @@ class Learner(FromFormula, Result):
         return f"{type(self.estimator).__name__} on {loans:,} loans, {defaults:,} of them bad"
 
 
-def _fresh_copy(estimator: Any, seed: int | None) -> Any:
+def _unfitted_copy(estimator: Any, seed: int | None) -> Any:
     """An unfitted copy, in which nothing is left to NumPy's global random state."""
     if isinstance(estimator, type):
         raise InputError(f"estimator is a class. Give an instance, as in {estimator.__name__}().")
@@ -98,9 +120,7 @@ def _fresh_copy(estimator: Any, seed: int | None) -> Any:
         elif option == "cv" and getattr(value, "random_state", 0) is None:
             value.random_state = int(rng.integers(2**31))
         elif option == "class_weight" and value is not None:
-            warn(
-                f"With {name}, the PDs are those of another bad rate than the loans'. Leave it out."
-            )
+            warn(f"With {name}, the PDs are for another bad rate than the data has. Leave it out.")
     return copy
 
 
@@ -116,7 +136,7 @@ def _weight_options(estimator: Any) -> list[str]:
 
 
 def _fit(estimator: Any, x: pd.DataFrame, is_bad: Array, weight: Array) -> None:
-    """Rows are never repeated: their copies would land on both sides of the estimator's splits."""
+    """Rows are never repeated: their copies would be on both sides of the estimator's splits."""
     options = {}
     if (weight != 1).any():
         options = dict.fromkeys(_weight_options(estimator), weight / one_loan(weight))
@@ -125,12 +145,12 @@ def _fit(estimator: Any, x: pd.DataFrame, is_bad: Array, weight: Array) -> None:
                 f"This {type(estimator).__name__} takes no weights. Choose a classifier that does, "
                 "or fit without them and use correct_oversampling()."
             )
-    with _explaining_gaps(x):
+    with _explaining_missing_values(x):
         estimator.fit(x, is_bad.astype(int), **options)
 
 
 @contextmanager
-def _explaining_gaps(x: pd.DataFrame) -> Iterator[None]:
+def _explaining_missing_values(x: pd.DataFrame) -> Iterator[None]:
     try:
         yield
     except ValueError as error:
@@ -153,9 +173,10 @@ def learner(
 ) -> Learner:
     """Fit a scikit-learn classifier, and return it as one of our models.
 
-    The classifier gets the formula's terms without the intercept, as a DataFrame. A category
-    becomes dummies, less a base level, and its gaps become a category. Gaps in numbers are passed
-    on. Nothing is scaled, so start a pipeline with a scaler if the classifier needs one.
+    The classifier gets the formula's terms without the intercept, as a DataFrame. A categorical
+    variable becomes dummy variables, without a base level, and its missing values become a
+    category. Missing numbers are passed on. Nothing is scaled, so start a pipeline with a scaler if
+    the classifier needs one.
 
     Parameters
     ----------
@@ -165,10 +186,19 @@ def learner(
         As in :func:`logit`.
     weights
         How many loans each row stands for: values, or the name of a column. They are passed on as
-        ``sample_weight``. That is not quite to repeat the rows: a setting such as
+        ``sample_weight``. That is not exactly the same as repeating the rows: a setting such as
         ``min_samples_leaf`` still counts rows.
     seed
         Sets each ``random_state`` that the estimator has left at None.
+
+    Returns
+    -------
+    Learner
+        A model whose ``predict`` gives PDs. Its ``estimator`` is the fitted copy of the classifier.
+
+    References
+    ----------
+    Section 9.2, "Trees".
 
     Examples
     --------
@@ -180,24 +210,22 @@ def learner(
     >>> model.predict(loans).round(2).value_counts().to_dict()
     {0.26: 830, 0.48: 170}
     """
-    fitted, data = _fresh_copy(estimator, seed), check.frame(data)
+    fitted, data = _unfitted_copy(estimator, seed), check.frame(data)
     outcome, terms = split_formula(formula, data, [weights])
     data, is_bad, weight = rows_to_fit(data, outcome, bad, weights)
-    refuse_gap_terms(terms)
-    gaps = Gaps.of(data, variables(terms, data))
-    design, matrix = build_design(terms, gaps.filled(data), weight)
-    x = gaps.reopened(matrix, data, design).drop(columns=INTERCEPT, errors="ignore")
+    refuse_missing_value_terms(terms)
+    missing = MissingValues.of(data, variables(terms, data))
+    design, matrix = build_design(terms, missing.filled(data), weight)
+    x = missing.restored(matrix, data, design).drop(columns=INTERCEPT, errors="ignore")
     if not x.shape[1]:
         raise InputError(f"{formula!r} has no term for the classifier. Add a column to it.")
     _fit(fitted, x, is_bad, weight)
-    counts = whole(weight.sum()), whole(weight @ is_bad)
-    weighted = bool((weight != 1).any())
     return Learner(
         estimator=fitted,
         terms=list(x.columns),
         _design=design,
-        _gaps=gaps,
+        _missing=missing,
         **coding(data, outcome, bad, is_bad),
-        _counts=counts,
-        _weighted=weighted,
+        _counts=(whole(weight.sum()), whole(weight @ is_bad)),
+        weighted=bool((weight != 1).any()),
     )

@@ -1,4 +1,4 @@
-"""A model's merit in each fold, and the uncertainty of its mean over the folds."""
+"""A model's performance in each fold, and the standard error of its mean over the folds."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,26 +6,22 @@ from typing import Any
 
 import numpy as np
 from scipy.special import ndtr, ndtri
-from scipy.stats import rankdata
 
+from .._counts import tabulate
 from .._errors import InputError
 from .._inputs import checks as check
 from .._inputs.checks import Array
+from ..quality.delong import placements
 
 #: "gini", "brier", or a function from outcomes and PDs to a value for each loan.
 Measure = str | Callable[[Array, Array], Any]
 
 
-def _placements(is_bad: Array, probability: Array) -> Array:
-    """The share of the other class that each loan is rightly ranked against, as for DeLong."""
-    rank, placed = rankdata(probability), np.empty(len(is_bad))
-    placed[is_bad] = (rank[is_bad] - rankdata(probability[is_bad])) / (~is_bad).sum()
-    placed[~is_bad] = 1 - (rank[~is_bad] - rankdata(probability[~is_bad])) / is_bad.sum()
-    return placed
-
-
 def by_loan(measure: Measure, is_bad: Array, probability: Array) -> Array:
-    """A value for each loan of a fold, whose mean is the measure."""
+    """A value for each loan of a fold, whose mean is the measure.
+
+    For the Gini, it is twice the loan's placement value in DeLong's method, minus 1.
+    """
     if callable(measure):
         values = measure(is_bad.astype(int), probability.copy())
         if np.shape(values) != is_bad.shape:
@@ -34,13 +30,16 @@ def by_loan(measure: Measure, is_bad: Array, probability: Array) -> Array:
     check.choice(measure, "measure", ("gini", "brier"))
     if measure == "brier":
         return np.asarray((probability - is_bad) ** 2)
-    return 2 * _placements(is_bad, probability) - 1
+    counts = tabulate(is_bad, probability)
+    of_bad, of_good = placements(counts)
+    position = np.searchsorted(-counts.risk, -probability)
+    return 2 * np.where(is_bad, of_bad[position], of_good[position]) - 1
 
 
 def sampling_variance(
     measure: Measure, is_bad: Array, values: Array, cluster: Array | None = None
 ) -> float:
-    """The variance of a fold's mean that comes from the luck of its own loans.
+    """The variance of a fold's mean that comes from the sampling of its own loans.
 
     With clusters, the errors of each one's rows are added up before they are squared. The result
     is never less than for independent rows.
@@ -64,8 +63,8 @@ class Estimate:
 
         The folds' models share most of their loans, so the folds are not independent, and the
         variance of their mean is more than 1 / k of one's own. The correction adds the ratio of
-        held-out to fitted loans, 1 / (k - 1). A few folds may also happen to agree, so a fold's
-        variance is never taken to be less than its loans' luck alone would make it.
+        held-out to fitted loans, 1 / (k - 1). A few folds may also agree by chance, so a fold's
+        variance is never taken to be less than its sampling variance.
         """
         folds = len(means)
         variance = max(np.var(means, ddof=1), np.mean(sampling_variances))
@@ -73,9 +72,9 @@ class Estimate:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """The 95% interval, or NaN where nothing varies and so nothing can be said."""
-        reach = float(ndtri(0.975)) * self.se if self.se > 1e-15 else np.nan
-        return self.mean - reach, self.mean + reach
+        """The 95% interval, or NaN if the standard error is 0."""
+        half_width = float(ndtri(0.975)) * self.se if self.se > 1e-15 else np.nan
+        return self.mean - half_width, self.mean + half_width
 
     @property
     def p_value(self) -> float:

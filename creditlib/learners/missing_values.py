@@ -19,8 +19,8 @@ def _holds_numbers(column: pd.Series) -> bool:
     return pd.api.types.infer_dtype(column) in kinds
 
 
-def refuse_gap_terms(terms: str) -> None:
-    """A term never sees a gap, only its stand-in, so it cannot ask about one."""
+def refuse_missing_value_terms(terms: str) -> None:
+    """A term gets a placeholder for each missing value, so it cannot test for one."""
     if found := re.search(r"\.(isnan?|isnull|notna|notnull|fillna|nan_to_num|isfinite)\(", terms):
         raise InputError(
             f"{found[1]}() cannot be used in the formula. Put its result in a column of its own."
@@ -28,46 +28,46 @@ def refuse_gap_terms(terms: str) -> None:
 
 
 @dataclass(frozen=True)
-class Gaps:
-    """For each column, the value that stands in for a gap; and the columns that had any.
+class MissingValues:
+    """For each column, the placeholder for its missing values; and the columns that had any.
 
-    A category's gaps become a category. A number's are filled for the formula's sake, and its terms
-    are made missing again afterwards.
+    In a categorical column, missing values become a category. In a numeric one, they are filled so
+    that the formula can be evaluated, and its terms are made missing again afterwards.
     """
 
-    stand_ins: dict[str, Any]
-    seen: tuple[str, ...]
+    placeholders: dict[str, Any]
+    incomplete_in_training: tuple[str, ...]
 
     @classmethod
-    def of(cls, data: pd.DataFrame, names: list[str]) -> "Gaps":
-        stand_ins: dict[str, Any] = {}
+    def of(cls, data: pd.DataFrame, names: list[str]) -> "MissingValues":
+        placeholders: dict[str, Any] = {}
         for name in names:
             column = check.column(data, name)
             if column.isna().all():
                 raise InputError(f"{name} is missing in every row. Leave it out.")
             if _holds_numbers(column):
                 known = check.numbers(column.dropna(), name)
-                stand_ins[name] = float(np.quantile(known, 0.5, method="lower"))
+                placeholders[name] = float(np.quantile(known, 0.5, method="lower"))
             elif column.hasnans:
-                stand_ins[name] = MISSING
-        return cls(stand_ins, tuple(name for name in stand_ins if data[name].hasnans))
+                placeholders[name] = MISSING
+        return cls(placeholders, tuple(name for name in placeholders if data[name].hasnans))
 
-    def _gappy(self, data: pd.DataFrame) -> list[str]:
+    def _incomplete(self, data: pd.DataFrame) -> list[str]:
         return [
-            name for name in self.stand_ins if name in data and data[name].isna().any(axis=None)
+            name for name in self.placeholders if name in data and data[name].isna().any(axis=None)
         ]
 
-    def unseen(self, data: pd.DataFrame) -> list[str]:
-        """The columns that have gaps here, and had none in training."""
-        return [name for name in self._gappy(data) if name not in self.seen]
+    def newly_incomplete(self, data: pd.DataFrame) -> list[str]:
+        """The columns that have missing values here, and had none in training."""
+        return [name for name in self._incomplete(data) if name not in self.incomplete_in_training]
 
     def filled(self, data: pd.DataFrame) -> pd.DataFrame:
         data = data.copy(deep=False)
-        for name in self._gappy(data):
-            column, stand_in = check.column(data, name), self.stand_ins[name]
-            if stand_in != MISSING:
+        for name in self._incomplete(data):
+            column, placeholder = check.column(data, name), self.placeholders[name]
+            if placeholder != MISSING:
                 numbers = check.numbers(column, name, missing_ok=True)
-                data[name] = np.nan_to_num(numbers, nan=stand_in)
+                data[name] = np.nan_to_num(numbers, nan=placeholder)
             elif isinstance(column.dtype, pd.CategoricalDtype):
                 levels = list(dict.fromkeys([*column.cat.categories, MISSING]))
                 data[name] = column.cat.set_categories(levels).fillna(MISSING).array
@@ -75,10 +75,10 @@ class Gaps:
                 data[name] = column.astype(object).where(column.notna(), MISSING).to_numpy()
         return data
 
-    def reopened(self, terms: pd.DataFrame, data: pd.DataFrame, design: Design) -> pd.DataFrame:
-        """The terms of the filled data, missing wherever they rest on a number that was."""
+    def restored(self, terms: pd.DataFrame, data: pd.DataFrame, design: Design) -> pd.DataFrame:
+        """The terms of the filled data, missing again wherever they depend on a missing number."""
         values = terms.to_numpy(float, copy=True)
-        for name in self._gappy(data):
-            if self.stand_ins[name] != MISSING:
+        for name in self._incomplete(data):
+            if self.placeholders[name] != MISSING:
                 values[np.ix_(check.column(data, name).isna(), design.positions(name))] = np.nan
         return pd.DataFrame(values, terms.index, terms.columns)

@@ -109,7 +109,7 @@ def test_refusals(german, race):
     flipped = {"flipped": lambda loans: cl.logit("default ~ age", loans, bad=0)}
     for builders, words in [
         ([fitted], "must be a dict"),
-        ({"old": fitted}, "cannot be fitted anew"),
+        ({"old": fitted}, "cannot be fitted again"),
         ({"old": lambda loans: fitted}, "same model again"),
         ({"raw": lambda loans: LogisticRegression()}, "Wrap that in learner"),
         ({"typo": logit_on("agee")}, "'typo' failed in fold 1"),

@@ -75,7 +75,7 @@ def test_gaps_reach_a_classifier_that_takes_them():
 def test_a_gap_that_training_never_had_is_passed_on_with_a_warning(german):
     later = german.head(2).assign(age=[np.nan, 30])
     model = cl.learner(make_pipeline(SimpleImputer(), LogisticRegression()), FORMULA, german)
-    with pytest.warns(cl.CreditWarning, match="'age' has gaps, and had none"):
+    with pytest.warns(cl.CreditWarning, match="'age' has missing values, and had none"):
         found = model.predict(later)
     assert found.values == approx(model.predict(later.fillna({"age": german.age.mean()})).values)
     with pytest.raises(cl.InputError, match="SimpleImputer"):
