@@ -19,7 +19,26 @@ from .style import BAD, FOCUS, GOOD, GREY, INK, RIVAL, axes_or_new, percent, sty
 def cap_band(
     bounds: CensoringBounds, ax: Axes | None = None, *, truth: Power | None = None
 ) -> Axes:
-    """The band that holds all applicants' CAP curve, with the ``truth`` if it is known.
+    """The band that contains the CAP curve of all applicants, and the accepted loans' own curve.
+
+    Parameters
+    ----------
+    bounds
+        The result of :func:`~creditlib.censoring_bounds`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    truth
+        The result of :func:`~creditlib.discrimination` for all applicants, if their outcomes are
+        known. Its curve is drawn too.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 3.8.1, "A band for the CAP curve".
 
     Examples
     --------
@@ -45,7 +64,23 @@ def cap_band(
 
 @styled
 def overlap(distance: float, ax: Axes | None = None) -> Axes:
-    """Two normal score densities this far apart, and the area 1 - T that they share.
+    """Two normal score densities, and the area 1 - T that they share.
+
+    Parameters
+    ----------
+    distance
+        The distance between the two means, in standard deviations.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 3.2, "Ten loans and two strangers".
 
     Examples
     --------
@@ -71,10 +106,28 @@ def overlap(distance: float, ax: Axes | None = None) -> Axes:
 
 @styled
 def reject_positions(default: Column, ax: Axes | None = None, *, rejects: int = 2) -> Axes:
-    """Where rejects do most harm and most good, around a few accepted loans in score order.
+    """The positions of rejects that make a score's discrimination lowest and highest.
 
-    ``rejects`` is how many good and how many bad rejects to draw. Each loan is one marker, so
-    there are no ``weights``.
+    Each loan is one marker, so there are no ``weights``.
+
+    Parameters
+    ----------
+    default
+        The outcomes of a few accepted loans, from the safest score to the riskiest: 1 for a bad
+        loan.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    rejects
+        How many good and how many bad rejects to draw.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 3.2, "Ten loans and two strangers".
 
     Examples
     --------
@@ -87,11 +140,11 @@ def reject_positions(default: Column, ax: Axes | None = None, *, rejects: int = 
     classes = [(False, GOOD, "o", "good"), (True, BAD, "s", "bad")]
     for bad, colour, marker, name in classes:
         for row in (0, 1, 2):
-            seen = place[is_bad == bad]
+            accepted = place[is_bad == bad]
             label = f"{name} loan" if row == 0 else None
-            ax.plot(seen, 0 * seen + row, marker, color=colour, markersize=7, label=label)
-        for row, unseen in [(1, safest if bad else riskiest), (0, riskiest if bad else safest)]:
-            ax.plot(unseen, 0 * unseen + row, marker, color=colour, markersize=7, mfc="white")
+            ax.plot(accepted, 0 * accepted + row, marker, color=colour, markersize=7, label=label)
+        for row, rejected in [(1, safest if bad else riskiest), (0, riskiest if bad else safest)]:
+            ax.plot(rejected, 0 * rejected + row, marker, color=colour, markersize=7, mfc="white")
     ax.plot([], [], "o", color=GREY, mfc="white", markersize=7, label="reject")
     ax.set_yticks([2, 1, 0], ["As seen", "Worst", "Best"])
     ax.set(xlabel="safer  ←  score  →  riskier", xticks=[], ylim=(-0.5, 3))
@@ -102,7 +155,25 @@ def reject_positions(default: Column, ax: Axes | None = None, *, rejects: int = 
 
 @styled
 def simulated_bounds(study: pd.DataFrame, ax: Axes | None = None, *, index: str = "gini") -> Axes:
-    """The runs of ``simulate_censoring`` in order of their true ``"gini"`` or ``"ks"``.
+    """The bounds and the observed index in each simulated run, in order of the true index.
+
+    Parameters
+    ----------
+    study
+        The result of :func:`~creditlib.simulate_censoring`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    index
+        ``"gini"`` or ``"ks"``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 3.7, "A simulation".
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Legends that write each name next to its curve, where the eye already is."""
+"""Legends that write each name next to its curve (direct labels)."""
 
 from typing import Any
 
@@ -21,7 +21,7 @@ from .._inputs.checks import Array
 from .placement import SIDES, Spot, along, beside, filled, inside
 from .style import GREY, MUTED, styled
 
-NOTHING = np.empty((0, 2))
+NO_POINTS = np.empty((0, 2))
 
 
 def _is_area(artist: Any) -> bool:
@@ -47,7 +47,7 @@ class CurveLabels(Legend):
         super().__init__(ax, handles, labels)
         self.set_in_layout(False)
         self._ax, self._named = ax, list(zip(handles, labels, strict=True))
-        self._placed_by_hand, self._ink = False, mpl.rcParams["text.color"]
+        self._placed_by_hand, self._text_colour = False, mpl.rcParams["text.color"]
 
     def set_loc(self, loc: Any = None) -> None:
         self._placed_by_hand = True
@@ -58,8 +58,8 @@ class CurveLabels(Legend):
         super().set_bbox_to_anchor(bbox, transform)
 
     @property
-    def _wants_a_box(self) -> bool:
-        recoloured = any(text.get_color() != self._ink for text in self.get_texts())
+    def _is_customised(self) -> bool:
+        recoloured = any(text.get_color() != self._text_colour for text in self.get_texts())
         return self._placed_by_hand or recoloured or bool(self.get_title().get_text())
 
     def remove(self) -> None:
@@ -82,11 +82,13 @@ class CurveLabels(Legend):
             grid = filled(frame[0], frame[1], step=4)
             paths = self._paths(artist)
             within = [grid[path.contains_points(grid)] for path in paths]
-            points = np.vstack([NOTHING, *within, *(along(np.asarray(p.vertices)) for p in paths)])
+            points = np.vstack(
+                [NO_POINTS, *within, *(along(np.asarray(p.vertices)) for p in paths)]
+            )
         else:
             lines = [np.asarray(path.vertices) for path in self._paths(artist)]
             joined = not isinstance(artist, Line2D) or artist.get_linestyle() != "None"
-            points = np.vstack([NOTHING, *(map(along, lines) if joined else lines)])
+            points = np.vstack([NO_POINTS, *(map(along, lines) if joined else lines)])
         points = points[((points >= frame[0] - 1) & (points <= frame[1] + 1)).all(axis=1)]
         if isinstance(artist, Line2D) and len(points) < 300 and artist.get_marker() != "None":
             reach = artist.get_markersize() / 2
@@ -94,7 +96,7 @@ class CurveLabels(Legend):
         return points[:: 1 + len(points) // 1500]
 
     def _spots(self, halves: list[Array], frame: Array, renderer: Any) -> list[Spot | None] | None:
-        """A place for each label, with None for a curve that is out of sight."""
+        """A place for each label, with None for a curve that is outside the axes."""
         ax, spots = self._ax, []
         drawn = [*ax.lines, *ax.collections, *ax.patches]
         # A label may stand on a pale shading, but on nothing else.
@@ -105,7 +107,7 @@ class CurveLabels(Legend):
         for (artist, _), half in zip(self._named, halves, strict=True):
             own = traces[artist] if artist in traces else self._trace(artist, frame)
             others = np.vstack(
-                [NOTHING, *taken, *(t for a, t in traces.items() if a is not artist)]
+                [NO_POINTS, *taken, *(t for a, t in traces.items() if a is not artist)]
             )
             spot = None
             if len(own):
@@ -128,7 +130,7 @@ class CurveLabels(Legend):
         boxes = [text.get_window_extent(renderer).transformed(self._to_points) for text in texts]
         halves = [np.array(box.size) / 2 for box in boxes]
         frame = self._ax.bbox.transformed(self._to_points).get_points()
-        spots = None if self._wants_a_box else self._spots(halves, frame, renderer)
+        spots = None if self._is_customised else self._spots(halves, frame, renderer)
         if spots is None:
             super().draw(renderer)
             return
@@ -185,8 +187,8 @@ class _TicksUpTo(MaxNLocator):
         return ticks[ticks <= high + 1e-9 * (high - low)]
 
 
-def _has_a_place(handle: Any, ax: Axes) -> bool:
-    """A histogram's name is carried by its first bar alone, and an empty line is nowhere."""
+def _can_be_labelled(handle: Any, ax: Axes) -> bool:
+    """Only the first bar of a histogram has its label, and an empty line has no position."""
     if isinstance(handle, Line2D):
         return len(handle.get_path()) > 0
     if isinstance(handle, Rectangle):
@@ -198,8 +200,18 @@ def _has_a_place(handle: Any, ax: Axes) -> bool:
 def label_curves(ax: Axes) -> Axes:
     """Write the name of each labelled line, set of points or shaded area next to it.
 
-    Use it in the place of ``ax.legend()``, which it falls back on if the axes are too crowded, are
-    twins, or hold bars or error bars.
+    Use it instead of ``ax.legend()``. It draws an ordinary legend if the axes are too crowded, are
+    twin axes, or hold bars or error bars.
+
+    Parameters
+    ----------
+    ax
+        The axes of one panel.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The same axes.
 
     Examples
     --------
@@ -210,11 +222,11 @@ def label_curves(ax: Axes) -> Axes:
     """
     if not isinstance(ax, Axes):
         raise InputError(
-            f"label_curves takes one Axes, not a {type(ax).__name__}. Pass each panel."
+            f"label_curves takes one Axes, not a {type(ax).__name__}. Call it for each panel."
         )
     handles, labels = ax.get_legend_handles_labels()
     overlaid = sum(other.bbox.bounds == ax.bbox.bounds for other in ax.figure.axes) > 1
-    if handles and (overlaid or not all(_has_a_place(handle, ax) for handle in handles)):
+    if handles and (overlaid or not all(_can_be_labelled(handle, ax) for handle in handles)):
         ax.legend()
     elif handles:
         ax.legend_ = CurveLabels(ax, handles, labels)

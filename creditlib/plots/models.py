@@ -26,7 +26,7 @@ def _name(values: Column) -> str:
     return plain(getattr(values, "name", None) or "Value")
 
 
-def _require(model: GPLM, count: int) -> None:
+def _require_smooth_variables(model: GPLM, count: int) -> None:
     if len(getattr(model, "smooth", [])) != count:
         raise InputError(
             f"This figure needs a GPLM with exactly {count} smooth variable(s). For any other "
@@ -53,6 +53,28 @@ def densities(
 ) -> Axes:
     """Kernel estimates of one variable's density among good loans and among bad.
 
+    Parameters
+    ----------
+    default
+        Each loan's outcome: 1 or True for a bad loan.
+    values
+        Each loan's value of a numeric variable.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    bad
+        The outcome that marks a bad loan, or a list of several, if it is not 1 or True.
+    weights
+        How many loans each row stands for.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 2.2, "A logit on real loans".
+
     Examples
     --------
     >>> import creditlib as cl
@@ -65,16 +87,16 @@ def densities(
     is_bad, x, loans = is_bad[loans > 0], x[loans > 0], loans[loans > 0]
     if (far := outliers(x, loans)).any():
         warn(
-            f"{far.sum():,} outliers ({x[far].min():.4g} to {x[far].max():.4g}) would flatten the "
-            "picture, and are not in it. To see them too, plot the logarithm."
+            f"{far.sum():,} outliers ({x[far].min():.4g} to {x[far].max():.4g}) are left out of "
+            "the figure, because they would hide its shape. To include them, plot the logarithm."
         )
     ax, grid = axes_or_new(ax), np.linspace(x[~far].min(), x[~far].max(), 120)
     for kind, colour, dashes, name in [(~is_bad, GOOD, "--", "good"), (is_bad, BAD, "-", "bad")]:
         rows = kind & ~far
         if len(np.unique(x[rows])) < 2:
             raise InputError(
-                f"All {name} loans have the value {x[kind][0]:g}, or are outliers; there is no "
-                "density."
+                f"All {name} loans have the value {x[kind][0]:g}, or are outliers, so they "
+                "have no density. Choose a variable with more values."
             )
         height = _density(x[rows], loans[rows] / one_loan(loans[rows]), grid)
         ax.plot(grid, height, color=colour, linestyle=dashes, label=f"{name} loans")
@@ -83,7 +105,7 @@ def densities(
     return label_curves(ax)
 
 
-def _outlines(x: Array, y: Array, loans: Array, ax: Axes, colour: str, dashes: str) -> None:
+def _density_contours(x: Array, y: Array, loans: Array, ax: Axes, colour: str, dashes: str) -> None:
     """The contours of a kernel density estimate that enclose 50% and 90% of these loans."""
     n, grids, kernels = loans.sum() / one_loan(loans), [], []
     for values in (x, y):
@@ -91,7 +113,7 @@ def _outlines(x: Array, y: Array, loans: Array, ax: Axes, colour: str, dashes: s
         if high - low > 30 * (q3 - q1) or high == low:
             raise InputError(
                 "x or y is too skewed, or too often the same, for contours. Plot its logarithm or "
-                "its rank, or use densities."
+                "its rank, or use plots.densities()."
             )
         spread = min(deviation(values, loans), (q3 - q1) / 1.35)
         bandwidth = spread * n ** (-1 / 6)  # Scott's rule in two dimensions
@@ -114,10 +136,32 @@ def scatter_contours(
     bad: object = None,
     weights: Column | None = None,
 ) -> Axes:
-    """Two variables at once, with outlines around half and nine tenths of each class.
+    """A scatter plot of two variables, with density contours around 50% and 90% of each class.
 
-    The outlines use every loan; with many ties their shares are rough.
-    Of the points, at most 500 evenly spaced rows a class are drawn.
+    The contours use every loan; with many ties their shares are approximate. At most 500 evenly
+    spaced rows of each class are drawn as points.
+
+    Parameters
+    ----------
+    default
+        Each loan's outcome: 1 or True for a bad loan.
+    x, y
+        Each loan's values of two numeric variables.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    bad
+        The outcome that marks a bad loan, or a list of several, if it is not 1 or True.
+    weights
+        How many loans each row stands for.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 2.2, "A logit on real loans".
 
     Examples
     --------
@@ -132,7 +176,7 @@ def scatter_contours(
         rows = np.flatnonzero(kind & (loans > 0))
         shown = rows[np.linspace(0, len(rows) - 1, min(len(rows), 500)).astype(int)]
         ax.plot(across[shown], up[shown], ".", color=colour, markersize=3, alpha=0.45, mew=0)
-        _outlines(across[rows], up[rows], loans[rows], ax, colour, dashes)
+        _density_contours(across[rows], up[rows], loans[rows], ax, colour, dashes)
         ax.plot([], [], dashes, color=colour, label=f"{name} loans")
     ax.set(xlabel=_name(x), ylabel=_name(y))
     ax.legend(loc="lower left", bbox_to_anchor=(0, 0.98), ncols=2)
@@ -150,7 +194,33 @@ def empirical_logits(
     bad: object = None,
     weights: Column | None = None,
 ) -> Axes:
-    """Binned log-odds with 95% intervals, under any ``models`` of this one variable.
+    """The log-odds of default in each bin of a variable, with 95% intervals.
+
+    Parameters
+    ----------
+    default
+        Each loan's outcome: 1 or True for a bad loan.
+    values
+        Each loan's value of a numeric variable.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    bins
+        The number of bins, as in :func:`~creditlib.empirical_logits`.
+    models
+        A dict of models of this one variable, by name. Their log-odds are drawn as lines.
+    bad
+        The outcome that marks a bad loan, or a list of several, if it is not 1 or True.
+    weights
+        How many loans each row stands for.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 2.3, "Letting the data draw the curve".
 
     Examples
     --------
@@ -166,7 +236,7 @@ def empirical_logits(
     grid = np.unique(quantiles(check.numbers(values, "values"), shares, counts))
     for colour, (name, model) in enumerate(contract.by_name(models).items() if models else []):
         if len(model.variables) != 1:
-            raise InputError(f"models[{name!r}] must be a model of this variable alone.")
+            raise InputError(f"models[{name!r}] must have one variable. Fit it to this one.")
         fitted = logit(model.predict(pd.DataFrame({model.variables[0]: grid})))
         dashes = "-" if hasattr(model, "smooth") else "--"
         ax.plot(grid, fitted, dashes, color=SERIES[colour % len(SERIES)], label=plain(name))
@@ -178,16 +248,37 @@ def empirical_logits(
 def smooth(model: GPLM, ax: Axes | None = None, *, at: Any = None) -> Axes:
     """The log-odds of an otherwise average loan along the smooth variable, with a 95% band.
 
-    Where loans are few the band can be very wide. It then runs off the picture.
+    Where loans are few the band can be very wide. The figure then shows only a part of it.
+
+    Parameters
+    ----------
+    model
+        A :func:`~creditlib.gplm` with one smooth variable.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+    at
+        The values of the smooth variable at which the curve is computed, as in the model's
+        ``curve``.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 2.5, "The GPLM on real loans".
 
     Examples
     --------
     >>> import creditlib as cl
     >>> loans = cl.datasets.german()
-    >>> model = cl.gplm("default ~ duration", loans, smooth="age", bandwidth=15)
+    >>> model = cl.gplm(
+    ...     "default ~ duration", loans, smooth="age", bandwidth=15
+    ... )
     >>> ax = cl.plots.smooth(model)
     """
-    _require(model, 1)
+    _require_smooth_variables(model, 1)
     ax, curve = axes_or_new(ax), model.curve(at, average=True)
     ax.plot(curve.index, curve.m, "-", color=FOCUS, label="GPLM")
     ax.fill_between(curve.index, curve.lower, curve.upper, color=FOCUS, alpha=0.18, linewidth=0)
@@ -202,16 +293,33 @@ def smooth(model: GPLM, ax: Axes | None = None, *, at: Any = None) -> Axes:
 def surface(model: GPLM, ax: Axes | None = None) -> Axes:
     """A contour map of the log-odds over two smooth variables, blank where loans are few.
 
+    Parameters
+    ----------
+    model
+        A :func:`~creditlib.gplm` with two smooth variables.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 2.5, "The GPLM on real loans".
+
     Examples
     --------
     >>> import creditlib as cl
     >>> loans = cl.datasets.german()
     >>> model = cl.gplm(
-    ...     "default ~ 1", loans, smooth=["age", "duration"], bandwidth=[25, 30]
+    ...     "default ~ 1", loans,
+    ...     smooth=["age", "duration"], bandwidth=[25, 30],
     ... )
     >>> ax = cl.plots.surface(model)
     """
-    _require(model, 2)
+    _require_smooth_variables(model, 2)
     ax, (x, y, z) = axes_or_new(ax), gplm_result.surface(model, 60)
     levels = list(ax.contour(x, y, z, 8, colors=INK, linewidths=0.4, linestyles="-").levels)
     shades = [to_rgba(BAD, opacity) for opacity in np.linspace(0.08, 0.95, len(levels) - 1)]

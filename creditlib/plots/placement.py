@@ -1,4 +1,4 @@
-"""Finding room for a label in a drawing. Everything here is in points, on the page."""
+"""Finding a free position for a label in a figure. All lengths are in points, on the page."""
 
 from dataclasses import dataclass
 
@@ -10,9 +10,9 @@ from .._inputs.checks import Array
 #: The eight sides and corners of a point at which a label can stand.
 SIDES = np.array([(0, 1), (-1, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0)])
 #: Distances from a curve, in order of preference. Beyond the first, a line must lead to the label.
-GAPS = (3, 12, 24, 40)
+OFFSETS = (3, 12, 24, 40)
 #: The least distance to anything else, and the distance beyond which more is no better.
-TIGHT, AMPLE = 1.8, 9
+MIN_CLEARANCE, ENOUGH_CLEARANCE = 1.8, 9
 
 
 @dataclass(frozen=True)
@@ -54,31 +54,33 @@ def _within(centres: Array, half: Array, frame: Array) -> Array:
 def beside(own: Array, half: Array, others: Array, frame: Array) -> Spot | None:
     """The best place next to the points ``own`` for a box of twice the size ``half``.
 
-    It touches nothing, keeps clear of the ``others``, and is near the middle of the curve.
+    It touches nothing, is away from the ``others``, and is near the middle of the curve.
     """
     position = np.linspace(0, 1, min(len(own), 31))
     anchors = np.repeat(own[(position * (len(own) - 1)).astype(int)], len(SIDES), axis=0)
     sides = np.tile(SIDES, (len(position), 1))
     off_centre = np.repeat(np.abs(position - 0.5), len(SIDES))
-    for gap in GAPS:
-        centres = anchors + sides * (half + gap / np.hypot(*sides.T)[:, None])
-        room = _clearance(centres, half, others)
-        free = _within(centres, half, frame) & (room > gap / 8 + 2 * TIGHT)
-        free &= _clearance(centres, half, own) > TIGHT
+    for offset in OFFSETS:
+        centres = anchors + sides * (half + offset / np.hypot(*sides.T)[:, None])
+        clearance = _clearance(centres, half, others)
+        free = _within(centres, half, frame) & (clearance > offset / 8 + 2 * MIN_CLEARANCE)
+        free &= _clearance(centres, half, own) > MIN_CLEARANCE
         if free.any():
-            merit = np.minimum(room, AMPLE) - 6 * off_centre
-            best = np.where(free, merit, -np.inf).argmax()
-            return Spot(centres[best], sides[best], None if gap == GAPS[0] else anchors[best])
+            rating = np.minimum(clearance, ENOUGH_CLEARANCE) - 6 * off_centre
+            best = np.where(free, rating, -np.inf).argmax()
+            leader = None if offset == OFFSETS[0] else anchors[best]
+            return Spot(centres[best], sides[best], leader)
     return None
 
 
 def inside(outline: Path, half: Array, others: Array, frame: Array) -> Spot | None:
-    """The roomiest place for a box within an area, if there is one."""
+    """The position within an area where a box is farthest from all else, if the box fits."""
     centres = filled(frame[0], frame[1], step=4)
     for corner in SIDES:
         centres = centres[outline.contains_points(centres + corner * half)]
     centres = centres[_within(centres, half, frame)]
-    room = _clearance(centres, half, np.vstack([others, along(np.asarray(outline.vertices))]))
-    if not (room > TIGHT / 2).any():
+    obstacles = np.vstack([others, along(np.asarray(outline.vertices))])
+    clearance = _clearance(centres, half, obstacles)
+    if not (clearance > MIN_CLEARANCE / 2).any():
         return None
-    return Spot(centres[room.argmax()], np.zeros(2))
+    return Spot(centres[clearance.argmax()], np.zeros(2))

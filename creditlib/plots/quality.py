@@ -1,4 +1,4 @@
-"""Figures for chapter 1. Where several results fit, pass a dict of them by name."""
+"""Figures for chapter 1."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -30,7 +30,7 @@ def _named(results: Results) -> dict[str, Power]:
 
 
 def _thinned(result: Power, most: int = 1500) -> pd.DataFrame:
-    """No more points than the eye can see."""
+    """The curves, at no more than ``most`` evenly spaced cut-offs."""
     curves = result.curves()
     return curves.iloc[np.linspace(0, len(curves) - 1, min(most, len(curves))).round().astype(int)]
 
@@ -45,7 +45,7 @@ def _draw(results: Results, x: str, y: str, title: str, ax: Axes | None) -> Axes
     return ax
 
 
-def _references(ax: Axes, x: Any, perfect: Any, random: Any) -> Axes:
+def _reference_lines(ax: Axes, x: Any, perfect: Any, random: Any) -> Axes:
     ax.plot(x, perfect, color=GREY, linestyle="--", linewidth=1, label="perfect")
     ax.plot(x, random, color=GREY, linestyle=":", linewidth=1, label="random")
     return label_curves(ax)
@@ -60,19 +60,36 @@ def _unit_square(
         (result,) = named.values()
         curves = _thinned(result)
         # Where a curve crosses the diagonal, the area beyond it counts against the Gini.
-        lead = curves["bad_rejected"] - curves["good_rejected"]
-        is_half_gini = "rejected" not in (x, y) and lead.min() > -0.005
+        difference = curves["bad_rejected"] - curves["good_rejected"]
+        is_half_gini = "rejected" not in (x, y) and difference.min() > -0.005
         label = "area = Gini / 2" if is_half_gini else None
         ax.fill_between(curves[x], curves[x], curves[y], color=FOCUS, alpha=0.14, lw=0, label=label)
     ax.set_ylim(-0.01, 1.02)
     percent(ax)
     across = [0, corner[0], 1]
-    return _references(ax, across, [0, corner[1], 1], across)
+    return _reference_lines(ax, across, [0, corner[1], 1], across)
 
 
 @styled
 def roc(results: Results, ax: Axes | None = None) -> Axes:
     """The ROC curve: bad loans rejected against good loans rejected.
+
+    Parameters
+    ----------
+    results
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`, or a dict of
+        several by name.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.2, "Three curves".
 
     Examples
     --------
@@ -86,7 +103,24 @@ def roc(results: Results, ax: Axes | None = None) -> Axes:
 
 @styled
 def cap(results: Results, ax: Axes | None = None) -> Axes:
-    """The CAP or performance curve. The perfect curve is that of the first result.
+    """The CAP curve (cumulative accuracy profile), also called the performance curve.
+
+    Parameters
+    ----------
+    results
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`, or a dict of
+        several by name. The perfect curve is that of the first.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.2, "Three curves".
 
     Examples
     --------
@@ -103,6 +137,23 @@ def cap(results: Results, ax: Axes | None = None) -> Axes:
 def lorenz(results: Results, ax: Axes | None = None) -> Axes:
     """The Lorenz curve: the ROC curve with its axes exchanged.
 
+    Parameters
+    ----------
+    results
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`, or a dict of
+        several by name.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.2, "Three curves".
+
     Examples
     --------
     >>> import creditlib as cl
@@ -116,6 +167,23 @@ def lorenz(results: Results, ax: Axes | None = None) -> Axes:
 @styled
 def qlift(results: Results, ax: Axes | None = None) -> Axes:
     """QLift against the share rejected, between the random and the perfect score.
+
+    Parameters
+    ----------
+    results
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`, or a dict of
+        several by name.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.5, "The risky end: Lift and the Lift Ratio".
 
     Examples
     --------
@@ -136,12 +204,29 @@ def qlift(results: Results, ax: Axes | None = None) -> Axes:
     ax.set(title="QLift", xlabel=AXIS_LABELS["rejected"], ylabel=AXIS_LABELS["lift"])
     ax.set_ylim(bottom=0)
     percent(ax, "x")
-    return _references(ax, share, perfect, np.ones_like(share))
+    return _reference_lines(ax, share, perfect, np.ones_like(share))
 
 
 @styled
 def chi_square(results: Results, ax: Axes | None = None) -> Axes:
     """The chi-square curve, whose peak is KR.
+
+    Parameters
+    ----------
+    results
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`, or a dict of
+        several by name.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.6, "The strongest association: KR".
 
     Examples
     --------
@@ -163,7 +248,23 @@ def chi_square(results: Results, ax: Axes | None = None) -> Axes:
 
 @styled
 def ks(result: Power, ax: Axes | None = None) -> Axes:
-    """The shares of bad and of good loans rejected, with the widest gap marked.
+    """The shares of bad and of good loans rejected, with their largest difference (KS) marked.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.4, "The widest gap: KS".
 
     Examples
     --------
@@ -187,6 +288,22 @@ def ks(result: Power, ax: Axes | None = None) -> Axes:
 @styled
 def bells(model: Binormal, ax: Axes | None = None) -> Axes:
     """The two score densities of a binormal model, each scaled by its share of the loans.
+
+    Parameters
+    ----------
+    model
+        The result of :func:`~creditlib.binormal`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.7, "A world where we know the answer".
 
     Examples
     --------
@@ -213,7 +330,25 @@ def bells(model: Binormal, ax: Axes | None = None) -> Axes:
 
 @styled
 def indexes(result: Power, ax: Axes | None = None) -> Axes:
-    """Gini and KS as bars, and in another colour the two that move with the bad rate.
+    """Four indexes as bars: Gini and KS, and in another colour the Lift Ratio and KR.
+
+    The last two depend on the bad rate.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.discrimination` or :func:`~creditlib.binormal`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.7, "A world where we know the answer".
 
     Examples
     --------
@@ -233,7 +368,23 @@ def indexes(result: Power, ax: Axes | None = None) -> Axes:
 
 @styled
 def confusion(matrix: Confusion, ax: Axes | None = None) -> Axes:
-    """The confusion matrix; a cell is darker the more of its row it holds.
+    """The confusion matrix. A cell with a larger share of its row is darker.
+
+    Parameters
+    ----------
+    matrix
+        The result of the method ``confusion`` of :func:`~creditlib.discrimination`'s result.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 1.1, "Ten loans".
 
     Examples
     --------

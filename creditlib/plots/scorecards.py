@@ -78,7 +78,23 @@ def reliability(result: Calibration, ax: Axes | None = None) -> Axes:
     """Each group's bad rate against its mean PD. Above the diagonal, the PD is too low.
 
     The bars are 95% Jeffreys intervals, for the PD in the period observed. Under an asset
-    correlation, a bad year lifts them all above the diagonal, although the PDs may be right.
+    correlation, a bad year moves them all above the diagonal, although the PDs may be right.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.calibration`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 6.5, "Calibration".
 
     Examples
     --------
@@ -107,6 +123,22 @@ def reliability(result: Calibration, ax: Axes | None = None) -> Axes:
 def weight_of_evidence(result: Binning, ax: Axes | None = None) -> Axes:
     """Each bin's weight of evidence. Hatched bins have one class and a half-count correction.
 
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.binning`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 6.2, "Binning real columns".
+
     Examples
     --------
     >>> import creditlib as cl
@@ -132,6 +164,22 @@ def weight_of_evidence(result: Binning, ax: Axes | None = None) -> Axes:
 @styled
 def profit(result: ProfitCurve, ax: Axes | None = None) -> Axes:
     """Profit against the share of the loans accepted, with the best cut-off marked.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.profit_curve`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 6.6, "Choosing the cut-off".
 
     Examples
     --------
@@ -163,13 +211,30 @@ def profit(result: ProfitCurve, ax: Axes | None = None) -> Axes:
 
 @styled
 def stability(result: Stability, ax: Axes | None = None) -> Axes:
-    """The expected and the actual share of each bin. A bin that is empty in a sample says so.
+    """The expected and the actual share of each bin. A bin that a sample lacks is marked "empty".
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.stability`.
+    ax
+        The axes to draw on. Without them, a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 6.7, "Monitoring".
 
     Examples
     --------
     >>> import creditlib as cl
     >>> loans = cl.datasets.german()
-    >>> ax = cl.plots.stability(cl.stability(loans.age[:500], loans.age[500:]))
+    >>> result = cl.stability(loans.age[:500], loans.age[500:])
+    >>> ax = cl.plots.stability(result)
     """
     ax = axes_or_new(ax)
     table, note = largest_rows(result.table, "psi")

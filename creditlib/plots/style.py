@@ -16,8 +16,8 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 # Blue and vermilion, from Okabe and Ito's palette for colour blindness, are kept for good and bad
-# loans. Green is whatever is under discussion and purple its rival; a known truth is in ink, and
-# lines of reference are grey. Series differ in their dashes too.
+# loans. Green is whatever is under discussion and purple its alternative; a known true value is
+# black, and reference lines are grey. Series differ in their dashes too.
 GOOD, BAD = "#0072b2", "#d55e00"
 FOCUS, RIVAL = "#00835f", "#8e4ba8"
 INK, MUTED, GREY, GRID = "#222222", "#666666", "#8a8a8a", "#ececec"
@@ -91,7 +91,7 @@ class PanelFigure(Figure):
 
 @styled
 def add_panels(figure: PanelFigure, count: int) -> list[Axes]:
-    """Place the axes by hand: fixed margins keep an explorer's frames from jumping."""
+    """Add the axes: with fixed margins, an explorer's frames stay aligned."""
     width = {1: 1.25, 3: 0.82}.get(count, 1)  # so that the letters are about one size on a page
     (wide, high), (left, bottom, right, top) = (PANEL[0] * width, PANEL[1]), MARGINS
     figure.set_size_inches(wide * count, high)
@@ -103,9 +103,19 @@ def add_panels(figure: PanelFigure, count: int) -> list[Axes]:
 
 
 def panels(count: int = 1) -> Any:
-    """Start a figure: one Axes, or a list of ``count`` Axes side by side.
+    """Start a figure with panels side by side.
 
-    In the built book and in explorers, panels stack when the screen is narrow.
+    In the built book and in explorers, the panels are stacked when the screen is narrow.
+
+    Parameters
+    ----------
+    count
+        The number of panels.
+
+    Returns
+    -------
+    matplotlib.axes.Axes or list
+        The axes of the one panel, or a list of them if there are several.
 
     Examples
     --------
@@ -146,7 +156,14 @@ def plain(text: object) -> str:
 
 
 def percent(ax: Axes, which: str = "xy") -> None:
-    """Label the ``"x"`` axis, the ``"y"`` axis or both in per cent.
+    """Label an axis in per cent, so that 0.25 is shown as 25%.
+
+    Parameters
+    ----------
+    ax
+        The axes of a figure.
+    which
+        ``"x"``, ``"y"``, or ``"xy"`` for both.
 
     Examples
     --------

@@ -23,7 +23,7 @@ def unique_name() -> str:
 
 
 def themed(colour: str) -> str:
-    """One of the book's colours as a CSS variable, which falls back on the colour itself.
+    """One of the book's colours as a CSS variable, with the colour itself as its default.
 
     >>> themed("#d55e00"), themed("#123456")
     ('var(--cl-bad,#d55e00)', '#123456')
