@@ -30,11 +30,13 @@ from .io.simulated_portfolio import simulate_portfolio
 from .learners.cross_validation import CrossValidation, cross_validate
 from .learners.discriminant import Discriminant, discriminant
 from .learners.learner import Learner, learner
-from .lifetime.curve.fitting import DefaultCurve, default_curve
-from .lifetime.durations import loan_months
+from .lifetime.curve.fitting import default_curve
+from .lifetime.curve.result import DefaultCurve
 from .lifetime.hazard.logit import HazardLogit, hazard_logit
+from .lifetime.hazard.panel import loan_months
 from .lifetime.loss import lifetime_loss, repayment_schedule
-from .lifetime.migration.estimation import markov_test, transitions
+from .lifetime.migration.estimation import transitions
+from .lifetime.migration.markov_tests import markov_test
 from .lifetime.migration.matrix import Transitions, transition_matrix
 from .lifetime.migration.moves import moves
 from .lifetime.vintages import Vintages, Window, vintages

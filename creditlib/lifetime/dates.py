@@ -10,11 +10,11 @@ from .._inputs import checks as check
 from .._inputs.checks import Column
 from .._inputs.dates import MONTHS_IN, Dates, read_dates
 
-FIRST = {"dmy": "the day first", "mdy": "the month first"}
+ORDERS = {"dmy": "the day first", "mdy": "the month first"}
 DAY, MONTH = np.timedelta64(1, "D"), np.timedelta64(1, "M")
 
 
-def _reading(column: pd.Series, name: str, order: str | None) -> Dates | None:
+def _read_or_none(column: pd.Series, name: str, order: str | None) -> Dates | None:
     """The dates in this order, if they can be read so."""
     try:
         return read_dates(column, name, order)
@@ -25,16 +25,16 @@ def _reading(column: pd.Series, name: str, order: str | None) -> Dates | None:
 def _proven_order(column: pd.Series, name: str) -> str | None:
     """The order that a column's own dates prove, as 25/03/2024 does."""
     distinct = column.drop_duplicates()
-    possible = [order for order in FIRST if _reading(distinct, name, order)]
-    return possible[0] if len(possible) == 1 and _reading(distinct, name, None) else None
+    possible = [order for order in ORDERS if _read_or_none(distinct, name, order)]
+    return possible[0] if len(possible) == 1 and _read_or_none(distinct, name, None) else None
 
 
 def _read_like(column: pd.Series, name: str, order: str, source: str) -> Dates:
     """Read a column that proves no order in that of another column."""
-    alone, alike = _reading(column, name, None), read_dates(column, name, order)
+    alone, alike = _read_or_none(column, name, None), read_dates(column, name, order)
     if alone and not np.array_equal(alone.days, alike.days, equal_nan=True):
         warn(
-            f"{name} is read with {FIRST[order]}, like {source}, although dates with dots mostly "
+            f"{name} is read with {ORDERS[order]}, like {source}, although dates with dots mostly "
             f'have the day first. Pass dates="{order}" if that is right, or convert {name} with '
             "pd.to_datetime()."
         )
@@ -53,7 +53,7 @@ def read_together(given: dict[str, Column], dates: str | None) -> tuple[list[Dat
     if dates is None:
         proven = {name: order for name in filled if (order := _proven_order(filled[name], name))}
     if len(set(proven.values())) > 1:
-        each = " and ".join(f"{name} has {FIRST[order]}" for name, order in proven.items())
+        each = " and ".join(f"{name} has {ORDERS[order]}" for name, order in proven.items())
         warn(
             f"{each}. Each is read in its own order, but one file seldom has two. A spreadsheet "
             "may have swapped days and months: check some loans, or export the dates again, as in "
@@ -72,11 +72,11 @@ def read_together(given: dict[str, Column], dates: str | None) -> tuple[list[Dat
 
 
 def last_day(as_of: Any, dates: str | None, order: str | None = None) -> Any:
-    """The last day of the day, month, quarter or year ``as_of``. ``order`` settles any doubt."""
+    """The last day of ``as_of``, a day, month, quarter or year. ``order`` is for unclear dates."""
     if np.ndim(as_of):
         raise InputError("as_of must be one date: the last that the file covers.")
     given = pd.Series([as_of], dtype=object)
-    end = _reading(given, "as_of", dates) or read_dates(given, "as_of", dates or order)
+    end = _read_or_none(given, "as_of", dates) or read_dates(given, "as_of", dates or order)
     if end.length == "day":
         return end.days[0]
     return (end.days[0].astype("M8[M]") + MONTHS_IN[end.length] * MONTH).astype("M8[D]") - DAY

@@ -1,4 +1,7 @@
-"""How long each loan was watched, and how the watching ended."""
+"""Reading survival data: each loan's duration, its status at the end, and its age at entry.
+
+An open loan is censored. Default and repayment (prepayment) are competing risks.
+"""
 
 import numpy as np
 import pandas as pd
@@ -6,7 +9,6 @@ import pandas as pd
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
-from .._inputs.arrays import repeated
 from .._inputs.categories import distinct_values
 from .._inputs.checks import Array, Column
 from .._inputs.names import folded
@@ -14,7 +16,7 @@ from .._inputs.names import folded
 STATUSES = ("default", "repaid", "open")
 DEFAULT, REPAID, OPEN = range(3)
 #: More than a century of days. Larger numbers are dates or amounts.
-LONGEST = 40_000
+MAX_DURATION = 40_000
 
 
 def read_status(status: Column, name: str = "status") -> Array:
@@ -43,27 +45,29 @@ def read_months(months: Column, name: str = "months") -> Array:
             f"{name} is negative in {(values < 0).sum():,} rows, so those loans end before they "
             "start. Correct their dates."
         )
-    if values.max() > LONGEST:
+    if values.max() > MAX_DURATION:
         raise InputError(f"{name} goes up to {values.max():,.0f}. Give each loan's age in months.")
     return values
 
 
 def whole_months(months: Column, name: str) -> Array:
+    """Durations without fractions, as integers."""
     values = read_months(months, name)
     if (values % 1).any():
-        raise InputError(f"{name} must hold whole numbers, unlike {values[values % 1 > 0][0]:g}.")
+        raise InputError(f"{name} holds {values[values % 1 > 0][0]:g}. Give whole numbers.")
     return values.astype(int)
 
 
 def read_entry(entry: Column, months: Array, status: Array, name: str = "entry") -> Array:
-    """The months that each loan had completed when the watching began: one number, or a column."""
+    """The months that each loan had completed at its entry: one number, or a column."""
     if np.ndim(entry) == 0:
         entry = np.full(len(months), check.number(entry, name, 0))
-    elif check.series(entry, name).isna().any():
-        raise InputError(f"{name} has missing values. Give 0 for a loan watched from its opening.")
-    if pd.api.types.is_bool_dtype(check.series(entry, name)):
-        raise InputError(f"{name} is True or False. Give each loan's age when the watching began.")
-    if check.series(entry, name).dtype.kind in "mM":
+    column = check.series(entry, name)
+    if column.isna().any():
+        raise InputError(f"{name} has missing values. Give 0 for a loan observed from its opening.")
+    if pd.api.types.is_bool_dtype(column):
+        raise InputError(f"{name} is True or False. Give each loan's age in months at its entry.")
+    if column.dtype.kind in "mM":
         raise InputError(f"{name} must count months. vintages() counts them from dates.")
     ages = per_loan.amounts(entry, name)
     if (ages % 1).any() and not (months % 1).any():
@@ -71,23 +75,23 @@ def read_entry(entry: Column, months: Array, status: Array, name: str = "entry")
             f"{name} has fractions, but the loans' months are whole. Round it up, and leave out "
             "the loans that ended by then."
         )
-    is_unseen = (ages > months) | ((ages == months) & (ages > 0) & (status != OPEN))
-    if is_unseen.any():
-        at = is_unseen.argmax()
+    is_too_early = (ages > months) | ((ages == months) & (ages > 0) & (status != OPEN))
+    if is_too_early.any():
+        at = is_too_early.argmax()
         raise InputError(
-            f"{is_unseen.sum():,} loans end before they are watched, such as one with {name} "
+            f"{is_too_early.sum():,} loans end before they are watched, such as one with {name} "
             f"{ages[at]:g} that ends in month {months[at]:g}. Count both from the loan's opening, "
-            f"with {name} as the months completed before the watching began, and leave out the "
-            "loans that ended by then."
+            f"with {name} as the months completed before the records began, and leave out "
+            "the loans that ended by then."
         )
     return ages
 
 
 def horizons(given: object, name: str, per_loan_cure: str) -> Array:
-    """One number of periods, or several. Repeats are a sign of one term for each loan."""
+    """One number of periods, or several. Repeated values suggest one term for each loan."""
     values = given if pd.api.types.is_list_like(given) else [given]
     counts = [check.count(value, name, 0) for value in values]  # type: ignore[attr-defined]
-    if not counts or max(counts) > LONGEST:
+    if not counts or max(counts) > MAX_DURATION:
         raise InputError(f"{name}={given!r} cannot be used. Give a number of periods, or a list.")
     if len(set(counts)) < len(counts):
         warn(
@@ -98,7 +102,7 @@ def horizons(given: object, name: str, per_loan_cure: str) -> Array:
 
 
 def loan_numbers(loan: pd.Series, weight: Array, name: str) -> Array:
-    """Each row's loan, numbered from 0. All of a loan's rows must stand for as many loans."""
+    """Each row's loan, numbered from 0. All of a loan's rows must have the same weight."""
     check.complete(loan, name)
     number = pd.factorize(loan)[0]
     if (pd.Series(weight).groupby(number).nunique() > 1).any():
@@ -112,65 +116,6 @@ def refuse_repeats(loan: pd.Series, period: Array, shown: pd.Series, cure: str) 
     if twice.any():
         at = twice.argmax()
         raise InputError(
-            f"Loan {listing([loan.iloc[at]])} is there twice in one period ({shown.name} "
+            f"Loan {listing([loan.iloc[at]])} appears twice in one period ({shown.name} "
             f"{shown.iloc[at]}), and {twice.sum():,} rows are repeats in all. {cure}"
         )
-
-
-def loan_months(
-    data: pd.DataFrame, *, months: str = "months", status: str = "status", entry: str | None = None
-) -> pd.DataFrame:
-    """Give each loan a row for every month that it was at risk, as :func:`hazard_logit` needs.
-
-    The rows keep the loan's other columns, a column of weights among them. In the place of
-    ``months`` and ``status``, which tell the future, they get four: ``loan``, the loan's row label;
-    ``month``, from 1 on; and ``default`` and ``repaid``, which are 1 in the month of that event.
-    An open loan of 0 months has no row.
-
-    ``entry`` names a column with the months that each loan had completed when it was bought, or
-    when the records began. Its rows then start with the next month, as in :func:`default_curve`.
-
-    Examples
-    --------
-    >>> import creditlib as cl
-    >>> import pandas as pd
-    >>> loans = pd.DataFrame({"months": [2, 1], "status": ["default", "open"]}, ["A", "B"])
-    >>> cl.loan_months(loans)
-      loan  month  default  repaid
-    0    A      1        0       0
-    1    A      2        1       0
-    2    B      1        0       0
-    """
-    data = check.frame(data)
-    length = whole_months(check.column(data, months), months)
-    ending = read_status(check.column(data, status), status)
-    rest = data.drop(columns=[months, status])
-    if taken := [name for name in ("loan", "month", "default", "repaid") if name in rest]:
-        raise InputError(f"data already has {listing(taken)}. Rename or drop those columns.")
-    if not data.index.is_unique:
-        raise InputError("The row labels name the loans, and some repeat. Use .reset_index().")
-    if ((length == 0) & (ending != OPEN)).any():
-        raise InputError(f"Some loans close in month 0. Count the first of the {months} as 1.")
-
-    unseen = np.zeros(len(data), int)
-    if entry is not None:
-        if np.ndim(entry):
-            raise InputError('entry must name a column of data, as in entry="age_when_bought".')
-        unseen = read_entry(check.column(data, entry), length, ending, entry).astype(int)
-    elif (rest.loc[:, rest.columns == "entry"].select_dtypes("number") > 0).any(axis=None):
-        warn(
-            "data has a column 'entry', but every loan gets rows from its opening. If it holds the "
-            'ages at which the watching began, pass entry="entry", or the hazards are too low.'
-        )
-
-    row = repeated(length - unseen)
-    months_left = (length - unseen).cumsum()[row] - np.arange(len(row)) - 1
-    month = length[row] - months_left
-    is_last = month == length[row]
-    added = {
-        "loan": data.index.to_flat_index()[row],
-        "month": month,
-        "default": (is_last & (ending[row] == DEFAULT)).astype(int),
-        "repaid": (is_last & (ending[row] == REPAID)).astype(int),
-    }
-    return pd.concat([pd.DataFrame(added), rest.iloc[row].reset_index(drop=True)], axis=1)

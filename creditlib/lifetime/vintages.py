@@ -1,4 +1,4 @@
-"""Dated loans, compared at the same age."""
+"""Vintage analysis: loans grouped by their opening date, and compared at the same age."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -14,9 +14,11 @@ from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
 from .._inputs.periods import periods
 from .._inputs.weights import whole
 from .._results import Result
+from .curve.aalen_johansen import cumulative_incidence
+from .curve.risk_set import sum_between
 from .dates import last_day, last_whole_month, read_together
 from .durations import OPEN, STATUSES, read_status, whole_months
-from .left_truncation import first_gap, sum_between, warn_if_endings_are_missing
+from .left_truncation import first_unobserved_span, warn_if_truncated
 from .weights import counts_and_amounts
 
 
@@ -25,8 +27,8 @@ class Window(Result):
     """The result of :meth:`Vintages.within`.
 
     ``default`` is 1 for each loan that defaulted within ``months``, 0 for each that did not, and
-    missing for the ``too_young`` loans that were opened too late to tell. It is also missing
-    for the loans that were not watched from their opening.
+    missing for the ``too_young`` loans that were opened too late to know. It is also missing
+    for the loans that were not observed from their opening.
     """
 
     months: int
@@ -57,16 +59,26 @@ class Vintages(Result):
     table: pd.DataFrame
     loans: pd.DataFrame
     _weight: Array
-    _on_book: pd.Series
+    _is_kept: pd.Series
     _as_of: str
     _remarks: tuple[str, ...] = ()
 
     def within(self, months: int) -> Window:
-        """Each loan's outcome within so many months, for a scorecard.
+        """Each loan's outcome within a performance window, for a scorecard.
 
         A loan that was repaid in the window, or defaulted after it, is good. A loan that was opened
-        too late is left out even if it has already ended: to keep those would be to choose loans by
-        their outcome. So is a loan that entered late, since only survivors could do so.
+        too late is left out even if it has already ended: keeping such loans would select loans by
+        their outcome. A loan that entered late is left out too, since only survivors could enter.
+
+        Parameters
+        ----------
+        months
+            The length of the window.
+
+        Returns
+        -------
+        Window
+            Its ``default`` is 1, 0 or missing for each row that was given to :func:`vintages`.
         """
         months, loans = check.count(months, "months"), self.loans
         is_bad = ((loans.status == "default") & (loans.months <= months)).to_numpy()
@@ -91,9 +103,9 @@ class Vintages(Result):
         if "entry" in loans:
             kinds["old enough, but entered late"] = is_old & ~is_known
         counts = {kind: whole(self._weight @ rows) for kind, rows in kinds.items()}
-        default = np.full(len(self._on_book), np.nan)
-        default[self._on_book.to_numpy()] = np.where(is_known, is_bad, np.nan)
-        outcome = pd.Series(default, self._on_book.index, name="default")
+        default = np.full(len(self._is_kept), np.nan)
+        default[self._is_kept.to_numpy()] = np.where(is_known, is_bad, np.nan)
+        outcome = pd.Series(default, self._is_kept.index, name="default")
         return Window(months, outcome, counts["too young"], counts)
 
     def summary(self) -> pd.DataFrame:
@@ -119,12 +131,12 @@ class Vintages(Result):
 
 
 def _entries(loans: pd.DataFrame) -> Array:
-    """The months that each loan had completed when the watching began."""
+    """The months that each loan had completed at its entry."""
     return loans["entry"].to_numpy() if "entry" in loans else np.zeros(len(loans), int)
 
 
 def _sizes(loans: pd.DataFrame, weight: Array) -> Array:
-    """What each row counts for in a rate: its number of loans, or their amount."""
+    """The weight of each row in a rate: its number of loans, or their amount."""
     return weight * loans["amount"].to_numpy() if "amount" in loans else weight
 
 
@@ -138,7 +150,7 @@ def _refuse_contradictions(start: Dates, end: Dates, status: Array, labels: pd.I
         "have defaulted or been repaid, but have no closing date. Fill it in": (
             (status != OPEN) & ~end.known
         ),
-        "are open, but have a closing date. If it is only planned, make it missing": (
+        "are open, but have a closing date. If that date is only planned, remove it": (
             (status == OPEN) & end.known
         ),
     }
@@ -153,7 +165,7 @@ def _entry_ages(entry: Column, date: Dates | None, start: Dates, end: Dates) -> 
     opened = start.days.astype("M8[M]")
     if date is None:
         if pd.api.types.is_bool_dtype(entry):
-            raise InputError("entry is True or False. Give the date on which the watching began.")
+            raise InputError("entry is True or False. Give the date on which the records began.")
         ages = whole_months(check.series(entry, "entry").fillna(0), "entry")
     else:
         since_opening = (date.days.astype("M8[M]") - opened).astype(int)
@@ -166,60 +178,57 @@ def _entry_ages(entry: Column, date: Dates | None, start: Dates, end: Dates) -> 
     return ages
 
 
-def _without_unwatched(on_book: Array, entry: Array, months: Array, has_ended: Array) -> Array:
+def _without_unobserved(is_kept: Array, entry: Array, months: Array, has_ended: Array) -> Array:
     """Leave out the loans that ended in the month of their entry, or entered after the last."""
-    is_unwatched = on_book & ((entry > months) | ((entry == months) & has_ended))
-    if not (on_book & (months > entry)).any():
+    is_unobserved = is_kept & ((entry > months) | ((entry == months) & has_ended))
+    if not (is_kept & (months > entry)).any():
         raise InputError("No loan was watched for a whole month after its entry. Check entry.")
-    if is_unwatched.any():
+    if is_unobserved.any():
         warn(
-            f"{is_unwatched.sum():,} loans ended in the month of their entry, or entered after "
+            f"{is_unobserved.sum():,} loans ended in the month of their entry, or entered after "
             "as_of, and are left out. Only whole months after the entry count. If the month of "
-            "entry was watched in full, give the last day of the month before it."
+            "entry was observed in full, give the last day of the month before it."
         )
-    return np.asarray(on_book & ~is_unwatched)
+    return np.asarray(is_kept & ~is_unobserved)
 
 
-def _with_late_entry(members: pd.DataFrame, size: Array, ages: int) -> Array:
-    """A vintage's share of defaults by Aalen and Johansen, up to the first age that nobody saw."""
+def _truncated_incidence(members: pd.DataFrame, size: Array, ages: int) -> Array:
+    """A vintage's cumulative incidence of default, up to the first age with an empty risk set."""
     entry, months = members.entry.to_numpy(), members.months.to_numpy()
-    at_risk = sum_between(entry, months, size, ages)
-    is_seen = sum_between(entry, months, 1.0 * (size > 0), ages) > 0
-    default_rate, exit_rate = (
-        np.bincount(months, size * ended, ages + 1)[1:] / np.where(is_seen, at_risk, 1)
-        for ended in (members.status == "default", members.status != "open")
-    )
-    alive = np.cumprod(np.append(1, 1 - exit_rate))[:-1]
-    share = np.cumsum(alive * default_rate)
-    if gap := first_gap(entry[size > 0], months[size > 0]):
-        share[int(gap[0]) :] = np.nan
-    return share if is_seen.any() else np.full(ages, np.nan)
+    is_observed = sum_between(entry, months, 1.0 * (size > 0), ages) > 0
+    at_risk = np.where(is_observed, sum_between(entry, months, size, ages), 1)
+    defaults = np.bincount(months, size * (members.status == "default"), ages + 1)[1:]
+    exits = np.bincount(months, size * (members.status != "open"), ages + 1)[1:]
+    incidence = cumulative_incidence(at_risk, defaults, exits)
+    if span := first_unobserved_span(entry[size > 0], months[size > 0]):
+        incidence[int(span[0]) :] = np.nan
+    return incidence if is_observed.any() else np.full(ages, np.nan)
 
 
 def _entry_notes(loans: pd.DataFrame, weight: Array) -> tuple[str, ...]:
-    """Name the vintages whose shares are missing, or rest on a small part of their loans."""
-    unseen, thin = [], []
+    """Name the vintages whose shares are missing, or are based on a small part of their loans."""
+    incomplete, sparse = [], []
     for vintage, at in loans.groupby("vintage", observed=True).indices.items():
         entry, months = _entries(loans)[at], loans.months.to_numpy()[at]
-        if first_gap(entry, months):
-            unseen.append(vintage)
+        if first_unobserved_span(entry, months):
+            incomplete.append(vintage)
         elif weight[at] @ (entry == 0) < weight[at].sum() / 2:
-            thin.append(vintage)
+            sparse.append(vintage)
     notes = [
         "A vintage with loans that entered late has no bad rate so far, and its shares are "
         "estimates. For intervals, pass the months, status and entry of .loans to default_curve()."
     ]
-    if thin:
-        notes.append(f"The first months of {listing(thin)} rest on under half of the loans.")
-    if unseen:
+    if sparse:
+        notes.append(f"The first months of {listing(sparse)} rest on under half of the loans.")
+    if incomplete:
         notes.append(
-            f"At some age no loan of {listing(unseen)} was watched, so the later shares are "
+            f"At some age no loan of {listing(incomplete)} was watched, so the later shares are "
             "missing. default_curve() can take that age from the other vintages."
         )
     return tuple(notes)
 
 
-def _triangle(loans: pd.DataFrame, weight: Array) -> pd.DataFrame:
+def _vintage_table(loans: pd.DataFrame, weight: Array) -> pd.DataFrame:
     ages = pd.RangeIndex(1, loans.age.max() + 1, name="month")
     rows, size = {}, _sizes(loans, weight)
     for vintage, at in loans.groupby("vintage", observed=True).indices.items():
@@ -227,7 +236,7 @@ def _triangle(loans: pd.DataFrame, weight: Array) -> pd.DataFrame:
         bad, total = size[at] * (members.status == "default"), size[at].sum() or np.nan
         so_far = np.bincount(members.months, bad, len(ages) + 1).cumsum()[1:] / total
         if _entries(members).any():
-            so_far = _with_late_entry(members, size[at], len(ages))
+            so_far = _truncated_incidence(members, size[at], len(ages))
         rows[vintage] = np.where(ages <= members.age.min(), so_far, np.nan)
     table = pd.DataFrame(rows, ages).T.reindex(loans.vintage.cat.categories)
     return table.rename_axis("vintage").dropna(axis=1, how="all")
@@ -250,8 +259,8 @@ def vintages(
     Ages count calendar months: a loan that is opened on any day of January is 12 months old at the
     end of the next January. One that ends in the month of its opening counts in month 1.
 
-    Without ``entry``, the vintages must be whole. There is a warning if the file seems to lack
-    over three quarters of the loans that ended before some date. A smaller loss is not seen.
+    Without ``entry``, the vintages must be complete. There is a warning if the file seems to lack
+    over three quarters of the loans that ended before some date. A smaller loss is not detected.
 
     Parameters
     ----------
@@ -262,19 +271,19 @@ def vintages(
         ``"default"``, ``"repaid"`` or ``"open"``.
     as_of
         The last day or month that the file covers. Only whole months are used. Whatever happened
-        later is set aside with a warning, so an earlier date shows the book as it looked then.
+        later is ignored, with a warning, so an earlier date shows the portfolio as it was then.
     entry
-        For delayed entry (left truncation): the date on which each loan was bought or the records
-        began, or one date for all. It may be missing for a loan that was watched from its opening.
+        For left truncation (delayed entry): the date on which each loan was bought or the records
+        began, or one date for all. It may be missing for a loan that was observed from its opening.
         A loan is at risk from the month after its entry; if it ends sooner, it is left out with a
         warning. Small numbers are read as ages in months, as in :func:`default_curve`. A vintage's
-        shares are missing from the first age at which none of its loans was watched.
+        shares are missing from the first age at which none of its loans was observed.
     period
         ``"month"``, ``"quarter"`` or ``"year"``. Unless given, it is the shortest of them that
         makes at most 24 vintages.
     dates
-        How to read dates that are in doubt, as in :func:`split`. If only one of the two columns
-        shows whether the day or the month comes first, the other is read in the same order.
+        How to read ambiguous dates, as in :func:`split`. If only one of the columns shows whether
+        the day or the month comes first, the others are read in the same order.
     weights
         How many loans each row stands for. Weights that are clearly sums of money are read as
         ``amounts``, with a warning, as in :func:`default_curve`.
@@ -282,18 +291,30 @@ def vintages(
         Each loan's amount at its opening, for bad rates by amount. For their intervals, pass
         ``loans.amount`` of the result to :func:`default_curve` as its ``amounts``.
 
+    Returns
+    -------
+    Vintages
+        Its ``table`` has the share of each vintage that had defaulted by each age, and its
+        ``loans`` have each loan's months and status. ``within`` gives the outcomes in a performance
+        window.
+
+    References
+    ----------
+    Section 10.1, "Why the youngest vintage always looks best".
+
     Examples
     --------
     >>> import creditlib as cl
     >>> opened = ["2024-01", "2024-01", "2024-02", "2024-02"]
     >>> closed = ["2024-03", None, "2024-03", None]
-    >>> book = cl.vintages(opened, closed, ["default", "open"] * 2, as_of="2024-03")
-    >>> book.table
+    >>> status = ["default", "open", "default", "open"]
+    >>> portfolio = cl.vintages(opened, closed, status, as_of="2024-03")
+    >>> portfolio.table
     month      1    2
     vintage
     2024-01  0.0  0.5
     2024-02  0.5  NaN
-    >>> book.within(2).default.tolist()
+    >>> portfolio.within(2).default.tolist()
     [1.0, 0.0, nan, nan]
     """
     sizes = per_loan.columns(entry=entry, amounts=amounts)
@@ -317,9 +338,9 @@ def vintages(
     last = last_whole_month(last_day(as_of, dates, order))
     first = start.days.astype("M8[M]")
     age = (last - first).astype(int)
-    lasted = np.maximum((end.days.astype("M8[M]") - first).astype(int), 1)
-    has_ended = end.known & (lasted <= age)
-    months = np.where(has_ended, lasted, age)
+    duration = np.maximum((end.days.astype("M8[M]") - first).astype(int), 1)
+    has_ended = end.known & (duration <= age)
+    months = np.where(has_ended, duration, age)
     counts, amount = counts_and_amounts(weights, amounts, months, ending)
     weight = np.ones(len(labels)) if counts is None else counts
     if not (age[weight > 0] > 0).any():
@@ -331,26 +352,24 @@ def vintages(
             f"are left out, and the {closed_later.sum():,} that closed later count as open."
         )
 
-    on_book = (age >= 0) & (weight > 0)
+    is_kept = (age >= 0) & (weight > 0)
     entered = np.zeros(len(labels), int)
     if entry is not None:
         entered = _entry_ages(entry, next(iter(entry_date), None), start, end)
-        on_book = _without_unwatched(on_book, entered, months, has_ended)
-    warn_if_endings_are_missing(
-        *(each[on_book] for each in (first, entered, months, has_ended, weight))
-    )
-    vintage, names = periods(start.rows(on_book), period)
+        is_kept = _without_unobserved(is_kept, entered, months, has_ended)
+    warn_if_truncated(*(each[is_kept] for each in (first, entered, months, has_ended, weight)))
+    vintage, names = periods(start.rows(is_kept), period)
     columns = {
         "vintage": pd.Categorical.from_codes(vintage, names, ordered=True),
-        "age": age[on_book],
-        "months": months[on_book],
-        "status": np.array(STATUSES)[np.where(has_ended, ending, OPEN)[on_book]],
+        "age": age[is_kept],
+        "months": months[is_kept],
+        "status": np.array(STATUSES)[np.where(has_ended, ending, OPEN)[is_kept]],
     }
     if entry is not None:
-        columns["entry"] = entered[on_book]
+        columns["entry"] = entered[is_kept]
     if amount is not None:
-        columns["amount"] = amount[on_book]
-    loans, weight = pd.DataFrame(columns, labels[on_book]), weight[on_book]
+        columns["amount"] = amount[is_kept]
+    loans, weight = pd.DataFrame(columns, labels[is_kept]), weight[is_kept]
     notes = _entry_notes(loans, weight) if _entries(loans).any() else ()
-    table = _triangle(loans, weight)
-    return Vintages(table, loans, weight, pd.Series(on_book, labels), str(last), notes)
+    table = _vintage_table(loans, weight)
+    return Vintages(table, loans, weight, pd.Series(is_kept, labels), str(last), notes)

@@ -1,7 +1,6 @@
-"""Default rates by amount, which rest on no more evidence than the number of loans."""
+"""Whether weights count loans or are amounts of money, which must not narrow an interval."""
 
 import re
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -12,7 +11,6 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .durations import DEFAULT, OPEN
-from .left_truncation import sum_between
 
 MONEY_WORDS = {"amount", "amounts", "amnt", "amt", "balance", "balances", "exposure", "principal"}
 COUNT_WORDS = {"n", "num", "number", "count", "counts", "weight", "weights"}
@@ -21,6 +19,7 @@ MANY_VALUES, LARGE = 100, 1000
 
 
 def _words(weights: Column) -> set[str]:
+    """The words in the column's name, in lower case."""
     words = re.findall("[A-Z]?[a-z]+|[A-Z]+(?![a-z])", str(getattr(weights, "name", "")))
     return {word.lower() for word in words}
 
@@ -37,11 +36,11 @@ def _are_single_loans(months: Array, status: Array) -> bool:
 
 
 def _are_amounts(weights: Column, months: Array, status: Array) -> Literal["no", "maybe", "yes"]:
-    """Whether the weights are sums of money. A name alone never settles it."""
+    """Whether the weights are sums of money. The column's name alone is never enough."""
     weight, is_default = check.numbers(weights, "weights"), status == DEFAULT
     if weight.min() < 0 or is_default.all() or not is_default.any():
         return "no"
-    # In a table of counts, and in a sample that keeps every default, the defaults weigh less.
+    # In a table of counts, or a sample that keeps every default, defaults have smaller weights.
     of_defaults, of_others = weight[is_default].mean(), weight[~is_default].mean()
     size = of_defaults if of_defaults >= of_others / 2 else 0
     values, is_named_as_count = len(np.unique(weight)), bool(_words(weights) & COUNT_WORDS)
@@ -65,14 +64,14 @@ def counts_and_amounts(
         answer = _are_amounts(weights, months, status)
         if answer == "yes":
             warn(
-                "weights look like amounts of money, and are read as such: each row is one loan. "
-                "Pass them as amounts=. If they do count loans, pass amounts=1 as well."
+                "weights look like amounts of money, so each row is read as one loan of that "
+                "amount. Pass them as amounts=. If they are counts of loans, also pass amounts=1."
             )
             weights, amounts = None, weights
         elif answer == "maybe":
             warn(
                 "weights are read as counts of loans. If they are amounts of money, the intervals "
-                "are too narrow: pass them as amounts=. If they are counts, pass amounts=1 as well."
+                "are too narrow: pass them as amounts=. If they are counts, also pass amounts=1."
             )
     weight = check.weights(weights)
     if amounts is None:
@@ -93,58 +92,3 @@ def warn_if_moves_by_amount(weights: Column | None, start: Array, end: Array) ->
             "weights look like amounts of money. If so, the matrix has the shares by amount, but "
             "its intervals are far too narrow. For intervals by number, leave weights= out."
         )
-
-
-@dataclass(frozen=True, eq=False)
-class Sizes:
-    """Each loan's first and last row of a curve, its status, and its squared amount."""
-
-    first: Array
-    last: Array
-    status: Array
-    square: Array
-    largest: float
-
-
-def variance_by_amount(
-    at_risk: Array, sums: Array, event: int, exit_statuses: list[int], loans: Sizes
-) -> Array:
-    """For each month t, the variance of the share F(t) of the amount that has met an event.
-
-    It is the sum over the loans of (amount * influence)^2, where a loan's influence is the
-    derivative of F(t) by its amount. That has the form a + b F(t), in which a and b depend only
-    on the loan's first and last month, and on how it ended. With amounts of 1 this is the delta
-    method. ``sums`` has, for each status, the amount that was last seen in each month.
-    """
-    events, exits, rows = sums[event], sums[exit_statuses].sum(axis=0), len(at_risk)
-    alive = np.cumprod(np.append(1, 1 - exits / at_risk))[:-1]  # at the start of each month
-    share = np.cumsum(alive * events / at_risk)
-    stayers = at_risk - exits
-    per_stayer = np.divide(1, stayers, out=np.zeros(len(share)), where=stayers > 1e-9 * at_risk)
-
-    # The influence of a loan that stays through each month, and what an exit or an event adds.
-    b_stay = np.cumsum(per_stayer * exits / at_risk)
-    a_stay = -np.cumsum(alive * events / at_risk**2 + share * per_stayer * exits / at_risk)
-    b_exit = b_stay - per_stayer
-    a_exit = a_stay + share * per_stayer
-    a_event = a_exit + alive / at_risk
-
-    # The months before a loan's entry are no part of its influence.
-    a_unseen, b_unseen = np.append(0, a_stay)[loans.first], np.append(0, b_stay)[loans.first]
-    endings = [loans.status == event, np.isin(loans.status, exit_statuses)]
-    a_end = np.select(endings, [a_event[loans.last], a_exit[loans.last]], a_stay[loans.last])
-    b_end = np.where(endings[1], b_exit[loans.last], b_stay[loans.last])
-
-    def sum_of_squares(first: Array, stop: Array, a: Array, b: Array, common: Array) -> Array:
-        """For each t, the sum of (amount (common(t) + a + b F(t)))^2 over the loans in range."""
-        ones, of_a, of_b, of_aa, of_ab, of_bb = (
-            sum_between(first, stop, loans.square * term, rows)
-            for term in (1, a, b, a * a, a * b, b * b)
-        )
-        own = of_aa + 2 * share * of_ab + share**2 * of_bb
-        return np.asarray(common**2 * ones + 2 * common * (of_a + share * of_b) + own)
-
-    running = sum_of_squares(loans.first, loans.last, -a_unseen, -b_unseen, a_stay + b_stay * share)
-    never = np.full(len(loans.last), rows)
-    ended = sum_of_squares(loans.last, never, a_end - a_unseen, b_end - b_unseen, np.zeros(rows))
-    return np.maximum(running + ended, 0)

@@ -9,8 +9,8 @@ from ...capital.irb import risk_weight
 from ...capital.vasicek import vasicek
 from ...learners.discriminant import discriminant
 from ...lifetime.curve.fitting import default_curve
-from ...lifetime.durations import loan_months
 from ...lifetime.hazard.logit import hazard_logit
+from ...lifetime.hazard.panel import loan_months
 from ...quality.discrimination import discrimination
 from .assignment import Assignment, Question, Tables
 

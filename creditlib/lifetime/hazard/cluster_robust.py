@@ -1,4 +1,4 @@
-"""Standard errors of a hazard logit whose rows are not independent."""
+"""Cluster-robust covariance matrices of a logit: the sandwich and the cluster jackknife."""
 
 from dataclasses import dataclass
 
@@ -27,25 +27,25 @@ class Rows:
     cov: Array
 
 
-def totals(values: Array, group: Array) -> Array:
+def group_sums(values: Array, group: Array) -> Array:
     """The sums of the rows of a table, by group."""
     return pd.DataFrame(values).groupby(group).sum().to_numpy(copy=True)
 
 
 def at_least(cov: Array, floor: Array) -> Array:
     """``cov`` with the same correlations, and with no variance below that of ``floor``."""
-    stretch = np.sqrt(np.maximum(np.diag(floor) / np.diag(cov), 1))
-    return np.asarray(cov * np.outer(stretch, stretch))
+    scale = np.sqrt(np.maximum(np.diag(floor) / np.diag(cov), 1))
+    return np.asarray(cov * np.outer(scale, scale))
 
 
-def by_loan(rows: Rows, loan: Array) -> Array:
+def sandwich(rows: Rows, loan: Array) -> Array:
     """The sandwich, in which the scores of a loan's months are added up before they are squared."""
     copies = pd.Series(rows.weight).groupby(loan).first().to_numpy()
-    scores = totals(rows.x * rows.residual[:, None], loan)
+    scores = group_sums(rows.x * rows.residual[:, None], loan)
     meat = (scores.T / copies) @ scores
-    sandwich = copies.sum() / (copies.sum() - 1) * rows.cov @ meat @ rows.cov
-    # An error that rests on a few loans comes out too small, so the ordinary one is its floor.
-    return at_least(sandwich, rows.cov)
+    robust = copies.sum() / (copies.sum() - 1) * rows.cov @ meat @ rows.cov
+    # An error that depends on a few loans is too small, so the ordinary one is its minimum.
+    return at_least(robust, rows.cov)
 
 
 def jackknife(rows: Rows, cluster: Array) -> Array:
@@ -58,18 +58,20 @@ def jackknife(rows: Rows, cluster: Array) -> Array:
     se = np.sqrt(np.diag(rows.cov))
     root = se[:, None] * np.linalg.cholesky(rows.cov / np.outer(se, se))
     z = rows.x @ root  # in these terms, H is the identity matrix
-    steps = totals(z * rows.residual[:, None], cluster)
+    steps = group_sums(z * rows.residual[:, None], cluster)
     leverage = np.bincount(cluster, rows.variance * (z**2).sum(axis=1))
 
-    is_lost = np.zeros(len(se), bool)
+    is_unidentified = np.zeros(len(se), bool)
     for large in np.flatnonzero(leverage > SMALL_LEVERAGE):
         own = np.flatnonzero(cluster == large)
         shares, directions = np.linalg.eigh((z[own].T * rows.variance[own]) @ z[own])
-        is_left = shares < 1 - 1e-5
-        is_lost |= (np.abs(root @ directions[:, ~is_left]) > 1e-4 * se[:, None]).any(axis=1)
-        left = directions[:, is_left]
-        steps[large] = left @ (steps[large] @ left / (1 - shares[is_left]))
-    changes = np.where(is_lost, np.nan, steps @ root.T)
+        is_identified = shares < 1 - 1e-5
+        is_unidentified |= (np.abs(root @ directions[:, ~is_identified]) > 1e-4 * se[:, None]).any(
+            axis=1
+        )
+        left = directions[:, is_identified]
+        steps[large] = left @ (steps[large] @ left / (1 - shares[is_identified]))
+    changes = np.where(is_unidentified, np.nan, steps @ root.T)
     return np.asarray(changes.T @ changes)
 
 
@@ -79,5 +81,5 @@ def effective_clusters(rows: Rows, cluster: Array) -> Array:
     With v the clusters' parts of its ordinary variance, that is (sum v)^2 / sum v^2 (Carter,
     Schnepel and Steigerwald 2017).
     """
-    parts = totals(rows.variance[:, None] * (rows.x @ rows.cov) ** 2, cluster)
+    parts = group_sums(rows.variance[:, None] * (rows.x @ rows.cov) ** 2, cluster)
     return np.asarray(parts.sum(axis=0) ** 2 / (parts**2).sum(axis=0))

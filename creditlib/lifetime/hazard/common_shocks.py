@@ -1,4 +1,4 @@
-"""Shocks that all loans share in a calendar period: whether there are any, and what they cost.
+"""Shocks that all loans share in a calendar period: a test, and covariances that include them.
 
 A shock u(t) is added to the log-odds of every row of period t. To first order, the periods' sums
 of residuals then have the covariance C + C Cov(u) C, where C is what it would be without shocks.
@@ -11,16 +11,16 @@ import pandas as pd
 
 from ..._distributions import chi_square_tail
 from ..._inputs.checks import Array
-from .cluster_robust import Rows, totals
+from .cluster_robust import Rows, group_sums
 
 #: A column with more values than this is not read as one value for each period.
 MOST_PERIODS = 1000
 #: The standard deviations of the shocks that are tried, and their correlations from one period to
 #: the next. The correlations lie closer together near 1, where they matter most.
-SIZES = np.geomspace(0.002, 1, 50)
-PERSISTENCES = np.sin(np.linspace(0, np.pi / 2, 8, endpoint=False))
-#: More waves would give narrower intervals, but shocks that last for years hardly show in them.
-WAVES = 3
+SHOCK_SDS = np.geomspace(0.002, 1, 50)
+AUTOCORRELATIONS = np.sin(np.linspace(0, np.pi / 2, 8, endpoint=False))
+#: More cosines would give narrower intervals, but would miss shocks that last for years.
+COSINES = 3
 
 
 def calendar_periods(cluster: Array, loan: Array, age: Array) -> Array | None:
@@ -45,57 +45,57 @@ def calendar_periods(cluster: Array, loan: Array, age: Array) -> Array | None:
 
 def _by_period(rows: Rows, period: Array) -> tuple[Array, Array, Array]:
     """The sums of residuals, their covariance C, and how a shock moves each coefficient."""
-    information = totals(rows.x * rows.variance[:, None], period)
+    information = group_sums(rows.x * rows.variance[:, None], period)
     effects = information @ rows.cov
-    by_chance = np.diag(np.bincount(period, rows.variance)) - effects @ information.T
-    return np.bincount(period, rows.residual), by_chance, effects
+    null_cov = np.diag(np.bincount(period, rows.variance)) - effects @ information.T
+    return np.bincount(period, rows.residual), null_cov, effects
 
 
 def shock_p_value(rows: Rows, period: Array, cluster: Array | None) -> float:
     """Test that there are no shocks, by the sum of the periods' squared sums of residuals.
 
-    Its law is taken to be the multiple of a chi-square law that has the same mean and variance.
+    Its distribution is approximated by the scaled chi-square with the same mean and variance.
     Loans of one ``cluster`` may default in the same period without any shock.
     """
-    sums, by_chance, _ = _by_period(rows, period)
-    mean = np.trace(by_chance)
+    sums, null_cov, _ = _by_period(rows, period)
+    mean = np.trace(null_cov)
     if mean < 1e-6 * rows.variance.sum():  # the formula has a coefficient for each period
         return 1.0
-    variance = 2 * (by_chance**2).sum() + mean  # the last term is for counts that are small
-    together = 1.0
+    variance = 2 * (null_cov**2).sum() + mean  # the last term is for counts that are small
+    design_effect = 1.0
     if cluster is not None:
         cells = pd.factorize(cluster * (period.max() + 1) + period)[0]
-        together = (np.bincount(cells, rows.residual) ** 2).sum() / (rows.residual**2).sum()
+        design_effect = (np.bincount(cells, rows.residual) ** 2).sum() / (rows.residual**2).sum()
     scale = variance / (2 * mean)
-    return float(chi_square_tail(sums @ sums / max(together, 1) / scale, mean / scale))
+    return float(chi_square_tail(sums @ sums / max(design_effect, 1) / scale, mean / scale))
 
 
-def with_lasting_shocks(rows: Rows, period: Array) -> tuple[Array, Array]:
+def ar1_covariance(rows: Rows, period: Array) -> tuple[Array, Array]:
     """The coefficients' covariance and degrees of freedom, if the shocks are an AR(1) process.
 
-    A few years of data cannot tell the shocks' size and persistence exactly. So the covariance is
+    A few years of data cannot determine the shocks' size and autocorrelation. So the covariance is
     averaged over both, weighted by the likelihood of the residuals. The more a variance differs
     among the likely values, the fewer are its degrees of freedom.
     """
-    sums, by_chance, effects = _by_period(rows, period)
-    strength, directions = np.linalg.eigh(by_chance)
-    is_free = strength > 1e-9 * rows.variance.sum()  # the fit has forced the other sums to 0
-    strength, directions = strength[is_free], directions[:, is_free]
-    standardised = sums @ directions / np.sqrt(strength)
-    loadings = directions * np.sqrt(strength)
+    sums, null_cov, effects = _by_period(rows, period)
+    eigenvalues, eigenvectors = np.linalg.eigh(null_cov)
+    is_free = eigenvalues > 1e-9 * rows.variance.sum()  # the fit has forced the other sums to 0
+    eigenvalues, eigenvectors = eigenvalues[is_free], eigenvectors[:, is_free]
+    standardised = sums @ eigenvectors / np.sqrt(eigenvalues)
+    loadings = eigenvectors * np.sqrt(eigenvalues)
     lags = np.abs(np.subtract.outer(np.arange(len(sums)), np.arange(len(sums))))
 
     log_likelihoods, covs = [], []
-    for persistence in PERSISTENCES:
-        correlation = persistence**lags
+    for autocorrelation in AUTOCORRELATIONS:
+        correlation = autocorrelation**lags
         of_shocks, axes = np.linalg.eigh(loadings.T @ correlation @ loadings)
-        variances = 1 + np.outer(SIZES**2, of_shocks)
+        variances = 1 + np.outer(SHOCK_SDS**2, of_shocks)
         deviances = np.log(variances) + (standardised @ axes) ** 2 / variances
         log_likelihoods.append(-deviances.sum(axis=1) / 2)
-        covs.append(rows.cov + np.multiply.outer(SIZES**2, effects.T @ correlation @ effects))
+        covs.append(rows.cov + np.multiply.outer(SHOCK_SDS**2, effects.T @ correlation @ effects))
 
-    # The factor SIZES makes all sizes equally likely beforehand, although the grid is geometric.
-    weight = (SIZES * np.exp(log_likelihoods - np.max(log_likelihoods))).ravel()
+    # The factor SHOCK_SDS gives a uniform prior on the sizes, although the grid is geometric.
+    weight = (SHOCK_SDS * np.exp(log_likelihoods - np.max(log_likelihoods))).ravel()
     cov = np.concatenate(covs)
     log_variance = np.log(np.diagonal(cov, axis1=1, axis2=2))
     centre = np.average(log_variance, axis=0, weights=weight)
@@ -106,14 +106,14 @@ def with_lasting_shocks(rows: Rows, period: Array) -> tuple[Array, Array]:
     return mean * np.outer(to_geometric_mean, to_geometric_mean), df
 
 
-def from_slow_waves(rows: Rows, period: Array) -> tuple[Array, Array]:
-    """The coefficients' covariance and degrees of freedom, from the slowest waves in the scores.
+def cosine_covariance(rows: Rows, period: Array) -> tuple[Array, Array]:
+    """The coefficients' covariance and degrees of freedom, from the scores' lowest frequencies.
 
     This equal-weighted cosine estimator needs no model of the shocks. So it also allows for those
     that last in one region only, or that change a slope.
     """
-    influence = totals(rows.x * rows.residual[:, None], period) @ rows.cov
+    influence = group_sums(rows.x * rows.residual[:, None], period) @ rows.cov
     time = (np.arange(len(influence)) + 0.5) / len(influence)
-    waves = np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(1, WAVES + 1), time))
-    amplitudes = waves @ influence
-    return amplitudes.T @ amplitudes / WAVES, np.full(len(rows.cov), float(WAVES))
+    cosines = np.sqrt(2) * np.cos(np.pi * np.outer(np.arange(1, COSINES + 1), time))
+    amplitudes = cosines @ influence
+    return amplitudes.T @ amplitudes / COSINES, np.full(len(rows.cov), float(COSINES))

@@ -1,7 +1,7 @@
 """A logit for default in one month, and the PDs over many months that follow from it."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -31,7 +31,7 @@ from .standard_errors import (
 
 #: With fewer events than this for each coefficient, clustered errors are too small.
 EVENTS_PER_TERM = 10
-#: Nobody asks for more horizons than this, unless they are sorted.
+#: More unsorted values than this are read as one term for each loan, and not as horizons.
 MOST_HORIZONS = 60
 
 
@@ -46,22 +46,30 @@ class HazardLogit(IndexModel):
     month: str
     _ages: tuple[int, int]
     _counts: tuple[float, float, float]
-    _changing: tuple[str, ...]
-    _weighted: bool
+    _time_varying: tuple[str, ...]
+    #: Whether some loans of the training data stood for more or less than one.
+    weighted: bool = field(default=False, kw_only=True)
     _df: Array | None = None
     _remarks: tuple[str, ...] = (INDEPENDENT,)
 
-    @property
-    def weighted(self) -> bool:
-        """Whether some loans of the training data stood for more or less than one."""
-        return self._weighted
-
     def confint(self, level: float = 0.95) -> pd.DataFrame:
-        """Confidence intervals for the coefficients: normal, or Student's t with ``cluster``."""
+        """Confidence intervals for the coefficients: normal, or Student's t with ``cluster``.
+
+        Parameters
+        ----------
+        level
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each coefficient, with its ``estimate`` and the limits ``lower`` and
+            ``upper``.
+        """
         if self._df is None:
             return super().confint(level)
-        reach = -stdtrit(self._df, check.tail(level)) * self.bse
-        lower, upper = self.params - reach, self.params + reach
+        half_width = -stdtrit(self._df, check.tail(level)) * self.bse
+        lower, upper = self.params - half_width, self.params + half_width
         return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
 
     def summary(self) -> pd.DataFrame:
@@ -92,19 +100,20 @@ class HazardLogit(IndexModel):
             if first < youngest or last > oldest:
                 warn(
                     f"The forecast covers months {first} to {last}, but the model has seen only "
-                    f"{youngest} to {oldest}. Beyond those, the hazard is the formula's guess."
+                    f"{youngest} to {oldest}. Outside that range, the hazard is extrapolated. Ask "
+                    "for fewer months, or check that the formula is plausible there."
                 )
-        if frozen := [name for name in self._changing if name not in scenario]:
+        if constant := [name for name in self._time_varying if name not in scenario]:
             warn(
-                f"{listing(frozen)} changed from month to month in training, and is held still in "
-                "this forecast. Give its path in scenario= or, if it is computed from the age, "
-                "compute it in the formula."
+                f"{listing(constant)} changed from month to month in training, but is constant in "
+                "this forecast. Give its future values in scenario=. If it is computed from the "
+                "age, compute it in the formula."
             )
         for name, known in self._design.ranges.items():
             source = scenario if name in scenario else data
             if name != self.month and len(source) and name not in self.categorical:
                 values = check.numbers(check.column(source, name), name)
-                if name in scenario:  # which may well be untypical, so only its range is judged
+                if name in scenario:  # it may be untypical, so only its range is checked
                     values = np.array([values.min(), values.max()])
                 known.warn_if_unlike(values, name)
 
@@ -127,12 +136,12 @@ class HazardLogit(IndexModel):
         repayment: Any,
         scenario: pd.DataFrame | None = None,
     ) -> Any:
-        """Each loan's chance of default within the next so many months.
+        """Each loan's cumulative PD: its probability of default within the next so many months.
 
-        With h the hazard of default and r that of repayment::
+        With h the hazard of default, r that of repayment, and A the probability of survival::
 
-            alive(t) = alive(t - 1) (1 - h(t)) (1 - r(t))
-            PD(t)    = PD(t - 1) + alive(t - 1) h(t)
+            A(t)  = A(t - 1) (1 - h(t)) (1 - r(t))
+            PD(t) = PD(t - 1) + A(t - 1) h(t)
 
         Ask for no more months than a loan has left. For each loan's lifetime PD, give the column of
         its remaining terms, as in ``model.default_probability(data, data.months_left, ...)``.
@@ -143,17 +152,23 @@ class HazardLogit(IndexModel):
             One row per loan. If the hazard depends on age, the model's column of ages gives the
             months that each loan has completed, and is 0 for a new one.
         months
-            One horizon for all loans, or a column of ``data`` with one for each loan: both give a
-            Series. A list of different horizons gives a table, with a column for each. Other values
-            that are as many as the loans are read as one for each loan if some repeat, or if they
-            are over 60 and not sorted.
+            One horizon for all loans, a list of different horizons, or a column of ``data`` with
+            one for each loan. Other values that are as many as the loans are read as one for each
+            loan if some repeat, or if there are over 60 and they are not sorted.
         repayment
-            The chance that a loan is repaid in a month in which it does not default: a number, one
-            for each loan, or a :func:`hazard_logit` for repayment, fitted to the rows without a
-            default. 0 gives the PD in a world where nobody repays early, which is higher.
+            The prepayment hazard, which is the probability that a loan is repaid in a month in
+            which it does not default: a number, one for each loan, or a :func:`hazard_logit` for
+            repayment, fitted to the rows without a default. 0 gives the PD if no loan is repaid
+            early, which is higher.
         scenario
-            A row for each coming month, with the columns that change, such as the economy's. All
-            other columns stay as they are in ``data``, with a warning if they changed in training.
+            A row for each coming month, with the columns that change, such as macroeconomic
+            variables. All other columns stay as they are in ``data``, with a warning if they
+            changed in training.
+
+        Returns
+        -------
+        pandas.Series or pandas.DataFrame
+            Each loan's PD. A list of horizons gives a table, with a column for each.
         """
         data = check.frame(data)
         if one_each := _is_one_for_each_loan(data, months):
@@ -168,20 +183,20 @@ class HazardLogit(IndexModel):
         if isinstance(repayment, HazardLogit):
             if repayment.outcome == self.outcome:
                 raise InputError(
-                    f"repayment is a model of {self.outcome!r} too. Fit it to 'repaid'."
+                    f"repayment is also a model of {self.outcome!r}. Fit it to 'repaid'."
                 )
-            repays = repayment._hazards(data, path, term)
+            prepayment = repayment._hazards(data, path, term)
         else:
             check.aligned(data=data.index.to_series(), **per_loan.columns(repayment=repayment))
-            repays = per_loan.shares(repayment, "repayment").reshape(-1, 1)
+            prepayment = per_loan.shares(repayment, "repayment").reshape(-1, 1)
         at_start = np.ones((len(data), 1))
-        alive = np.cumprod(np.hstack([at_start, (1 - hazard) * (1 - repays)]), axis=1)
-        defaulted = np.cumsum(np.hstack([0 * at_start, alive[:, :-1] * hazard]), axis=1)
-        defaulted = np.minimum(defaulted, 1)
+        survival = np.cumprod(np.hstack([at_start, (1 - hazard) * (1 - prepayment)]), axis=1)
+        incidence = np.cumsum(np.hstack([0 * at_start, survival[:, :-1] * hazard]), axis=1)
+        incidence = np.minimum(incidence, 1)
 
         if one_each or not pd.api.types.is_list_like(months):
-            return pd.Series(defaulted[:, -1], data.index, name="pd")
-        return pd.DataFrame(defaulted[:, asked], data.index, pd.Index(asked, name="months"))
+            return pd.Series(incidence[:, -1], data.index, name="pd")
+        return pd.DataFrame(incidence[:, asked], data.index, pd.Index(asked, name="months"))
 
     def _title(self) -> str:
         loans, months, events = self._counts
@@ -223,9 +238,9 @@ def _read_scenario(scenario: Any, months: int, models: list[HazardLogit]) -> pd.
         return pd.DataFrame(index=range(months))
     scenario = check.frame(scenario, "scenario")
     used = {name for model in models for name in model.variables if name != model.month}
-    if idle := [name for name in scenario if name not in used]:
+    if unused := [name for name in scenario if name not in used]:
         raise InputError(
-            f"scenario has {listing(idle)}, which it cannot set. Keep only regressors, from "
+            f"scenario has {listing(unused)}, which it cannot set. Keep only regressors, from "
             f"{listing(sorted(used))}."
         )
     if len(scenario) < months:
@@ -246,13 +261,14 @@ def hazard_logit(
     bad: object = None,
     allow_missing_months: bool = False,
 ) -> HazardLogit:
-    """Fit the chance of default in a month, given that the loan has lasted until then.
+    """Fit the hazard: the probability of default in a month, given survival until that month.
 
-    This is a logit on one row per loan and month. The formula says how the hazard changes with
-    age, as in ``"default ~ np.log(month) + score"``, and any column may change from row to row.
-    Standard errors are clustered by loan, but never less than the ordinary ones. They need ten
-    defaults for each coefficient, and assume independent loans unless you pass ``cluster``. There
-    is a warning if the rows that share a value of a changing regressor also share shocks.
+    This discrete-time hazard model is a logit on one row per loan and month. The formula says how
+    the hazard changes with age, as in ``"default ~ np.log(month) + score"``, and any column may
+    change from row to row. Standard errors are clustered by loan, but never less than the ordinary
+    ones. They need ten defaults for each coefficient, and assume independent loans unless you pass
+    ``cluster``. There is a warning if the rows that share a value of a time-varying regressor also
+    share shocks.
 
     Parameters
     ----------
@@ -265,23 +281,37 @@ def hazard_logit(
         The columns that name the loan, and that give its age in whole months from 1.
     cluster
         The groups of rows that may default together, such as the borrower or the calendar month:
-        values, or the name of a column. There must be ten or more. The errors are then those of
-        the cluster jackknife, and never less than without ``cluster``. Intervals and p-values use
-        Student's t, with each coefficient's effective number of clusters as its degrees of
-        freedom, so take them from ``confint`` and ``summary``. If the loans pass through the
-        clusters in one order, as through calendar months, the errors also allow for shocks that
-        are correlated from one period to the next. Each 95% interval is then the widest of three:
-        by the jackknife, by an AR(1) model of one common shock, and by the equal-weighted cosine
-        estimator, which has only three degrees of freedom. Without shocks, that makes it typically
-        one and a half to two times as wide as it need be, and more at higher levels.
+        values, or the name of a column. There must be ten or more. The errors are then those of the
+        cluster jackknife, and never less than without ``cluster``. Intervals and p-values use
+        Student's t, with each coefficient's effective number of clusters as its degrees of freedom,
+        so take them from ``confint`` and ``summary``. If the loans pass through the clusters in one
+        order, as through calendar months, the errors also allow for shocks that are correlated from
+        one period to the next. Each 95% interval is then the widest of three: by the jackknife, by
+        an AR(1) model of one common shock, and by the equal-weighted cosine estimator, which has
+        only three degrees of freedom. Without shocks, that makes it typically one and a half to two
+        times as wide as necessary, and more at higher levels.
     weights
         How many loans each loan stands for: values, or the name of a column.
     allow_missing_months
-        Pass True if each row tells of its own month alone, as the rows of one calendar month do.
+        Pass True if each row describes only its own month, as the rows of one calendar month do.
         Otherwise, a table is refused if nearly all its ages are multiples of a step, such as 3, or
         if it has one row for each loan and over 10% of them are events. Other patterns of missing
         months give a warning, and a random sample of rows gives none. For quarterly rows, number
         the quarters 1, 2, 3 in ``month``; hazards and horizons then count quarters.
+
+    Returns
+    -------
+    HazardLogit
+        The coefficients ``params`` and their cluster-robust covariance ``cov``. ``predict`` gives
+        the hazard of one month, and ``default_probability`` the PD over many.
+
+    References
+    ----------
+    Section 10.3, "From the curve to the hazard".
+
+    Section 10.7.1, "Loans that share their bad months".
+
+    Shumway (2001), *Forecasting bankruptcy more accurately: a simple hazard model*.
 
     Examples
     --------
@@ -289,9 +319,12 @@ def hazard_logit(
 
     >>> import creditlib as cl
     >>> import pandas as pd
-    >>> loans = pd.DataFrame({"months": [1, 4] * 40, "status": ["default", "open"] * 40})
+    >>> loans = pd.DataFrame(
+    ...     {"months": [1, 4] * 40, "status": ["default", "open"] * 40}
+    ... )
     >>> model = cl.hazard_logit("default ~ 1", cl.loan_months(loans))
-    >>> model.default_probability(loans.head(1), [1, 2, 3], repayment=0).round(3)
+    >>> first = loans.head(1)
+    >>> model.default_probability(first, [1, 2, 3], repayment=0).round(3)
     months    1     2      3
     0       0.2  0.36  0.488
     """
@@ -318,7 +351,7 @@ def hazard_logit(
     residual, variance = weight * (is_bad - hazard), weight * hazard * (1 - hazard)
     rows = Rows(x.to_numpy(), residual, variance, weight, fit.cov)
     values_per_loan = data[[name for name in design.variables if name != month]].groupby(number)
-    changing = [name for name, seen in values_per_loan.nunique().items() if seen.max() > 1]
+    time_varying = [name for name, seen in values_per_loan.nunique().items() if seen.max() > 1]
     if events < EVENTS_PER_TERM * x.shape[1]:
         errors = no_errors(
             rows,
@@ -326,9 +359,9 @@ def hazard_logit(
             f"which need {EVENTS_PER_TERM} each. Use fewer terms, or more loans.",
         )
     elif clusters is None:
-        errors = independent_errors(rows, number, data[changing])
+        errors = independent_errors(rows, number, data[time_varying])
     else:
-        errors = clustered_errors(rows, number, age, clusters, data[changing], x.columns)
+        errors = clustered_errors(rows, number, age, clusters, data[time_varying], x.columns)
     params, cov = labelled(fit.params, errors.cov, x.columns)
     loans = weight[~who.duplicated().to_numpy()].sum()
     return HazardLogit(
@@ -340,8 +373,8 @@ def hazard_logit(
         **coding(data, outcome, bad, is_bad),
         _ages=(int(age.min()), int(age.max())),
         _counts=(whole(loans), whole(weight.sum()), events),
-        _changing=tuple(changing),
-        _weighted=bool((weight != 1).any()),
+        _time_varying=tuple(time_varying),
+        weighted=bool((weight != 1).any()),
         _df=errors.df,
         _remarks=errors.notes,
     )

@@ -1,4 +1,4 @@
-"""Which standard errors a hazard logit gets, and what it says of their assumptions."""
+"""The choice of standard errors for a hazard logit, and the notes on their assumptions."""
 
 from dataclasses import dataclass
 from functools import reduce
@@ -10,17 +10,17 @@ from scipy.special import stdtridf, stdtrit
 from ..._errors import InputError, listing, warn
 from ..._inputs import checks as check
 from ..._inputs.checks import Array, Column
-from .cluster_robust import FEWEST_CLUSTERS, Rows, at_least, by_loan, effective_clusters, jackknife
+from .cluster_robust import FEWEST_CLUSTERS, Rows, at_least, effective_clusters, jackknife, sandwich
 from .common_shocks import (
     MOST_PERIODS,
+    ar1_covariance,
     calendar_periods,
-    from_slow_waves,
+    cosine_covariance,
     shock_p_value,
-    with_lasting_shocks,
 )
 
 #: How often independent loans may get the warning about shocks.
-FALSE_ALARMS = 0.01
+SIGNIFICANCE_LEVEL = 0.01
 INDEPENDENT = (
     "The errors assume independent loans. If a borrower has several, or all loans share good and "
     "bad months, pass the column of borrowers or of calendar months as cluster=."
@@ -64,14 +64,14 @@ def read_cluster(data: pd.DataFrame, cluster: Column, month: str) -> pd.Series:
 def _shock_warnings(
     rows: Rows, changing: pd.DataFrame, cluster: Array | None = None
 ) -> tuple[str, ...]:
-    """Look for shocks among the rows that share a value of a regressor such as the economy."""
+    """Test for shocks among rows that share a value of a regressor, such as GDP growth."""
     groups = {name: pd.factorize(column)[0] for name, column in changing.items()}
     p_values = {
         name: shock_p_value(rows, group, cluster)
         for name, group in groups.items()
         if group.min() == 0 and group.max() < MOST_PERIODS
     }
-    found = [name for name, p in p_values.items() if p < FALSE_ALARMS / len(p_values)]
+    found = [name for name, p in p_values.items() if p < SIGNIFICANCE_LEVEL / len(p_values)]
     if not found:
         return ()
     message = (
@@ -94,7 +94,7 @@ def independent_errors(rows: Rows, loan: Array, changing: pd.DataFrame) -> Error
             "month. Shocks that are too small or too slow to be seen can make its error far too "
             "small."
         )
-    return Errors(by_loan(rows, loan), None, tuple(notes))
+    return Errors(sandwich(rows, loan), None, tuple(notes))
 
 
 def _widest(*estimates: tuple[Array, Array]) -> tuple[Array, Array]:
@@ -123,9 +123,7 @@ def clustered_errors(
         assumption = "They assume that different clusters share no shocks."
         notes = [f"{method} {assumption}", *_shock_warnings(rows, changing, cluster)]
     else:
-        cov, df = _widest(
-            with_lasting_shocks(rows, period), from_slow_waves(rows, period), (cov, df)
-        )
+        cov, df = _widest(ar1_covariance(rows, period), cosine_covariance(rows, period), (cov, df))
         df = np.minimum(df, len(labels) - 1)
         notes = [
             f"{method} The clusters follow each other in time, so the errors also allow for shocks "
@@ -140,4 +138,4 @@ def clustered_errors(
         )
         warn(reason)
         notes.append(reason)
-    return Errors(at_least(cov, by_loan(rows, loan)), df, tuple(notes))
+    return Errors(at_least(cov, sandwich(rows, loan)), df, tuple(notes))

@@ -1,4 +1,4 @@
-"""A matrix of moves between states, and what follows from it."""
+"""A transition matrix, its PDs over many periods, and its matrix-weighted bandwidth."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -26,9 +26,9 @@ PER_LOAN = (
 class Transitions(Result):
     """The result of :func:`transitions` and of :func:`transition_matrix`.
 
-    ``matrix`` has the chance of moving from each row's state to each column's in one period. A row
-    is empty if no loan was seen to start there. ``counts`` has the moves behind it, and ``lower``
-    and ``upper`` each cell's interval; all three are None for a published matrix.
+    ``matrix`` has the probability of moving from each row's state to each column's in one period.
+    A row is empty if no loan was seen to start there. ``counts`` has the numbers of moves, and
+    ``lower`` and ``upper`` each cell's interval; all three are None for a published matrix.
     ``homogeneity`` is the test that all periods have the same matrix, or None without ``time``.
     """
 
@@ -41,7 +41,7 @@ class Transitions(Result):
     homogeneity: HypothesisTest | None = None
 
     @property
-    def _kept(self) -> Array:
+    def _is_absorbing(self) -> Array:
         """The states that no loan is known to leave."""
         return np.asarray(~(np.diag(self.matrix) < 1))
 
@@ -53,31 +53,40 @@ class Transitions(Result):
             )
 
     def _default(self, given: Any) -> Array:
-        """Which state is default. The last is taken for it only if there is no rival."""
+        """Which state is default. Unless given, it is the last, if no other is absorbing."""
         states = self.matrix.index
         if given is not None:
             if np.ndim(given) or given not in states:
                 raise InputError(f"default={given!r} must be one of {listing(states, 12)}.")
             return np.asarray(states == given)
-        if self._kept[:-1].any():
+        if self._is_absorbing[:-1].any():
             raise InputError(
-                f"No loan leaves {listing(states[self._kept])}, so default need not be the last "
-                "state. Name it in default=. Withdrawn ratings belong in transition_matrix's "
-                "withdrawn=."
+                f"No loan leaves {listing(states[self._is_absorbing])}, so it is not clear which "
+                "state is default. Name it in default=. For withdrawn ratings, pass withdrawn= to "
+                "transition_matrix()."
             )
         self._warn_if_unordered()
         return np.asarray(states == states[-1])
 
     def default_probability(self, periods: Any, *, default: Any = None) -> Any:
-        """The chance of reaching default within so many periods.
+        """The probability of reaching default within so many periods.
 
-        A loan that gets there counts, even if it recovers. So default's row is set to keep its
-        loans, and the answer is its column of the matrix to the power of ``periods``. One number
-        gives a Series by state, and several give a column for each. A PD that depends on an empty
-        row is missing.
+        A loan that reaches default counts, even if it recovers. So default is made an absorbing
+        state, and the answer is its column of the matrix to the power of ``periods``.
 
-        ``default`` is the last state unless you name another. You must name it if there is a second
-        state that no loan leaves, such as repaid.
+        Parameters
+        ----------
+        periods
+            One number of periods, or several.
+        default
+            The state of default, if it is not the last. You must name it if there is a second state
+            that no loan leaves, such as repaid.
+
+        Returns
+        -------
+        pandas.Series or pandas.DataFrame
+            The PD from each state, with a column for each of several ``periods``. A PD that depends
+            on an empty row is missing.
         """
         asked, states = horizons(periods, "periods", PER_LOAN), self.matrix.index
         is_default = self._default(default)
@@ -91,25 +100,23 @@ class Transitions(Result):
         for column, count in enumerate(distinct):
             if count:
                 before_last = np.linalg.matrix_power(step, count - 1)
-                is_lost = before_last[:, unknown].any(axis=1)
-                pds[:, column] = np.where(is_lost, np.nan, before_last @ step @ is_default)
+                is_unknown = before_last[:, unknown].any(axis=1)
+                pds[:, column] = np.where(is_unknown, np.nan, before_last @ step @ is_default)
         table = pd.DataFrame(pds[:, position], states, pd.Index(asked, name="periods"))
         if table.isna().any(axis=None):
             warn(
                 f"Nothing is known of what follows {listing(states[unknown])}, so the PDs that "
-                "lead through there are missing. Merge the state, or name it in absorbing=."
+                "depend on it are missing. Merge it with another state, or name it in absorbing=."
             )
         table = table[~is_default].clip(upper=1)
         return table if pd.api.types.is_list_like(periods) else table.iloc[:, 0].rename("pd")
 
     def bandwidth(self, *, grades: Any = None, loans: Any = None) -> pd.Series:
-        """The matrix-weighted bandwidths: how far the moves to ``worse`` and ``better`` grades go.
+        """The matrix-weighted bandwidths: how far the moves to worse and to better grades go.
 
         With N(i, j) loans moving from grade i to grade j of K, each is a sum over its moves::
 
             sum |i - j| N(i, j) / sum max(i - 1, K - i) N(i, j)
-
-        It is 1 if every move is as long as any from that grade can be, and missing without a move.
 
         Parameters
         ----------
@@ -118,10 +125,16 @@ class Transitions(Result):
             left out as default, is the only one that no loan leaves.
         loans
             For a published matrix, the loans in each of those grades at the start.
+
+        Returns
+        -------
+        pandas.Series
+            The bandwidths ``worse`` and ``better``. Each is 1 if every move is as long as any from
+            that grade can be, and missing without a move.
         """
         states = self.matrix.index
         if grades is None:
-            if self._kept[:-1].any() or not self._kept[-1]:
+            if self._is_absorbing[:-1].any() or not self._is_absorbing[-1]:
                 raise InputError(
                     f"It is not clear which of {listing(states, 12)} are grades. List them in "
                     "grades=, from the best, without default and repaid."
@@ -131,7 +144,10 @@ class Transitions(Result):
         if len(set(chosen)) != len(chosen) or len(chosen) < 2 or not set(chosen) <= set(states):
             raise InputError(f"grades must name two or more of {listing(states, 12)}, each once.")
         if (loans is None) == (self.counts is None):
-            raise InputError("Give the loans in each grade for a published matrix, and only then.")
+            raise InputError(
+                "A published matrix needs loans=, the number of loans in each grade. For a matrix "
+                "from transitions(), leave it out."
+            )
         if self.counts is not None:
             moved = self.counts.loc[chosen, chosen].to_numpy()
         else:
@@ -151,7 +167,7 @@ class Transitions(Result):
         return pd.Series(widths, name="bandwidth")
 
     def summary(self) -> pd.DataFrame:
-        """The matrix, with the number of moves behind each row if that is known."""
+        """The matrix, with the number of moves in each row if that is known."""
         if self.counts is None:
             return self.matrix.copy()
         return pd.concat([self.matrix, self.counts.sum(axis=1).rename("(moves)")], axis=1)
@@ -163,7 +179,7 @@ class Transitions(Result):
         return list(self._remarks)
 
 
-def square(values: Array, states: list[Any]) -> pd.DataFrame:
+def labelled_matrix(values: Array, states: list[Any]) -> pd.DataFrame:
     return pd.DataFrame(values, pd.Index(states, name="from"), pd.Index(states, name="to"))
 
 
@@ -171,9 +187,11 @@ def _refuse_wrong_sums(table: pd.DataFrame) -> None:
     sums = table.sum(axis=1)
     if (off := (sums - 1).abs() > ROUNDING + 1e-12).any():
         if np.allclose(sums, 100, atol=100 * ROUNDING):
-            cure = "They seem to be per cents: divide by 100."
+            cure = "The values seem to be percentages: divide by 100."
         elif np.allclose(table.sum(), 1, atol=ROUNDING):
-            cure = "The columns do: transpose it, so that the rows are where loans start."
+            cure = (
+                "The columns sum to 1: transpose the table, so that each row is a starting state."
+            )
         else:
             cure = "Look for a typing error, or a missing column such as the withdrawn ratings."
         raise InputError(
@@ -183,26 +201,40 @@ def _refuse_wrong_sums(table: pd.DataFrame) -> None:
 
 
 def transition_matrix(table: Any, *, withdrawn: Any = None) -> Transitions:
-    """Take a published matrix of moves in one period.
+    """Read a published transition matrix (rating migration matrix) for one period.
 
-    Rounded rows may miss 1 by up to 0.01, and are scaled to sum to 1.
+    The sum of a rounded row may differ from 1 by up to 0.01. Each row is scaled to sum to 1.
 
     Parameters
     ----------
     table
         Fractions, with a row for each state at the start and a column for each at the end, from
-        the best to default. Default needs no row, since it is taken to have no way out.
+        the best to default. Default needs no row, since it is assumed to be absorbing.
     withdrawn
         The column of ratings that were withdrawn. Its share is spread over the rest of each row in
         proportion, which assumes that a withdrawal says nothing about the risk.
 
+    Returns
+    -------
+    Transitions
+        The scaled ``matrix``, without counts or intervals. Its ``default_probability`` gives the
+        PDs over several periods.
+
+    References
+    ----------
+    Section 10.6, "Ratings over many years".
+
+    Jarrow, Lando and Turnbull (1997), *A Markov model for the term structure of credit risk
+    spreads*.
+
     Examples
     --------
-    Within two years, A defaults directly, after staying, or by way of B:
+    Within two years, A defaults directly, after staying, or through B:
 
     >>> import creditlib as cl
     >>> import pandas as pd
-    >>> table = pd.DataFrame([[0.8, 0.1, 0.1], [0.2, 0.5, 0.3]], ["A", "B"], ["A", "B", "D"])
+    >>> rows = [[0.8, 0.1, 0.1], [0.2, 0.5, 0.3]]
+    >>> table = pd.DataFrame(rows, ["A", "B"], ["A", "B", "D"])
     >>> cl.transition_matrix(table).default_probability(2).round(2).to_dict()
     {'A': 0.21, 'B': 0.47}
     """
@@ -210,9 +242,9 @@ def transition_matrix(table: Any, *, withdrawn: Any = None) -> Transitions:
     table = check.frame(pd.DataFrame(table) if is_plain else table, "table")
     if not (table.index.is_unique and table.columns.is_unique):
         raise InputError("table names a state twice. Give each one row and one column.")
-    if strangers := [state for state in table.index if state not in table.columns]:
+    if unknown := [state for state in table.index if state not in table.columns]:
         raise InputError(
-            f"table has the rows {listing(strangers)}, but no such columns. Label its rows with "
+            f"table has the rows {listing(unknown)}, but no such columns. Label its rows with "
             "the states, as with .set_index(), and spell them as the columns do."
         )
     columns = {state: per_loan.amounts(table[state], f"Column {state}") for state in table}
@@ -227,13 +259,13 @@ def transition_matrix(table: Any, *, withdrawn: Any = None) -> Transitions:
         remarks.append(f"The share of {listing([withdrawn])} was spread over each row.")
 
     states = list(table.columns)
-    rowless = [state for state in states[:-1] if state not in table.index]
-    if len(states) < 2 or rowless or not table.sum(axis=1).all():
+    without_row = [state for state in states[:-1] if state not in table.index]
+    if len(states) < 2 or without_row or not table.sum(axis=1).all():
         raise InputError(
-            f"table says nothing of what follows {listing(rowless or states)}. Only default, which "
-            "comes last, may go without a row. Name a column of withdrawn ratings in withdrawn=."
+            f"table has no moves from {listing(without_row or states)}. Every state needs a row, "
+            "except default, which comes last. Name a column of withdrawn ratings in withdrawn=."
         )
     if states[-1] not in table.index:
         table.loc[states[-1]] = np.eye(len(states))[-1]
     shares = table.div(table.sum(axis=1), axis=0).loc[states].to_numpy()
-    return Transitions(square(shares, states), None, None, None, True, tuple(remarks))
+    return Transitions(labelled_matrix(shares, states), None, None, None, True, tuple(remarks))

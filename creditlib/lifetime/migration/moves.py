@@ -16,7 +16,7 @@ IF_CHANGES = "If a loan has a row only when its state changes, pass carry_forwar
 
 
 def _carried_forward(loan: Array, period: Array, moment: Array, last: int) -> tuple[Array, Array]:
-    """For each loan and each period from its first to ``last``, the row in force at the end."""
+    """For each loan and each period from its first to ``last``, the row valid at the end."""
     order = np.lexsort([moment, loan])
     order = order[period[order] <= last]
     if not (period < last).any():
@@ -24,7 +24,7 @@ def _carried_forward(loan: Array, period: Array, moment: Array, last: int) -> tu
     if late := len(loan) - len(order):
         warn(f"{late:,} rows are later than the last whole period before as_of, and are not used.")
 
-    # A row is in force until the loan's next one. One that is replaced in its period lasts for 0.
+    # A row is valid until the loan's next one. One that is replaced in its period lasts for 0.
     start = period[order]
     has_next = np.append(np.diff(loan[order]) == 0, False)
     lasts = np.where(has_next, np.roll(start, -1), last + 1) - start
@@ -39,11 +39,13 @@ def _neighbours(loan: Array, period: Array, step: int) -> Array:
     return np.asarray(rows.get_indexer(pd.MultiIndex.from_arrays([loan, period + step])))
 
 
-def _warn_of_gaps(who: pd.Series, where: pd.Series, period: Array, following: Array) -> None:
-    """Point out the loans that vanish from a state from which others move on."""
+def _warn_of_missing_periods(
+    who: pd.Series, where: pd.Series, period: Array, following: Array
+) -> None:
+    """Warn of loans whose rows stop in a state in which other loans have a next row."""
     moving, state = following >= 0, pd.factorize(where)[0]
-    goes_on = np.isin(state, state[moving])  # unlike a default, which ends a history
-    lost = ~moving & goes_on & (period < period.max())
+    is_transient = np.isin(state, state[moving])  # unlike a default, which ends a history
+    lost = ~moving & is_transient & (period < period.max())
     if not lost.any():
         return
     fact = (
@@ -72,11 +74,7 @@ def moves(
 ) -> pd.DataFrame:
     """Pair each loan's state in one period with its state in the next.
 
-    The table has a row for each move: the loan, the time at its start, and the states ``before``
-    and ``after`` it, for :func:`transitions`. ``earlier`` is the state one period before that, if
-    it is known, for :func:`markov_test`. The rows keep the labels of their starts, so that weights
-    and other columns can be joined to them. No move is made across a gap in a loan's history,
-    unless you pass ``carry_forward``.
+    No move is made across a missing period in a loan's history, unless you pass ``carry_forward``.
 
     Parameters
     ----------
@@ -85,7 +83,7 @@ def moves(
     loan, time, state
         The names of three columns. The times are numbers or dates.
     dates
-        How to read dates that are in doubt, as in :func:`split`.
+        How to read ambiguous dates, as in :func:`split`.
     period
         For dates: ``"week"`` (Monday to Sunday), ``"month"``, ``"quarter"`` or ``"year"``. Unless
         given, it is the longest step that fits all the times, such as a week or a quarter. With
@@ -98,11 +96,25 @@ def moves(
         With ``carry_forward``, the last date or number that the file covers. Only whole periods are
         used. Unless given, the last period is that of the latest row.
 
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each move: the loan, the time at its start, and the states ``before`` and
+        ``after`` it, for :func:`transitions`. ``earlier`` is the state one period before that, if
+        it is known, for :func:`markov_test`. The rows keep the labels of their starts, so that
+        weights and other columns can be joined to them.
+
+    References
+    ----------
+    Section 10.5.1, "Roll rates".
+
     Examples
     --------
     >>> import creditlib as cl
     >>> import pandas as pd
-    >>> history = pd.DataFrame({"id": 7, "month": [1, 2, 3], "grade": ["A", "B", "A"]})
+    >>> history = pd.DataFrame(
+    ...     {"id": 7, "month": [1, 2, 3], "grade": ["A", "B", "A"]}
+    ... )
     >>> cl.moves(history, loan="id", time="month", state="grade")
        id  month earlier before after
     0   7      1     NaN      A     B
@@ -112,8 +124,10 @@ def moves(
 
     >>> days = ["2021-05-17", "2023-02-01"]
     >>> changes = pd.DataFrame({"id": 7, "day": days, "grade": ["A", "B"]})
-    >>> yearly = {"carry_forward": True, "period": "year", "as_of": "2024-12-31"}
-    >>> cl.moves(changes, loan="id", time="day", state="grade", **yearly)
+    >>> cl.moves(
+    ...     changes, loan="id", time="day", state="grade",
+    ...     carry_forward=True, period="year", as_of="2024-12-31",
+    ... )
        id        day earlier before after
     0   7 2021-12-31     NaN      A     A
     0   7 2022-12-31       A      A     B
@@ -125,7 +139,7 @@ def moves(
         raise InputError(f"The result needs the name {listing(taken)}. Rename that column.")
     if as_of is not None and not carry_forward:
         raise InputError(
-            "as_of= needs carry_forward=True. Otherwise, drop the later rows yourself."
+            "as_of= needs carry_forward=True. Otherwise, remove the later rows from data."
         )
     who, when, where = (check.column(data, name) for name in (loan, time, state))
     for name, column in {loan: who, time: when, state: where}.items():
@@ -148,10 +162,10 @@ def moves(
     moving = following >= 0
     if not moving.any():
         raise InputError(
-            f"No loan is there in two periods running. Check {loan} and {time}. If yearly reviews "
-            f'fall in different months, pass period="year". {IF_CHANGES}'
+            f"No loan has rows in two consecutive periods. Check {loan} and {time}. If yearly "
+            f'reviews fall in different months, pass period="year". {IF_CHANGES}'
         )
-    _warn_of_gaps(table[loan], where, periods, following)
+    _warn_of_missing_periods(table[loan], where, periods, following)
     table = table[moving].copy()
     table["earlier"] = where.array.take(previous[moving], allow_fill=True)
     table["before"], table["after"] = where.array[moving], where.array[following[moving]]

@@ -119,7 +119,7 @@ def read_timeline(
         if (time % 1).any():
             raise InputError(f"{name} has fractions. Number the periods 1, 2, 3, or give dates.")
         if period is not None:
-            raise InputError(f"period= needs dates, but {name} numbers the periods. Leave it out.")
+            raise InputError(f"period= needs dates, but {name} holds numbers. Leave period= out.")
         numbers = time.to_numpy(int)
         step = _longest_step(numbers) if snapshots else 1
         return Timeline("number", numbers, numbers, numbers.min(), step)
