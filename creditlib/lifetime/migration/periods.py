@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import InputError, warn
-from .._inputs import checks as check
-from .._inputs.checks import Array
-from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
-from .dating import DAY, MONTH, last_day, last_whole_month, read_together
+from ..._errors import InputError, warn
+from ..._inputs import checks as check
+from ..._inputs.checks import Array
+from ..._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
+from ..dates import DAY, MONTH, last_day, last_whole_month, read_together
 
 PERIODS = ("week", "month", "quarter", "year")
 #: Weeks run from Monday to Sunday, and week 0 starts on this day.
@@ -119,7 +119,7 @@ def read_timeline(
         if (time % 1).any():
             raise InputError(f"{name} has fractions. Number the periods 1, 2, 3, or give dates.")
         if period is not None:
-            raise InputError(f"period= needs dates, but {name} numbers the periods. Leave it out.")
+            raise InputError(f"period= needs dates, but {name} holds numbers. Leave period= out.")
         numbers = time.to_numpy(int)
         step = _longest_step(numbers) if snapshots else 1
         return Timeline("number", numbers, numbers, numbers.min(), step)
