@@ -22,7 +22,15 @@ RULES = {
     "slope 1.5": lambda s: expit(1.3 - 1.5 * s),
     "cut-off with overrides": lambda s: np.where(s < np.quantile(s, 0.75), 0.95, 0.2),
 }
-STRICT = {"strict cut-off": lambda s: s < np.quantile(s, 0.7)}
+STRICT = {
+    "strict cut-off": lambda s: s < np.quantile(s, 0.7),
+    "1% overrides": lambda s: np.where(s < np.quantile(s, 0.7), 1, 0.01),
+    "10% overrides": lambda s: np.where(s < np.quantile(s, 0.7), 1, 0.1),
+    "20% overrides": lambda s: np.where(s < np.quantile(s, 0.7), 1, 0.2),
+    "slope 4": lambda s: expit(1.3 - 4 * s),
+}
+#: These methods assume a score. They have no second bad rate, but they have sampling error.
+IGNORING = ("accepted_only", "reweighting")
 CLUB = "default ~ interest_rate + inquiries_6m + np.log1p(income)"
 SCORE_CELLS = [
     *({"loans": loans, "rule": rule} for loans in ("consumer", "normal") for rule in RULES),
@@ -34,6 +42,10 @@ SCORE_CELLS = [
         {"loans": loans, "rule": rule, "method": "accepted_only"}
         for loans in ("normal", "club")
         for rule in ("slope 0.4", "slope 1.5", *STRICT)
+    ),
+    *(
+        {"loans": "normal", "rule": rule, "method": "reweighting"}
+        for rule in ("slope 0.4", "slope 1.5", "slope 4")
     ),
 ]
 SOURCE_CELLS = [
@@ -86,7 +98,7 @@ def by_score(rng, loans, rule, method="empirical_likelihood"):
         return {"warned": True, "wrong": False}
     truth, rate = data.default.mean(), model.predict(data).mean()
     row = {"truth": truth, "by the fit": rate}
-    if method != "accepted_only":
+    if method not in IGNORING:
         row["by the regressors"] = model.bad_rates().iloc[0, 0]
     return row | {"warned": warned, "wrong": abs(rate - truth) > WRONG * truth}
 
@@ -133,7 +145,7 @@ def run():
         rates = runs.drop(columns=["warned", "wrong"]).mean()
         detail = "; ".join(f"{name} {rate:.1%}" for name, rate in rates.items())
         report(f"{label(cell)}: warns, %", 100 * runs.warned.mean(), detail=detail)
-        if cell.get("method") == "accepted_only":  # it assumes a score, but has sampling error
+        if cell.get("method") in IGNORING:
             report("  wrong without a warning, %", 100 * (runs.wrong & ~runs.warned).mean(), most=8)
         elif len(warned := runs.warned[runs.wrong]):
             detail = f"{len(warned):,} of {len(runs):,} runs"

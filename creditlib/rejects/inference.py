@@ -21,7 +21,7 @@ from .explanations import explain
 from .overlap import check_overlap
 from .result import RejectModel
 from .sample import Estimate, Sample
-from .specification import doubt_about_logit, omitted_from_acceptance
+from .specification import doubt_about_logit, extrapolated, omitted_from_acceptance
 
 EL = "empirical_likelihood"
 #: Each method's estimator, and the options that it reads.
@@ -66,11 +66,15 @@ def _acceptance_matrix(
     return z.set_axis(np.flatnonzero(seen)).reindex(range(len(data)), fill_value=0.0), moved
 
 
-def _doubt(method: str, sample: Sample, design: Design, data: pd.DataFrame) -> str | None:
-    """What the data say against a method that does not reweight the loans."""
+def _doubt(
+    method: str, sample: Sample, estimate: Estimate, design: Design, data: pd.DataFrame
+) -> str | None:
+    """What the data say against a method. Empirical likelihood has its own test."""
     x, seen = sample.x, sample.accepted
-    if method in (EL, "reweighting") or seen.all():
+    if method == EL or seen.all():
         return None
+    if method == "reweighting":
+        return extrapolated(x.to_numpy(), seen, estimate.params, np.ones(len(x)))
     if method == "bivariate_probit":
         return omitted_from_acceptance(x, sample.z, seen)
     if method == "accepted_only":  # its matrix has no values for the rejects
@@ -226,7 +230,7 @@ def reject_inference(
             "normality alone. Add to acceptance= a variable that does not affect default."
         )
     estimate = estimator(sample)
-    doubt = _doubt(method, sample, design, data)
+    doubt = _doubt(method, sample, estimate, design, data)
     for message in filter(None, [estimate.caution, doubt]):
         warn(message)
     extras = dict(estimate.extras)

@@ -7,9 +7,13 @@ from scipy.special import expit, log_expit
 from .._checks import Array
 from .._distributions import chi_square_tail
 from .._errors import InputError, listing
+from .._spread import quantiles
 from ..models.fitting import fit_glm
 from .explanations import ROOM_IF_ASSIGNED
 from .overlap import are_many
+
+#: A larger share of the rejects than this may not depend on the riskiest 1% of the loans.
+MOST_IN_THE_TAIL = 0.25
 
 
 def _deviance(log_odds: Array, outcome: Array) -> float:
@@ -24,21 +28,38 @@ def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tup
     return large, float(chi_square_tail(max(gain, 0), more.shape[1]))
 
 
+def _rejects_beyond(scores: Array, seen: Array, weight: Array, share: float) -> float:
+    """The most rejects that any of the scores ranks as riskier than this share of the loans."""
+    counts = []
+    for score in scores:
+        limit = quantiles(score[seen], [share], weight[seen])[0]
+        counts.append(weight[~seen] @ (score[~seen] > limit))
+    return float(max(counts))
+
+
 def extrapolated(x: Array, seen: Array, params: Array, weight: Array) -> str | None:
     """Say if many rejects lie beyond the loans, in their PD or in a score fitted to rejection."""
     if seen.all():
         return None
     root = np.sqrt(weight)
     old_score = x @ np.linalg.lstsq(root[:, None] * x, root * ~seen, rcond=None)[0]
-    beyond = max(weight @ (score > score[seen].max()) for score in (x @ params, old_score))
+    scores = np.array([x @ params, old_score])
     rejects = float(weight @ ~seen)
-    if not are_many(beyond, rejects):
-        return None
-    return (
-        f"{beyond:,.0f} of the {rejects:,.0f} rejects lie beyond every accepted loan, as after a "
-        "strict cut-off. Their PDs are extrapolated, and may be far too high or too low. No "
-        "outcome can check them; censoring_bounds (chapter 3) still applies."
-    )
+    beyond_all = _rejects_beyond(scores, seen, weight, 1)
+    if are_many(beyond_all, rejects):
+        return (
+            f"{beyond_all:,.0f} of the {rejects:,.0f} rejects lie beyond every accepted loan, as "
+            "after a strict cut-off. Their PDs are extrapolated, and may be far too high or too "
+            "low. No outcome can check them; censoring_bounds (chapter 3) still applies."
+        )
+    beyond_most = _rejects_beyond(scores, seen, weight, 0.99)
+    if are_many(beyond_most, rejects) and beyond_most > MOST_IN_THE_TAIL * rejects:
+        return (
+            f"{beyond_most:,.0f} of the {rejects:,.0f} rejects are riskier than 99% of the "
+            "accepted loans, as after a cut-off with few overrides. Their PDs depend on very few "
+            "outcomes, and may be far too high or too low. Report censoring_bounds (chapter 3) too."
+        )
+    return None
 
 
 def _wrong_shape(x: pd.DataFrame, seen: Array, is_bad: Array, params: Array) -> str | None:

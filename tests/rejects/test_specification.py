@@ -52,3 +52,18 @@ def test_counts_of_applicants_show_the_same_cutoff():
     counts = data.value_counts(["x1", "x2", "default", "taken"]).reset_index()
     with pytest.warns(cl.CreditWarning, match=f"of the {(~data.taken).sum():,} rejects lie beyond"):
         cl.reject_sensitivity(FORMULA, counts, accepted="taken", odds_ratios=[1], weights="count")
+
+
+@pytest.mark.parametrize("method", ["accepted_only", "reweighting"])
+def test_a_few_overrides_do_not_hide_a_cutoff(method):
+    data = applicants()
+    data["taken"] = data.below_cutoff | (data.index % 100 == 0)
+    with pytest.warns(cl.CreditWarning) as caught:
+        cl.reject_inference(FORMULA, data, accepted="taken", method=method)
+    assert any("a cut-off with few overrides" in str(each.message) for each in caught)
+
+
+def test_many_overrides_need_no_warning():
+    data = applicants()
+    data["taken"] = data.below_cutoff | (data.index % 3 == 0)
+    assert "overrides" not in repr(accepted_only(data, "taken"))
