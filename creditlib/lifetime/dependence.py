@@ -15,6 +15,7 @@ from .shocks import (
     MOST_PERIODS,
     calendar_periods,
     from_slow_waves,
+    loans_change_cluster,
     shock_p_value,
     with_lasting_shocks,
 )
@@ -24,6 +25,12 @@ FALSE_ALARMS = 0.01
 INDEPENDENT = (
     "The errors assume independent loans. If a borrower has several, or all loans share good and "
     "bad months, pass the column of borrowers or of calendar months as cluster=."
+)
+NO_ORDER = (
+    "Most loans pass through several clusters, but not in one order of time. So the errors do not "
+    "allow for shocks that last, and may be far too small. If the clusters are calendar months, "
+    'give the year and the month, as from .dt.to_period("M"), and check that each loan\'s dates '
+    "rise with its age."
 )
 
 
@@ -122,6 +129,9 @@ def clustered_errors(
     if period is None:
         assumption = "They assume that different clusters share no shocks."
         notes = [f"{method} {assumption}", *_shock_warnings(rows, changing, cluster)]
+        if loans_change_cluster(cluster, loan):
+            warn(NO_ORDER)
+            notes.append(NO_ORDER)
     else:
         cov, df = _widest(
             with_lasting_shocks(rows, period), from_slow_waves(rows, period), (cov, df)

@@ -43,6 +43,14 @@ def calendar_periods(cluster: Array, loan: Array, age: Array) -> Array | None:
     return period[cluster] if period.max() < MOST_PERIODS else None
 
 
+def loans_change_cluster(cluster: Array, loan: Array) -> bool:
+    """Whether most loans that have several rows lie in several clusters, as with periods."""
+    by_loan = pd.Series(cluster).groupby(loan)
+    has_several_rows = by_loan.size() > 1
+    changes = by_loan.min() != by_loan.max()
+    return bool(changes.sum() > has_several_rows.sum() / 2)
+
+
 def _by_period(rows: Rows, period: Array) -> tuple[Array, Array, Array]:
     """The sums of residuals, their covariance C, and how a shock moves each coefficient."""
     information = totals(rows.x * rows.variance[:, None], period)

@@ -106,7 +106,8 @@ def test_the_periods_labels_and_the_order_of_the_rows_do_not_matter(shocked):
     months = pd.period_range("2020-01", periods=36, freq="M")[rows.date]
     for labels in (months, months.strftime("%b %Y"), months.to_timestamp(), list(-rows.date)):
         assert cl.hazard_logit(FORMULA, rows, cluster=labels).summary().values == expected
-    seasons = cl.hazard_logit("default ~ x", rows, cluster=months.month)
+    with pytest.warns(cl.CreditWarning, match="not in one order of time"):
+        seasons = cl.hazard_logit("default ~ x", rows, cluster=months.month)
     assert "different clusters share no shocks" in repr(seasons)
 
 
@@ -159,3 +160,17 @@ def test_a_slope_that_drifts_over_the_years_widens_its_interval():
     rows = cl.loan_months(loans.assign(x=x, start=start))
     model = cl.hazard_logit("default ~ x", rows, cluster=rows.start + rows.month)
     assert model.bse.x > 0.08 and model.summary().df.x == approx(3)
+
+
+def test_periods_without_one_order_are_named(calm):
+    mistyped = calm.date.copy()
+    mistyped[calm.index[(calm.month == 6) & (calm.date == 30)][0]] = 18
+    for cluster in (mistyped, calm.date % 12):
+        with pytest.warns(cl.CreditWarning, match="not in one order of time"):
+            assert "may be far too small" in repr(cl.hazard_logit(FORMULA, calm, cluster=cluster))
+
+
+def test_a_few_borrowers_who_move_are_no_periods(calm):
+    has_moved = (calm.borrower % 7 == 0) & (calm.month > 6)
+    region = (calm.borrower + has_moved) % 20
+    assert "order of time" not in repr(cl.hazard_logit(FORMULA, calm, cluster=region))
