@@ -154,7 +154,7 @@ def _warn_of_dependent_rows(data: pd.DataFrame, is_bad: Array) -> None:
             "borrower's column in cluster=."
         )
     elif (name := clustering_column(data, is_bad)) is not None:
-        warn(f"{describe_clusters(name)} Name the borrower's column in cluster=.")
+        warn(f"{describe_clusters(name)} Then name the borrower's column in cluster=.")
 
 
 def _check_builders(builders: Any) -> None:

@@ -22,6 +22,9 @@ FALSE_ALARMS = 0.001
 MOST_DISAGREEMENT = 0.7
 #: A column with fewer repeated values is more likely a month or an age than a borrower.
 FEWEST_BORROWERS = 100
+#: A borrower's rows agree in more than this share of the other columns. Loans with one instalment,
+#: or from one area, agree in some.
+SHARED_COLUMNS = 2 / 3
 #: Values within this share of a column's distinct values are nearly equal.
 NEAR = 0.02
 #: A large table is judged by a sample of its rows, and their likeness by a sample of its columns.
@@ -68,7 +71,7 @@ def _share_features(triples: Array, positions: Array) -> bool:
     gain = np.abs(first - following) - np.abs(first - same)
     nearer, further = (gain > NEAR).sum(axis=0), (gain < -NEAR).sum(axis=0)
     shared = ((nearer >= FEWEST_BORROWERS / 4) & (nearer > 4 * further)).sum()
-    return bool(shared >= 2 and shared > (positions.shape[1] - 1) / 2)
+    return bool(shared >= 2 and shared > SHARED_COLUMNS * (positions.shape[1] - 1))
 
 
 def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
@@ -98,7 +101,8 @@ def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
 
 def describe_clusters(name: Any) -> str:
     return (
-        f"Rows with the same {name!r} are too much alike to be independent loans. If a borrower "
-        "has several rows, a model is judged on borrowers that it was fitted to, and a flexible "
-        "one looks too good."
+        f"Rows with the same {name!r} are much more alike than other rows. That is harmless if the "
+        "column describes an area or is computed from others. If it was filled in after the "
+        "outcome, it is a leak. If such rows belong to one borrower, a model is judged on "
+        "borrowers that it was fitted to, and a flexible one looks too good."
     )

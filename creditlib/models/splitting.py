@@ -64,7 +64,7 @@ def _warn_of_dependent_rows(data: pd.DataFrame) -> None:
         )
     elif (name := clustering_column(data, is_bad)) is not None:
         warn(
-            f"{describe_clusters(name)} Split a table with one row for each borrower, and let "
+            f"{describe_clusters(name)} Then split a table with one row for each borrower, and let "
             "each borrower's other rows follow it."
         )
 

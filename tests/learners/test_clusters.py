@@ -114,3 +114,11 @@ def test_columns_that_are_computed_from_each_other_are_no_borrower():
     score = np.random.default_rng(0).integers(300, size=3000)
     loans = pd.DataFrame({"score": score, "odds": 2 ** (score / 20), "square": score**2})
     assert clustering_column(loans, None) is None
+
+
+def test_an_area_is_no_borrower():
+    rng = np.random.default_rng(0)
+    area = rng.integers(400, size=20_000)
+    loans = pd.DataFrame(rng.normal(size=(400, 4))[area]).add_prefix("area_").assign(area=area)
+    loans = loans.assign(score=rng.normal(size=20_000), amount=rng.lognormal(size=20_000))
+    assert clustering_column(loans, rng.random(20_000) < 0.1) is None
