@@ -16,10 +16,15 @@ DIRECTIONS = {"riskier": 1.0, "safer": -1.0}
 
 
 def running_total(counts: Array) -> Array:
-    """Cumulative sums that start at 0."""
-    total = np.zeros(len(counts) + 1)
-    np.cumsum(counts, out=total[1:])
+    """Cumulative sums down the rows, starting at 0."""
+    total = np.zeros((len(counts) + 1, *np.shape(counts)[1:]))
+    np.cumsum(counts, axis=0, out=total[1:])
     return total
+
+
+def riskier_than_each(total: Array) -> Array:
+    """From a running total, the loans that are riskier than each score. Ties count half."""
+    return (total[1:] + total[:-1]) / 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,13 +66,13 @@ class Counts:
         return self.at(self.corner_positions())
 
     def resample(
-        self, resamples: int, seed: int | None, unseen: float = 0
+        self, resamples: int, seed: int | None, rejects: float = 0
     ) -> Iterator[tuple["Counts", int]]:
-        """Draw the loans, and ``unseen`` others, with replacement; yield both new counts.
+        """Draw the loans, and the ``rejects``, with replacement; yield both new counts.
 
         A draw without a good or without a bad loan has no index, and is drawn again.
         """
-        cells = np.concatenate([np.diff(self.bad), np.diff(self.good), [unseen]])
+        cells = np.concatenate([np.diff(self.bad), np.diff(self.good), [rejects]])
         check.whole_loans(cells, "The bootstrap draws whole loans.")
         occupied = np.flatnonzero(cells)
         size, shares = int(cells.sum()), cells[occupied] / cells.sum()
@@ -84,12 +89,12 @@ class Counts:
 
 @dataclass(frozen=True, eq=False)
 class ScoreCounts(Counts):
-    """Counts that remember their scores. ``risk`` is the score times ``sign``, falling."""
+    """Counts with their scores. ``risk`` is the score times ``sign``, in falling order."""
 
     risk: Array
     sign: float
     labels: list[Any] | None
-    #: The type of the user's scores. A cut-off of 0.7 means their own nearest number to 0.7.
+    #: The type of the user's scores. A cut-off of 0.7 means the nearest number of that type.
     precision: Any = np.float64
 
     def score_at(self, position: Array | int) -> Any:
@@ -101,7 +106,7 @@ class ScoreCounts(Counts):
         """The entry that rejects every score strictly riskier than ``cutoff``."""
         if self.labels is not None:
             if cutoff not in self.labels:
-                raise InputError(f"cutoff={cutoff!r} is no grade. Use {listing(self.labels)}.")
+                raise InputError(f"cutoff={cutoff!r} is not a grade. Use {listing(self.labels)}.")
             cutoff = self.labels.index(cutoff)
         elif cutoff not in (np.inf, -np.inf):
             with np.errstate(over="ignore"):

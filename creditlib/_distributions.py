@@ -17,9 +17,9 @@ def chi_square_tail(statistic: Any, df: Any) -> Any:
     return np.where(np.greater(df, 0), chdtrc(df, np.maximum(statistic, 0)), np.nan)
 
 
-def binomial_tail(hits: Any, misses: Any, chance: Any) -> Array:
-    """The probability of at least so many hits.
+def binomial_tail(hits: Any, misses: Any, probability: Any) -> Array:
+    """The probability of at least this many hits.
 
     It is an incomplete beta function, which also takes fractional counts.
     """
-    return np.where(hits > 0, betainc(hits, misses + 1, chance), 1)
+    return np.where(hits > 0, betainc(hits, misses + 1, probability), 1)

@@ -19,6 +19,7 @@ from ..quality.discrimination import warn_if_reversed
 from ..quality.indexes import auc, gap
 from . import extremes, intervals, known_scores
 from .cutoff import warn_if_no_cutoff
+from .reject_scores import with_rejects
 
 
 @dataclass(frozen=True)
@@ -50,7 +51,7 @@ class CensoringBounds(Result):
     _counts: ScoreCounts
     _corners: Counts
     #: The rejects above each cut-off of ``_counts``, if their scores are known.
-    _scored: Array | None = None
+    _m_above: Array | None = None
 
     @property
     def rejection_rate(self) -> float:
@@ -75,29 +76,29 @@ class CensoringBounds(Result):
 
     @cached_property
     def ks_breakdown(self) -> float:
-        """The :attr:`breakdown` of T. Up to this rate, some cut-off surely beats chance."""
+        """The :attr:`breakdown` of T. Up to this rate, T is certainly above 0."""
         return self._breakdown(extremes.ks_lower)
 
     def _breakdown(self, lower: Callable[..., float]) -> float:
-        def lost(rejects: int) -> bool:
+        def proves_nothing(rejects: int) -> bool:
             return lower(self._corners, rejects, self.rule, self.method) <= 1e-12
 
         limit = 1
-        while not lost(limit):
+        while not proves_nothing(limit):
             if (limit := 2 * limit) > 1e9 * self.accepted:
                 return 1.0
-        rejects = max(bisect_left(range(limit), True, key=lost) - 1, 0)
+        rejects = max(bisect_left(range(limit), True, key=proves_nothing) - 1, 0)
         return rejects / (self.accepted + rejects)
 
     def distributions(self) -> pd.DataFrame:
-        """Lemmas 1 and 2: the share of good and of bad applicants at each score or safer."""
+        """Lemmas 3.1 and 3.2: the share of good and of bad applicants at each score or safer."""
         counts, table, m = self._counts, {}, self._rejects
         above: Array | int  # the most rejects that can lie on either side of a score
         below: Array | int
-        if self._scored is None:
+        if self._m_above is None:
             above, below = m, 0 if self.rule == "cutoff" else m
         else:
-            above, below = self._scored[-2::-1], m - self._scored[-2::-1]
+            above, below = self._m_above[-2::-1], m - self._m_above[-2::-1]
         for name, riskier in [("good", counts.good), ("bad", counts.bad)]:
             safer, size = (riskier[-1] - riskier)[-2::-1], riskier[-1]
             table[f"{name}_observed"] = safer / size
@@ -106,38 +107,44 @@ class CensoringBounds(Result):
         return pd.DataFrame(table, pd.Index(counts.cutoffs()[-2::-1], name="score"))
 
     def cap_band(self, points: int = 201) -> pd.DataFrame:
-        """The accepted loans' CAP curve, and the band that holds the curve of all applicants.
+        """The accepted loans' CAP curve, and the band that contains the curve of all applicants.
 
-        The band is pointwise: no one set of rejects need reach all of its edge.
+        The band is pointwise: there may be no single set of rejects that reaches all of its edge.
+
+        Parameters
+        ----------
+        points
+            The number of evenly spaced shares, from 0 to 1, at which to compute the band.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The ``observed`` curve and the ``lower`` and ``upper`` edges, by the share rejected.
         """
         corners, share = self._corners, np.linspace(0, 1, check.count(points, "points", 2))
-        caught = np.interp(share * corners.loans, corners.bad + corners.good, corners.bad)
-        if self._scored is None:
+        bad_rejected = np.interp(share * corners.loans, corners.bad + corners.good, corners.bad)
+        if self._m_above is None:
             lower, upper = extremes.cap_range(corners, self._rejects, self.rule, share).T
         else:
-            lower, upper = known_scores.cap_range(self._counts, self._scored, share).T
-        table = {"observed": caught / corners.bads, "lower": lower, "upper": upper}
+            lower, upper = known_scores.cap_range(self._counts, self._m_above, share).T
+        table = {"observed": bad_rejected / corners.bads, "lower": lower, "upper": upper}
         return pd.DataFrame(table, pd.Index(share, name="rejected"))
 
-    def _cautious(self, tail: float, redraw: bootstrap.Redraw) -> Array:
-        """The intervals, from a table in bands if it is long, and moved back by what that cost."""
-        counts = self._corners if self._scored is None else self._counts
+    def _cautious(self, tail: float, draws: bootstrap.BayesianBootstrap) -> Array:
+        """The intervals. A long table is grouped in bands, and the error of that is taken off."""
+        counts = self._corners if self._m_above is None else self._counts
         rows = bootstrap.band_edges(len(counts.bad))
-        if self._scored is None:
+        if self._m_above is None:
             known = counts.at(rows), self._rejects, self.rule, self.method
-            ends, banded = (
-                intervals.without_scores(*known, tail, redraw),
-                extremes.all_bounds(*known),
-            )
+            ends = intervals.without_scores(*known, tail, draws)
+            banded = extremes.all_bounds(*known)
         else:
-            scored = counts.at(rows), self._scored[rows]
-            ends, banded = (
-                intervals.with_scores(*scored, tail, redraw),
-                known_scores.all_bounds(*scored),
-            )
+            table = counts.at(rows), self._m_above[rows]
+            ends = intervals.with_scores(*table, tail, draws)
+            banded = known_scores.all_bounds(*table)
         ends += np.subtract(self._ends, banded)[:, None]
         least_t = 0 if self.method == "sharp" else -1
-        return bootstrap.holding(ends.clip([[least_t], [0], [-1], [-1]], 1), self._ends)
+        return bootstrap.extended_to(self._ends, ends.clip([[least_t], [0], [-1], [-1]], 1))
 
     def confint(
         self,
@@ -149,18 +156,28 @@ class CensoringBounds(Result):
     ) -> pd.DataFrame:
         """Bootstrap intervals for the four end points, as estimates of the population's.
 
-        ``method`` is as in :meth:`Discrimination.confint`. The ``"percentile"`` intervals for T
-        lie too high, and do not take ``reject_scores``.
+        Parameters
+        ----------
+        level, resamples, seed
+            As in :meth:`Discrimination.confint`.
+        method
+            ``"cautious"`` or ``"percentile"``, as there. The percentile intervals for T lie too
+            high, and cannot use ``reject_scores``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each end point, with its ``estimate`` and the ``lower`` and ``upper`` limits.
         """
         check.choice(method, "method", bootstrap.METHODS)
         tail = check.tail(level)
         if method == "cautious":
-            lower, upper = self._cautious(tail, bootstrap.Redraw.of(resamples, seed)).T
-        elif self._scored is None:
+            lower, upper = self._cautious(tail, bootstrap.BayesianBootstrap(resamples, seed)).T
+        elif self._m_above is None:
             known = self._corners, self._rejects, self.rule, self.method
             lower, upper = intervals.percentile(*known, tail, resamples, seed).T
         else:
-            raise InputError('The percentile bootstrap takes no reject_scores. Use "cautious".')
+            raise InputError('method="percentile" cannot use reject_scores. Use method="cautious".')
         rows = [f"{index} {end} bound" for index in ("T", "Gini") for end in ("lower", "upper")]
         return pd.DataFrame({"estimate": self._ends, "lower": lower, "upper": upper}, rows)
 
@@ -174,7 +191,7 @@ class CensoringBounds(Result):
         )
 
     def _notes(self) -> list[str]:
-        if self._scored is not None:
+        if self._m_above is not None:
             known = "The rejects' scores are known; any may be good or bad."
         elif self.rule == "cutoff":
             return [
@@ -190,19 +207,22 @@ class CensoringBounds(Result):
         ]
 
 
-def _count_applicants(applicants: int | None, accepted: int, scored: Array | None) -> int:
-    if scored is not None:
-        everyone = accepted + int(scored[-1])
+def _count_applicants(applicants: int | None, accepted: int, m_above: Array | None) -> int:
+    if m_above is not None:
+        everyone = accepted + int(m_above[-1])
         if applicants is not None and check.count(applicants, "applicants") != everyone:
             raise InputError(
                 f"applicants is {applicants:,}, but the {accepted:,} loans and the "
-                f"{everyone - accepted:,} reject_scores make {everyone:,}. Give one score for "
-                "each reject, counting those who declined an offer, and for nobody else. Or leave "
-                "reject_scores out."
+                f"{everyone - accepted:,} reject_scores add up to {everyone:,}. Give exactly one "
+                "score for each reject, including those who declined an offer. Or leave out "
+                "reject_scores."
             )
         return everyone
     if applicants is None:
-        raise InputError("Say how many applied with applicants=, or give the reject_scores.")
+        raise InputError(
+            "The number of rejects is not known. Say how many applied with applicants=, or give "
+            "reject_scores=."
+        )
     if check.count(applicants, "applicants") < accepted:
         raise InputError(
             f"applicants is {applicants:,}, fewer than the {accepted:,} accepted loans. Give the "
@@ -211,14 +231,14 @@ def _count_applicants(applicants: int | None, accepted: int, scored: Array | Non
     return int(applicants)
 
 
-def _check_reject_scores(counts: Counts, scored: Array, rule: str, method: str) -> None:
+def _check_reject_scores(counts: Counts, m_above: Array, rule: str, method: str) -> None:
     if method != "sharp":
         raise InputError(f'The {method} bounds make no use of reject_scores. Use method="sharp".')
-    above_every_loan = scored[counts.bad + counts.good == 0][-1]
-    if rule == "cutoff" and above_every_loan < scored[-1]:
+    above_every_loan = m_above[counts.bad + counts.good == 0][-1]
+    if rule == "cutoff" and above_every_loan < m_above[-1]:
         raise InputError(
             f'rule="cutoff" says that every reject is riskier than every loan, but '
-            f'{scored[-1] - above_every_loan:,.0f} of the reject_scores are not. Use rule="any".'
+            f'{m_above[-1] - above_every_loan:,.0f} of the reject_scores are not. Use rule="any".'
         )
 
 
@@ -234,29 +254,47 @@ def censoring_bounds(
     bad: object = None,
     weights: Column | None = None,
 ) -> CensoringBounds:
-    """Bound a score's power on all applicants from the accepted loans (Kraft, Kroisandt, Müller).
+    """Bound a score's discriminatory power on all applicants, from the accepted loans.
 
     Parameters
     ----------
     default, score
-        Of the accepted loans only. ``higher``, ``bad`` and ``weights`` are as in
-        :func:`discrimination`.
+        The outcomes and scores of the accepted loans only.
     applicants
         The number of accepted and rejected applicants together. Here a reject is any applicant
         without a loan, including one who declined the offer.
     reject_scores
         The score of every reject, if it was kept. The bounds are then narrower, unless this
-        score alone decided, and ``applicants`` may be left out.
+        score alone decided, and ``applicants`` may be left out. It needs ``method="sharp"``.
     rule
-        ``"any"`` assumes nothing. ``"cutoff"`` assumes that this very score decided, so that
+        ``"any"`` assumes nothing. ``"cutoff"`` assumes that this same score decided, so that
         every reject is strictly riskier than every accepted loan. ``reject_scores`` that
         contradict this are an error. Without them, a warning says if the loans' scores do not
-        end abruptly, as they would at a cut-off. No warning is no evidence of a cut-off. The
-        check needs a few hundred rejects, and a score with many values and a tail: it misses
+        end abruptly, as they would at a cut-off. The absence of a warning does not prove a cut-off.
+        The check needs a few hundred rejects, and a score with many values and a tail: it misses
         percentiles, capped or coarse points, and applicants with safe scores who got no loan.
     method
-        ``"basic"`` is the authors' Proposition 1 and ``"improved"`` their Proposition 2, both
-        with Proposition 3 for the Gini. ``"sharp"`` bounds are reached by some set of rejects.
+        ``"basic"`` is Proposition 3.1 and ``"improved"`` is Proposition 3.2, both with Proposition
+        3.3 for the Gini; in the source they are Propositions 1 to 3. ``"sharp"`` bounds are reached
+        by some set of rejects.
+    higher, bad, weights
+        As in :func:`discrimination`. The weights must be counts of loans.
+
+    Returns
+    -------
+    CensoringBounds
+        ``gini`` and ``ks``, each with its ``observed`` value and its ``lower`` and ``upper`` bound.
+
+    References
+    ----------
+    Section 3.4, "Bounds on T".
+
+    Section 3.5, "Bounds on the Gini".
+
+    Section 3.6, "If the score itself decided".
+
+    Kraft, Kroisandt and Müller (2004), *Redesigning Ratings: Assessing the Discriminatory Power of
+    Credit Scores under Censoring*.
 
     Examples
     --------
@@ -274,22 +312,25 @@ def censoring_bounds(
     check.choice(rule, "rule", extremes.RULES)
     check.choice(method, "method", extremes.METHODS)
     counts = tabulate(default, score, higher, bad, weights)
-    corners, accepted, scored = counts.corners(), whole(counts.loans), None
+    corners, accepted, m_above = counts.corners(), whole(counts.loans), None
     table = corners if reject_scores is None else counts
     check.whole_loans(np.append(table.bad, table.good), "The bounds count whole applicants.")
     if reject_scores is not None:
-        counts, scored = known_scores.merge(counts, reject_scores)
-        _check_reject_scores(counts, scored, rule, method)
-    applicants = _count_applicants(applicants, accepted, scored)
+        counts, m_above = with_rejects(counts, reject_scores)
+        _check_reject_scores(counts, m_above, rule, method)
+    applicants = _count_applicants(applicants, accepted, m_above)
     if rule == "cutoff" and method != "sharp":
-        warn(f'The {method} bounds make no use of rule="cutoff". method="sharp" is narrower.')
-    elif rule == "cutoff" and scored is None:
+        warn(
+            f'The {method} bounds make no use of rule="cutoff". For narrower bounds, use '
+            'method="sharp".'
+        )
+    elif rule == "cutoff" and m_above is None:
         warn_if_no_cutoff(counts, applicants - accepted)
     warn_if_reversed(auc(corners), higher)
-    if scored is None:
+    if m_above is None:
         ends = extremes.all_bounds(corners, applicants - accepted, rule, method)
     else:
-        ends = known_scores.all_bounds(counts, scored)
+        ends = known_scores.all_bounds(counts, m_above)
     ks = Bounds(float(gap(corners).max()), *ends[:2])
     gini = Bounds(float(2 * auc(corners) - 1), *ends[2:])
-    return CensoringBounds(ks, gini, accepted, applicants, rule, method, counts, corners, scored)
+    return CensoringBounds(ks, gini, accepted, applicants, rule, method, counts, corners, m_above)

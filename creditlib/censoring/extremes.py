@@ -1,4 +1,4 @@
-"""The worst and the best that the rejects can do to T and to the Gini, whatever their scores.
+"""Bounds on T and on the Gini when neither the rejects' scores nor their outcomes are known.
 
 Among the accepted loans there are n1 bad and n0 good, of which b and g lie above a cut-off.
 There are m rejects, and an unknown number k of them are bad.
@@ -32,7 +32,7 @@ def best_gaps(counts: Counts, bad: Any, good: Any) -> Array:
     return (b + bad) / (n1 + bad) - g / (n0 + good)
 
 
-def _least(good: Array, bad: Array, counts: Counts, m: float, whole: bool) -> Split:
+def _minimiser(good: Array, bad: Array, counts: Counts, m: float, whole: bool) -> Split:
     """The k that minimises good / (n0 + m - k) + bad / (n1 + k), for each cut-off."""
     roots = np.sqrt(good) + np.sqrt(bad)
     share_bad = np.divide(np.sqrt(bad), roots, out=np.zeros_like(roots), where=roots > 0)
@@ -47,11 +47,11 @@ def _least(good: Array, bad: Array, counts: Counts, m: float, whole: bool) -> Sp
 
 
 def worst_split(counts: Counts, m: int, rule: str, method: str) -> Split:
-    """The split behind T's lower bound. The basic method counts every reject on both sides."""
+    """The split behind T's lower bound. The basic method counts each reject in both classes."""
     if method == "basic":
         return m, m
     if method == "improved":
-        return _least(counts.goods - counts.good, counts.bad, counts, m, whole=False)
+        return _minimiser(counts.goods - counts.good, counts.bad, counts, m, whole=False)
 
     def t(k: int) -> float:
         return float(worst_gaps(counts, k, m - k).max())
@@ -67,7 +67,7 @@ def best_split(counts: Counts, m: int, rule: str, method: str) -> Split:
         return m, m
     if method == "sharp" and rule == "cutoff":
         return m, 0
-    return _least(counts.good, counts.bads - counts.bad, counts, m, whole=method == "sharp")
+    return _minimiser(counts.good, counts.bads - counts.bad, counts, m, whole=method == "sharp")
 
 
 def ks_lower(counts: Counts, m: int, rule: str, method: str) -> float:
@@ -80,7 +80,7 @@ def ks_upper(counts: Counts, m: int, rule: str, method: str) -> float:
 
 
 def gini_bounds(counts: Counts, m: Any, rule: str, method: str) -> tuple[Any, Any]:
-    """The pairs among the accepted are settled; every pair with a reject goes one way."""
+    """The pairs of accepted loans are known. Those with a reject are all wrong, or all right."""
     n1, n0 = counts.bads, counts.goods
     right = concordant_pairs(counts)
     wrong = n1 * n0 - right
@@ -100,10 +100,10 @@ def all_bounds(counts: Counts, m: int, rule: str, method: str) -> tuple[float, .
 
 
 def cap_range(counts: Counts, m: int, rule: str, shares: Array) -> Array:
-    """The least and the most that the CAP curve can be at each share of all applicants."""
+    """The lowest and the highest value of the CAP curve at each share of all applicants."""
     rank, n1 = counts.bad + counts.good, counts.bads
 
-    def caught(places: Array | float) -> Array:
+    def bad_among(places: Array | float) -> Array:
         """Bad loans among this many of the riskiest accepted loans."""
         return np.asarray(np.interp(places, rank, counts.bad))
 
@@ -111,14 +111,13 @@ def cap_range(counts: Counts, m: int, rule: str, shares: Array) -> Array:
     for top in shares * (counts.loans + m):
         if rule == "cutoff":
             k = np.array([0, m, top, m - top]).clip(0, m)
-            low = caught(top - m) + (top - (m - k)).clip(0, k)
-            band.append(
-                [(low / (n1 + k)).min(), ((caught(top - m) + k.clip(max=top)) / (n1 + k)).max()]
-            )
+            low = bad_among(top - m) + (top - (m - k)).clip(0, k)
+            high = bad_among(top - m) + k.clip(max=top)
+            band.append([(low / (n1 + k)).min(), (high / (n1 + k)).max()])
             continue
         # Between two corners of the accepted loans' curve the ratio is monotone in k.
         ahead = np.append(top - rank[(rank <= top) & (rank >= top - m)], [0, m])
-        fewest = caught(top - ahead) + (top - ahead - counts.loans).clip(min=0)
-        most = caught(top - ahead) + ahead.clip(max=top)
+        fewest = bad_among(top - ahead) + (top - ahead - counts.loans).clip(min=0)
+        most = bad_among(top - ahead) + ahead.clip(max=top)
         band.append([(fewest / (n1 + m - ahead)).min(), (most / (n1 + ahead)).max()])
     return np.array(band)

@@ -1,133 +1,165 @@
 """Sharp bounds when the rejects' scores are known, and only their outcomes are not.
 
-The names are those of ``extremes.py``. Above a cut-off lie r of the m rejects. If k rejects are
-bad, the score looks best when they are the k riskiest and worst when they are the k safest. So
-m + 1 cases stand for all 2^m.
+The symbols are those of chapter 3. The counts above a cut-off are arrays, with a row for each
+cut-off from the riskiest score to the safest::
+
+                            in all    above the cut-off
+    bad accepted loans      n1        b                    known
+    good accepted loans     n0        g                    known
+    rejects                 m         m_above              known
+    bad rejects             k         k_above              unknown
+
+T is the largest gap between the shares of bad and of good applicants above a cut-off::
+
+    B - G = (b + k_above) / (n1 + k) - (g + m_above - k_above) / (n0 + m - k)
+
+The Gini follows from the bad applicants' ranks, by Mann and Whitney's formula::
+
+    AUC  = (sum of the bad applicants' ranks - (n1 + k)² / 2) / ((n1 + k) (n0 + m - k))
+    Gini = 2 AUC - 1
+
+For a given k, both indexes are lowest if the bad rejects are the k safest (the worst case), and
+highest if they are the k riskiest (the best case). So each bound is an extreme over the m + 1
+values of k, and not over all 2^m sets of outcomes.
 """
 
 from bisect import bisect_left
-from dataclasses import replace
 
 import numpy as np
 
-from .._counts import Counts, ScoreCounts, running_total
-from .._errors import InputError, listing
-from .._inputs import checks as check
-from .._inputs.checks import Array, Column
+from .._counts import Counts, riskier_than_each, running_total
+from .._inputs.checks import Array
 from ..quality.indexes import gap
 
 
-def _tied_with(known: Array, values: Array) -> Array:
-    """Values that equal a known score in single precision become that score: 0.7 ties with 0.7."""
-    exact = dict(zip(known.astype(np.float32), known, strict=True))
-    return np.array([exact.get(np.float32(value), value) for value in values], dtype=float)
-
-
-def _read(reject_scores: Column, counts: ScoreCounts) -> Array:
-    """The rejects' scores as numbers on the scale of the accepted loans'."""
-    if np.shape(reject_scores) == (0,):
-        return np.empty(0)
-    column = check.series(reject_scores, "reject_scores")
-    if counts.labels is None:
-        values, labels = check.scores(column, "reject_scores")
-        if labels is not None:
-            raise InputError("reject_scores holds grades and score numbers. Give both alike.")
-        if (values.dtype == np.float32) != (counts.precision is np.float32):
-            return _tied_with(counts.sign * counts.risk, values)
-        return values.astype(float)
-    check.complete(column, "reject_scores")
-    place = {grade: float(number) for number, grade in enumerate(counts.labels)}
-    if strange := [grade for grade in column.unique() if grade not in place]:
-        raise InputError(
-            f"reject_scores holds {listing(strange)}, but the grades of score are "
-            f"{listing(counts.labels)}. Give score categories that include the rejects' grades."
-        )
-    return np.array([place[grade] for grade in column])
-
-
-def merge(counts: ScoreCounts, reject_scores: Column) -> tuple[ScoreCounts, Array]:
-    """The table with a row for the rejects' scores too, and r in each row."""
-    of_rejects = counts.sign * _read(reject_scores, counts)
-    safety, row = np.unique(-np.append(counts.risk, of_rejects), return_inverse=True)
-    loans_row, rejects_row = np.split(row, [len(counts.risk)])
-    bad, good = (
-        running_total(np.bincount(loans_row, np.diff(total), len(safety)))
-        for total in (counts.bad, counts.good)
-    )
-    rejects = running_total(np.bincount(rejects_row, minlength=len(safety)))
-    return replace(counts, bad=bad, good=good, risk=-safety), rejects
-
-
-def everyone(counts: Counts, r: Array, share_bad: Array) -> Counts:
-    """The table of all applicants, if this share of the rejects at each score is bad."""
-    bad = (np.diff(r, axis=0, prepend=0).T * np.append(0, share_bad)).T.cumsum(axis=0)
-    return Counts(counts.bad + bad, counts.good + r - bad)
-
-
-def best_gaps(counts: Counts, r: Array) -> Array:
-    """The gap at each cut-off, if the rejects above it are bad and those below it good."""
-    return (counts.bad + r) / (counts.bads + r) - counts.good / (counts.goods + r[-1] - r)
-
-
-def worst_for_ks(counts: Counts, r: Array) -> Array:
-    """The shares of bad rejects that give the least T: for some h, the h riskiest are good."""
-    b, g, n1, n0, m = counts.bad, counts.good, counts.bads, counts.goods, int(r[-1])
-
-    def peaks(h: int) -> tuple[float, float]:
-        """The largest gap among the good rejects, which rises with h, and past them: it falls."""
-        good = np.minimum(r, h)
-        gaps = (b + r - good) / (n1 + m - h) - (g + good) / (n0 + h)
-        return gaps[r <= h].max(), gaps[r >= h].max()
-
-    crossing = bisect_left(range(m), True, key=lambda h: np.greater_equal(*peaks(h)))
-    h = min(crossing, max(crossing - 1, 0), key=lambda h: max(peaks(h)))
-    return 1 - np.diff(np.minimum(r, h)) / np.maximum(np.diff(r), 1)
-
-
-def _ranks(counts: Counts, r: Array) -> Array:
-    """The number of applicants who are safer than each score. Ties count half."""
-    above = counts.bad + counts.good + r
-    return above[-1] - (above[1:] + above[:-1]) / 2
-
-
-def _gini(counts: Counts, r: Array, k: Array, their_ranks: Array) -> Array:
-    """The Gini if k rejects with this sum of ranks are bad (Mann and Whitney's formula)."""
-    rank_sum = (_ranks(counts, r) * np.diff(counts.bad, axis=0)).sum(axis=0) + their_ranks
-    bads, goods = counts.bads + k, counts.goods + r[-1] - k
-    return 2 * (rank_sum - bads**2 / 2) / (bads * goods) - 1
-
-
-def gini_bounds(counts: Counts, r: Array) -> tuple[float, float]:
-    """Try every k, with the k safest rejects bad and with the k riskiest."""
-    ranks, k = np.repeat(_ranks(counts, r), np.diff(r).astype(int)), np.arange(r[-1] + 1)
-    worst, best = (_gini(counts, r, k, running_total(order)) for order in (ranks[::-1], ranks))
-    return worst.min(), best.max()
-
-
-def ginis(counts: Counts, r: Array, best: bool) -> Array:
-    """The Gini if the rejects above each cut-off are bad or, unless ``best``, those below it."""
-    steps = _ranks(counts, r) * np.diff(r, axis=0)
-    above = np.concatenate([0 * steps[:1], steps.cumsum(axis=0)])
-    return _gini(counts, r, r, above) if best else _gini(counts, r, r[-1] - r, above[-1] - above)
-
-
-def cap_range(counts: Counts, r: Array, shares: Array) -> Array:
-    """The least and the most that the CAP curve can be at each share of all applicants.
-
-    Rejects who tie at the cut-off do most, either way, if they are all bad or all good.
-    """
-    above, n1, m = counts.bad + counts.good + r, counts.bads, r[-1]
-    top = shares * above[-1]
-    row = above.searchsorted(top).clip(min=1)
-    before, after = r[row - 1], r[row]
-    b, taken = np.interp(top, above, counts.bad), np.interp(top, above, r)
-    least = np.minimum(b / (n1 + m - after), (b + taken - before) / (n1 + m - before))
-    most = np.maximum((b + before) / (n1 + before), (b + taken) / (n1 + after))
-    return np.column_stack([least, most])
-
-
-def all_bounds(counts: Counts, r: Array) -> tuple[float, ...]:
+def all_bounds(counts: Counts, m_above: Array) -> tuple[float, ...]:
     """T's lower and upper bound, then the Gini's."""
-    ks_lower = gap(everyone(counts, r, worst_for_ks(counts, r))).max()
-    ends = ks_lower, best_gaps(counts, r).max(), *gini_bounds(counts, r)
-    return tuple(map(float, ends))
+    ks_lower = gaps(counts, m_above, worst_case_for_ks(counts, m_above)).max()
+    ks_upper = best_gaps(counts, m_above).max()
+    gini_lower, gini_upper = gini_bounds(counts, m_above)
+    return float(ks_lower), float(ks_upper), float(gini_lower), float(gini_upper)
+
+
+def gaps(counts: Counts, m_above: Array, share_bad: Array) -> Array:
+    """B - G at each cut-off, if this share of the rejects at each score is bad."""
+    return gap(_all_applicants(counts, m_above, share_bad))
+
+
+def _all_applicants(counts: Counts, m_above: Array, share_bad: Array) -> Counts:
+    """The table of counts in which the rejects have joined the bad and the good loans."""
+    bad_at_score = np.diff(m_above.T) * share_bad  # .T gives each bootstrap draw a row
+    k_above = running_total(bad_at_score.T)
+    return Counts(bad=counts.bad + k_above, good=counts.good + m_above - k_above)
+
+
+def best_gaps(counts: Counts, m_above: Array) -> Array:
+    """The largest B - G at each cut-off: the rejects above it are bad, and those below it good."""
+    n1 = counts.bads
+    n0 = counts.goods
+    m = m_above[-1]
+    k = m_above
+    B = (counts.bad + k) / (n1 + k)
+    G = counts.good / (n0 + m - k)
+    return B - G
+
+
+def worst_case_for_ks(counts: Counts, m_above: Array) -> Array:
+    """The share of the rejects at each score who are bad, in the case that gives the lowest T.
+
+    In a worst case, the h = m - k riskiest rejects are good and the others bad. As h grows, B - G
+    rises at the cut-offs among the good rejects, and falls at those among the bad rejects. T is
+    the larger of the two maxima, so it is lowest where they cross. Bisection finds that h.
+    """
+    b = counts.bad
+    g = counts.good
+    n1 = counts.bads
+    n0 = counts.goods
+    m = int(m_above[-1])
+
+    def maxima(h: int) -> tuple[float, float]:
+        """The largest B - G among the good rejects, and the largest among the bad rejects."""
+        good_above = np.minimum(m_above, h)
+        difference = (b + m_above - good_above) / (n1 + m - h) - (g + good_above) / (n0 + h)
+        return difference[m_above <= h].max(), difference[m_above >= h].max()
+
+    def have_crossed(h: int) -> bool:
+        among_good, among_bad = maxima(h)
+        return among_good >= among_bad
+
+    after_crossing = bisect_left(range(m), True, key=have_crossed)
+    before_crossing = max(after_crossing - 1, 0)
+    worst_h = min(after_crossing, before_crossing, key=lambda h: max(maxima(h)))
+
+    good_at_score = np.diff(np.minimum(m_above, worst_h))
+    rejects_at_score = np.diff(m_above).clip(min=1)  # a score without rejects may have any share
+    return 1 - good_at_score / rejects_at_score
+
+
+def _ranks(counts: Counts, m_above: Array) -> Array:
+    """The rank of each score: the number of applicants who are safer. Ties count half."""
+    applicants_above = counts.bad + counts.good + m_above
+    return applicants_above[-1] - riskier_than_each(applicants_above)
+
+
+def _gini(counts: Counts, m_above: Array, k: Array, reject_rank_sum: Array) -> Array:
+    """The Gini if k rejects are bad, and their ranks have this sum."""
+    loan_rank_sum = (_ranks(counts, m_above) * np.diff(counts.bad, axis=0)).sum(axis=0)
+    bads = counts.bads + k
+    goods = counts.goods + m_above[-1] - k
+    concordant_pairs = loan_rank_sum + reject_rank_sum - bads**2 / 2
+    return 2 * concordant_pairs / (bads * goods) - 1
+
+
+def gini_bounds(counts: Counts, m_above: Array) -> tuple[float, float]:
+    """The lowest Gini of the worst cases and the highest of the best cases, over every k."""
+    k = np.arange(m_above[-1] + 1)
+    reject_ranks = np.repeat(_ranks(counts, m_above), np.diff(m_above).astype(int))
+    lower = _gini(counts, m_above, k, running_total(reject_ranks[::-1])).min()  # the k safest
+    upper = _gini(counts, m_above, k, running_total(reject_ranks)).max()  # the k riskiest
+    return lower, upper
+
+
+def _rank_sum_above(counts: Counts, m_above: Array) -> Array:
+    """The sum of the ranks of the rejects above each cut-off."""
+    at_score = _ranks(counts, m_above) * np.diff(m_above, axis=0)
+    return running_total(at_score)
+
+
+def best_ginis(counts: Counts, m_above: Array) -> Array:
+    """For each cut-off, the Gini if the bad rejects are those above it."""
+    return _gini(counts, m_above, m_above, _rank_sum_above(counts, m_above))
+
+
+def worst_ginis(counts: Counts, m_above: Array) -> Array:
+    """For each cut-off, the Gini if the bad rejects are those below it."""
+    rank_sum_above = _rank_sum_above(counts, m_above)
+    rank_sum_below = rank_sum_above[-1] - rank_sum_above
+    m_below = m_above[-1] - m_above
+    return _gini(counts, m_above, m_below, rank_sum_below)
+
+
+def cap_range(counts: Counts, m_above: Array, shares: Array) -> Array:
+    """The lowest and the highest CAP, (b + k_above) / (n1 + k), at each share of all applicants.
+
+    It is lowest if the rejects above the cut-off are good and those below it bad, and highest in
+    the opposite case. A share may end inside a group of tied scores. The extremes then have that
+    group's rejects all good or all bad, so we try both.
+    """
+    n1 = counts.bads
+    m = m_above[-1]
+    applicants_above = counts.bad + counts.good + m_above
+    top = shares * applicants_above[-1]  # the number of applicants in each share
+    b = np.interp(top, applicants_above, counts.bad)
+    rejects_in_top = np.interp(top, applicants_above, m_above)
+
+    row = applicants_above.searchsorted(top).clip(min=1)
+    before_tie = m_above[row - 1]  # the rejects who are riskier than the tied group
+    after_tie = m_above[row]  # those, and the group's own rejects
+
+    lowest_if_tie_good = b / (n1 + m - after_tie)
+    lowest_if_tie_bad = (b + rejects_in_top - before_tie) / (n1 + m - before_tie)
+    highest_if_tie_good = (b + before_tie) / (n1 + before_tie)
+    highest_if_tie_bad = (b + rejects_in_top) / (n1 + after_tie)
+    lowest = np.minimum(lowest_if_tie_good, lowest_if_tie_bad)
+    highest = np.maximum(highest_if_tie_good, highest_if_tie_bad)
+    return np.column_stack([lowest, highest])

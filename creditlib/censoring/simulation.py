@@ -25,15 +25,35 @@ def simulate_censoring(
     method: str = "sharp",
     seed: int | None = None,
 ) -> pd.DataFrame:
-    """Simulate applicants, hide the rejects, and set the bounds beside the truth.
+    """Simulate applicants, hide the rejects, and compare the bounds with the true indexes.
 
-    The score S is standard normal and PD = logistic(intercept + slope S). The preset ``runs``,
-    ``applicants`` and ``rejection_rate`` are those of Kraft, Kroisandt and Müller, who do not give
-    the two coefficients. ``selection`` rejects the riskiest scores (``"cutoff"``) or rejects at
-    ``"random"``. ``rule`` and ``method`` are what :func:`censoring_bounds` is told.
+    Parameters
+    ----------
+    runs, applicants, rejection_rate
+        The number of simulated samples, the applicants in each, and the share who are rejected.
+        The preset values are those of Kraft, Kroisandt and Müller.
+    intercept, slope
+        The score S is standard normal, and PD = logistic(intercept + slope S). The source does not
+        give these two coefficients.
+    selection
+        ``"cutoff"`` rejects the riskiest scores, and ``"random"`` rejects at random.
+    rule, method
+        As in :func:`censoring_bounds`.
+    seed
+        The random seed.
 
-    Returns one row per run, with the ``true``, ``observed``, ``lower`` and ``upper`` values of
-    ``ks`` and ``gini`` in columns such as ``gini_true``.
+    Returns
+    -------
+    pandas.DataFrame
+        One row per run, with the ``true``, ``observed``, ``lower`` and ``upper`` values of ``ks``
+        and ``gini`` in columns such as ``gini_true``.
+
+    References
+    ----------
+    Section 3.7, "A simulation".
+
+    Kraft, Kroisandt and Müller (2004), *Redesigning Ratings: Assessing the Discriminatory Power of
+    Credit Scores under Censoring*.
 
     Examples
     --------
@@ -60,14 +80,15 @@ def simulate_censoring(
         default = rng.random(size) < expit(intercept + slope * score)
         if len(set(default[rejects:])) < 2:
             raise InputError(
-                f"In run {run + 1} the accepted loans are not of both classes. Use more "
+                f"In run {run + 1} the accepted loans are all good or all bad. Use more "
                 "applicants, fewer rejects or an intercept nearer 0."
             )
-        everyone, seen = tabulate(default, score), tabulate(default[rejects:], score[rejects:])
-        ends = extremes.all_bounds(seen, rejects, rule, method)
+        everyone = tabulate(default, score)
+        accepted = tabulate(default[rejects:], score[rejects:])
+        ends = extremes.all_bounds(accepted, rejects, rule, method)
         rows.append(
-            [gap(everyone).max(), gap(seen).max(), *ends[:2]]
-            + [2 * auc(everyone) - 1, 2 * auc(seen) - 1, *ends[2:]]
+            [gap(everyone).max(), gap(accepted).max(), *ends[:2]]
+            + [2 * auc(everyone) - 1, 2 * auc(accepted) - 1, *ends[2:]]
         )
     kinds = ("true", "observed", "lower", "upper")
     return pd.DataFrame(rows, columns=[f"{i}_{kind}" for i in ("ks", "gini") for kind in kinds])

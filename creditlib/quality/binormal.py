@@ -21,7 +21,7 @@ def _log_rejected(cutoff: Any, distance: float, bad_rate: float) -> Any:
 
 
 def _chi_square(cutoff: Any, distance: float, bad_rate: float) -> Any:
-    # Take the difference in whichever tail keeps its digits.
+    # Take the difference in the tail where rounding loses fewer digits.
     gap = np.where(
         cutoff > distance / 2,
         ndtr(distance - cutoff) - ndtr(-cutoff),
@@ -32,9 +32,9 @@ def _chi_square(cutoff: Any, distance: float, bad_rate: float) -> Any:
     return bad_rate * (1 - bad_rate) * gap**2 / np.exp(rejected + accepted)
 
 
-def _cutoffs(distance: float, points: int, reach: float) -> Array:
-    """Falling cut-offs that cover both bells, however far apart they are."""
-    around = np.linspace(-reach, reach, points)
+def _cutoffs(distance: float, points: int, half_width: float) -> Array:
+    """Falling cut-offs that cover both normal densities, however far apart they are."""
+    around = np.linspace(-half_width, half_width, points)
     return np.unique(np.concatenate([around, distance + around]).round(9))[::-1]
 
 
@@ -53,11 +53,11 @@ class Binormal(Power):
     def _qlift(self, share: float) -> float:
         if share == 1:
             return 1.0
-        good_cutoff, reach = -ndtri(share), abs(self.distance) + 1
+        good_cutoff, half_width = -ndtri(share), abs(self.distance) + 1
         cutoff = brentq(
             lambda c: _log_rejected(c, self.distance, self.bad_rate) - np.log(share),
-            good_cutoff - reach,
-            good_cutoff + reach,
+            good_cutoff - half_width,
+            good_cutoff + half_width,
         )
         return float(ndtr(self.distance - cutoff) / share)
 
@@ -68,15 +68,27 @@ class Binormal(Power):
 def binormal(distance: float, bad_rate: float) -> Binormal:
     """The population indexes when both classes have normal scores of equal variance.
 
-    Gini = 2 Φ(D / √2) - 1 and KS = 2 Φ(D / 2) - 1. The Lift Ratio comes from quadrature and
-    KR from a one-dimensional search; nothing is simulated.
+    Gini = 2 Φ(D / √2) - 1 and KS = 2 Φ(D / 2) - 1 (for D ≥ 0). The Lift Ratio comes from
+    quadrature and KR from a one-dimensional search; nothing is simulated.
 
     Parameters
     ----------
     distance
-        The Mahalanobis distance D: the gap between the two means, in standard deviations.
+        The Mahalanobis distance D: the bad loans' mean score minus the good loans', in standard
+        deviations.
     bad_rate
         The share of bad loans, p_B.
+
+    Returns
+    -------
+    Binormal
+        The indexes ``auc``, ``gini``, ``ks``, ``lift_ratio`` and ``kr``, and their curves.
+
+    References
+    ----------
+    Section 1.7, "A world where we know the answer".
+
+    Koláček and Řezáč, *Credit Scoring Models and their Quality*.
 
     Examples
     --------
@@ -87,7 +99,7 @@ def binormal(distance: float, bad_rate: float) -> Binormal:
     """
     d = check.number(distance, "distance")
     p = check.number(bad_rate, "bad_rate", 0, 1, ends=False)
-    # By parts, the area under QLift is the mean of -ln(share rejected) over the bad loans.
+    # Integrating by parts, the area under QLift is the bad loans' mean of -ln(share rejected).
     area, _ = quad(lambda z: -_log_rejected(d + z, d, p) * normal_density(z), -12, 12, points=[0])
     grid = _cutoffs(d, 401, 10)
     best = int(np.clip(_chi_square(grid, d, p).argmax(), 1, len(grid) - 2))

@@ -1,17 +1,31 @@
-"""A bootstrap whose intervals hold their level with few defaults, and for maxima.
+"""The cautious bootstrap of chapter 1. It holds its level with few defaults, and for maxima.
 
-The plain bootstrap fails in two ways, and each has its cure here.
+**The draws.** In each draw, every loan gets a random exponential weight (Rubin's Bayesian
+bootstrap). A bootstrap of the observed loans never contains a more extreme loan than they do. So
+we add two *pseudo-observations*, a bad and a good loan, each with a gamma weight of mean 3/4:
 
-It redraws only the loans that were seen, so it never imagines a worse one. We give every loan a
-random exponential weight (Rubin's Bayesian bootstrap) and add two *phantoms*, a bad and a good
-loan at the two ends of the scale. For a lower limit they contradict the score, and for an upper
-limit they confirm it. With whole phantoms, a proportion would get Clopper and Pearson's interval.
+- In a *lower draw*, the bad one has the safest score and the good one the riskiest.
+- In an *upper draw*, the bad one has the riskiest score and the good one the safest.
 
-It also forgets that a maximum picks the luckiest cut-off. We take off the largest error that any
-cut-off near the top might have.
+With a mean weight of 1, a proportion would get Clopper and Pearson's interval.
+
+**An index.** Let θ⁻ and θ⁺ be its values in a lower and in an upper draw, Q(p, ·) the p-quantile
+over the draws, and α the probability of each ``tail``. The interval is::
+
+    [Q(α, θ⁻), Q(1 - α, θ⁺)]
+
+**A maximum.** KS and KR are the maximum of a curve f(c) over the cut-offs c. The estimate is too
+high on average, because the maximum tends to lie where the sampling error is large. With f⁻ and
+f⁺ for the curve in the draws::
+
+    e(c)   = f(c) - f⁻(c)                                   the error in a draw
+    se(c)  = √(mean of e(c)²)                               its standard error
+    C      = the c with f(c) + 3 se(c) ≥ max (f - 3 se)     the candidates for the maximum
+    λ      = Q(1 - α, max over C of e(c) / se(c))           their common critical value
+
+    lower  = max over C of f(c) - λ se(c)
+    upper  = max over all c of Q(1 - α, f⁺(c))
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -20,88 +34,96 @@ from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._inputs.memory import count_in_memory
 
-#: The weight of a phantom, in loans. With a half, KS finds power in a useless score too often.
-PHANTOM = 0.75
-#: A cut-off might be the best one if it is within this many standard errors of the maximum.
-NEAR = 3.0
-#: A table with more rows than this is redrawn in about this many bands.
+#: The mean weight of a pseudo-observation, in loans. With 1/2, the interval of KS excludes 0 too
+#: often for a useless score.
+PSEUDO_WEIGHT = 0.75
+#: The standard errors that are allowed to each side in choosing the candidates C.
+CANDIDATE_MARGIN = 3.0
+#: A table with more rows than this is grouped into about this many bands before the draws.
 BANDS = 1000
 METHODS = ("cautious", "percentile")
 
 
 def band_edges(rows: int, *keep: int, bands: int = BANDS) -> Array:
-    """The rows of a table of counts that are redrawn: all of a short one, and always ``keep``.
+    """The rows of a table of counts that the draws use: all of a short one, and always ``keep``.
 
-    The bands are narrowest at the risky end, which the Lift Ratio weighs most.
+    The bands are narrowest at the risky end, which has the most weight in the Lift Ratio.
     """
     if rows <= bands + 1:
         return np.arange(rows)
-    even, risky = np.linspace(0, rows - 1, bands), np.geomspace(1, rows - 1, bands // 10)
-    return np.unique(np.concatenate([even, risky, keep]).round().astype(int))
+    evenly_spaced = np.linspace(0, rows - 1, bands)
+    at_risky_end = np.geomspace(1, rows - 1, bands // 10)
+    edges = np.concatenate([evenly_spaced, at_risky_end, keep])
+    return np.unique(edges.round().astype(int))
 
 
-@dataclass(frozen=True, eq=False)
-class Redraw:
+class BayesianBootstrap:
     """Random weights for running totals of loans. Each draw is a column."""
 
-    rng: np.random.Generator
-    resamples: int
+    def __init__(self, resamples: int, seed: int | None) -> None:
+        self.rng = np.random.default_rng(seed)
+        self.resamples = count_in_memory(resamples, "resamples", 2, floats=8)
 
-    @classmethod
-    def of(cls, resamples: int, seed: int | None) -> "Redraw":
-        return cls(
-            np.random.default_rng(seed), count_in_memory(resamples, "resamples", 2, floats=8)
-        )
-
-    def totals(self, total: Array) -> Array:
-        """The running total with new weights. A sum of n exponential weights is gamma(n)."""
+    def reweighted(self, total: Array) -> Array:
+        """The running total in each draw. A sum of n exponential weights is gamma(n)."""
         loans = check.whole_loans(np.diff(total, prepend=0), "The bootstrap draws whole loans.")
+        occupied = loans > 0
+        size = (np.count_nonzero(occupied), self.resamples)
         weights = np.zeros((len(loans), self.resamples))
-        filled = loans[loans > 0, None]
-        weights[loans > 0] = self.rng.standard_gamma(filled, (len(filled), self.resamples))
+        weights[occupied] = self.rng.standard_gamma(loans[occupied, None], size)
         return weights.cumsum(axis=0)
 
-    def gloomy_and_rosy(self, counts: Counts) -> tuple[Counts, Counts]:
-        """The draws with phantoms that contradict the score, and with phantoms that confirm it.
+    def lower_and_upper_draws(self, counts: Counts) -> tuple[Counts, Counts]:
+        """The same weighted loans twice, with the pseudo-observations at opposite ends.
 
-        Both have a row more than ``counts`` at either end; ``[1:-1]`` lines up with it.
+        Both tables have a new first and a new last row. Rows ``[1:-1]`` are those of ``counts``.
         """
-        bad, good = self.totals(counts.bad), self.totals(counts.good)
-        least = 1e-12 * counts.loans  # a lighter phantom would be lost in rounding
-        of_bad, of_good = self.rng.standard_gamma(PHANTOM, (2, self.resamples)).clip(min=least)
-        gloomy = Counts(_as_safest(bad, of_bad), _as_riskiest(good, of_good))
-        rosy = Counts(_as_riskiest(bad, of_bad), _as_safest(good, of_good))
-        return gloomy, rosy
+        bad = self.reweighted(counts.bad)
+        good = self.reweighted(counts.good)
+        pseudo_weights = self.rng.standard_gamma(PSEUDO_WEIGHT, (2, self.resamples))
+        least_weight = 1e-12 * counts.loans  # a smaller one would be lost in rounding
+        pseudo_bad, pseudo_good = pseudo_weights.clip(min=least_weight)
+        lower_draws = Counts(_add_safest(bad, pseudo_bad), _add_riskiest(good, pseudo_good))
+        upper_draws = Counts(_add_riskiest(bad, pseudo_bad), _add_safest(good, pseudo_good))
+        return lower_draws, upper_draws
 
 
-def _as_riskiest(total: Array, phantom: Array) -> Array:
-    return np.vstack([total[0], total + phantom, total[-1] + phantom])
+def _add_riskiest(total: Array, weight: Array) -> Array:
+    """The running total with one more loan, which is rejected before all the others."""
+    return np.vstack([total[0], total + weight, total[-1] + weight])
 
 
-def _as_safest(total: Array, phantom: Array) -> Array:
-    return np.vstack([total[0], total, total[-1] + phantom])
+def _add_safest(total: Array, weight: Array) -> Array:
+    """The running total with one more loan, which is rejected after all the others."""
+    return np.vstack([total[0], total, total[-1] + weight])
 
 
-def limits(gloomy: Array, rosy: Array, tail: float) -> Array:
-    """The interval of an index, from its value in each gloomy and each rosy draw."""
-    return np.array([np.quantile(gloomy, tail), np.quantile(rosy, 1 - tail)])
-
-
-def holding(intervals: Array, estimates: list[float]) -> Array:
-    """Stretch each interval to its estimate: no draw quite reaches the end of a scale."""
-    lower, upper = intervals.T
-    return np.column_stack([np.minimum(lower, estimates), np.maximum(upper, estimates)])
-
-
-def limits_of_maximum(seen: Array, gloomy: Array, rosy: Array, tail: float) -> Array:
-    """The interval of the top of a curve. All three have a row for each cut-off."""
-    # The true maximum lies at some cut-off, so it is below the highest of their upper limits.
-    upper = np.quantile(rosy, 1 - tail, axis=1).max()
-
-    # The lower limits must hold together, for all the cut-offs that luck might have put on top.
-    error = seen[:, None] - gloomy
-    se = np.sqrt((error**2).mean(axis=1)).clip(min=1e-12)
-    near = seen + NEAR * se >= (seen - NEAR * se).max()
-    largest_error = (error[near] / se[near, None]).max(axis=0)
-    lower = (seen - np.quantile(largest_error, 1 - tail) * se)[near].max()
+def interval(in_lower_draws: Array, in_upper_draws: Array, tail: float) -> Array:
+    """The interval of an index, from θ⁻ and θ⁺."""
+    lower = np.quantile(in_lower_draws, tail)
+    upper = np.quantile(in_upper_draws, 1 - tail)
     return np.array([lower, upper])
+
+
+def interval_of_maximum(f: Array, f_lower: Array, f_upper: Array, tail: float) -> Array:
+    """The interval of a curve's maximum, from f, f⁻ and f⁺. Each has a row for each cut-off."""
+    # The true maximum lies at some cut-off, so it is below the highest of their upper limits.
+    upper = np.quantile(f_upper, 1 - tail, axis=1).max()
+
+    # Any candidate may give the lower limit, so the limits of all must hold at the same time.
+    error = f[:, None] - f_lower
+    mean_square = (error**2).mean(axis=1)
+    se = np.sqrt(mean_square).clip(min=1e-12)
+    margin = CANDIDATE_MARGIN * se
+    candidates = f + margin >= (f - margin).max()
+    standardised_error = error[candidates] / se[candidates, None]
+    critical_value = np.quantile(standardised_error.max(axis=0), 1 - tail)
+    lower = (f - critical_value * se)[candidates].max()
+    return np.array([lower, upper])
+
+
+def extended_to(estimates: list[float], intervals: Array) -> Array:
+    """Extend each interval to include its estimate: no draw reaches the very end of a scale."""
+    lower = np.minimum(intervals[:, 0], estimates)
+    upper = np.maximum(intervals[:, 1], estimates)
+    return np.column_stack([lower, upper])

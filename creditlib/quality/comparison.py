@@ -12,9 +12,9 @@ from .._inputs import checks as check
 from .._inputs.checks import Column
 from .._inputs.outcomes import read_defaults
 from .._results import Result
-from .delong import placements, variance_of_mean
+from .delong import loan_placements, variance_of_mean
 from .discrimination import ASSUMED, warn_if_reversed
-from .few_defaults import guarded_test
+from .few_defaults import small_sample_test
 from .indexes import auc
 
 
@@ -24,8 +24,8 @@ class ScoreComparison(Result):
 
     ``difference`` is ``auc_a - auc_b``, ``se`` its standard error, ``statistic`` their ratio,
     and ``p_value`` is two-sided. With fewer than 100 bad or good loans, or if one more loan could
-    add a tenth to the variance, the normal law would make it too small, and a more cautious
-    p-value is given.
+    add a tenth to the variance, the normal distribution would make it too small, and a more
+    cautious p-value is given.
     """
 
     auc_a: float
@@ -36,7 +36,7 @@ class ScoreComparison(Result):
     p_value: float
     #: Half the width of the difference's 95% interval, and whether few loans made it wider.
     _margin: float = field(default=np.nan, kw_only=True)
-    _guarded: bool = field(default=False, kw_only=True)
+    _corrected: bool = field(default=False, kw_only=True)
 
     def summary(self) -> pd.DataFrame:
         """Both AUCs and the test, in one row."""
@@ -52,7 +52,12 @@ class ScoreComparison(Result):
         if self.p_value >= 0.05:
             verdict = "these loans cannot tell the two scores apart"
         few = "Few loans carry this comparison, so the p-value is more cautious than z alone."
-        return [f"At the 5% level {verdict}.", *[few] * self._guarded, ASSUMED]
+        return [f"At the 5% level {verdict}.", *[few] * self._corrected, ASSUMED]
+
+
+def margin_of(test: ScoreComparison) -> float:
+    """Half the width of the difference's 95% interval; NaN if no interval holds its level."""
+    return test._margin
 
 
 def compare_scores(
@@ -66,8 +71,31 @@ def compare_scores(
 ) -> ScoreComparison:
     """Test whether two scores of the same loans have the same AUC (DeLong's paired test).
 
-    The options are those of :func:`discrimination`; ``higher`` may be a pair, one per score. As
-    there, give one row for each borrower, and observe all loans for equally long.
+    As for :func:`discrimination`, give one row for each borrower, and observe all loans for equally
+    long.
+
+    Parameters
+    ----------
+    default
+        1 or True for a bad loan. Any other coding needs ``bad``.
+    score_a, score_b
+        The two scores: numbers, or grades as an ordered Categorical.
+    higher
+        Whether a higher score is ``"riskier"`` or ``"safer"``. It may be a pair, one per score.
+    bad, weights
+        As in :func:`discrimination`.
+
+    Returns
+    -------
+    ScoreComparison
+        Both AUCs, their ``difference`` with its standard error, and the two-sided ``p_value``.
+
+    References
+    ----------
+    Section 1.9.2, "Is one score better than another?".
+
+    DeLong, DeLong and Clarke-Pearson (1988), *Comparing the areas under two or more correlated
+    receiver operating characteristic curves*.
 
     Examples
     --------
@@ -96,11 +124,9 @@ def compare_scores(
         counts = tabulate(is_bad, values, direction, weights=weight)
         areas.append(float(auc(counts)))
         warn_if_reversed(areas[-1], direction, name)
-        # A row of weight 0 may lie beyond the last counted score.
-        at = np.searchsorted(-counts.risk, -counts.sign * values).clip(max=len(counts.risk) - 1)
-        of_bad, of_good = placements(counts)
-        placed.append(np.where(is_bad, of_bad[at], of_good[at]))
-        ranks.append(((of_bad * counts.goods + (1 - of_good) * counts.bads) / counts.loans)[at])
+        if_bad, if_good = loan_placements(counts, values)
+        placed.append(np.where(is_bad, if_bad, if_good))
+        ranks.append((if_bad * counts.goods + (1 - if_good) * counts.bads) / counts.loans)
 
     change = placed[0] - placed[1]
     se = np.sqrt(sum(variance_of_mean(change[c], frequency[c]) for c in (is_bad, ~is_bad)))
@@ -109,8 +135,8 @@ def compare_scores(
     difference = areas[0] - areas[1]
     with np.errstate(divide="ignore"):
         z = float(difference / se) if difference else 0.0
-    guarded = guarded_test(difference, change, ranks[0] - ranks[1], is_bad, frequency)
-    p, margin = guarded or (float(2 * ndtr(-abs(z))), float(ndtri(0.975) * se))
+    corrected = small_sample_test(difference, change, ranks[0] - ranks[1], is_bad, frequency)
+    p, margin = corrected or (float(2 * ndtr(-abs(z))), float(ndtri(0.975) * se))
     return ScoreComparison(
-        areas[0], areas[1], difference, float(se), z, p, _margin=margin, _guarded=bool(guarded)
+        areas[0], areas[1], difference, float(se), z, p, _margin=margin, _corrected=bool(corrected)
     )

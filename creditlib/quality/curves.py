@@ -64,7 +64,18 @@ class Power(Result):
         return self.curves()[["bad_rejected", "good_rejected"]]
 
     def qlift(self, q: Any) -> Any:
-        """The bad rate of the riskiest share ``q`` (one or several) over the overall bad rate."""
+        """The bad rate of the riskiest loans, divided by the overall bad rate.
+
+        Parameters
+        ----------
+        q
+            The share of all loans to take, above 0 and at most 1; or several such shares.
+
+        Returns
+        -------
+        float or numpy.ndarray
+            QLift(q), for each share.
+        """
         if np.ndim(q):
             return np.array([self.qlift(share) for share in q])
         return self._qlift(check.number(check.number(q, "q", 0, ends=False), "q", high=1))

@@ -18,7 +18,7 @@ from . import bootstrap, indexes, intervals
 from .curves import Power
 from .delong import auc_variance
 
-#: What two columns of outcomes and scores cannot show, and every interval and test here needs.
+#: Every interval and test here assumes this. The outcomes and scores alone cannot confirm it.
 ASSUMED = "This assumes one row for each borrower, and that all loans were observed equally long."
 
 
@@ -84,7 +84,18 @@ class Discrimination(Power):
         return float(np.sqrt(auc_variance(self._corners)))
 
     def confusion(self, cutoff: Any) -> Confusion:
-        """Reject every score strictly riskier than ``cutoff``, and count the four outcomes."""
+        """The confusion matrix at one cut-off.
+
+        Parameters
+        ----------
+        cutoff
+            A score or a grade. Every score that is strictly riskier is rejected.
+
+        Returns
+        -------
+        Confusion
+            The bad and the good loans that are rejected and accepted, and the rates from them.
+        """
         counts, at = self._counts, self._counts.position(cutoff)
         bad, good = counts.bad[at], counts.good[at]
         return Confusion(cutoff, *map(whole, (bad, counts.bads - bad, good, counts.goods - good)))
@@ -99,9 +110,22 @@ class Discrimination(Power):
     ) -> pd.DataFrame:
         """Bootstrap intervals for the five indexes and QLift(0.1).
 
-        The ``"cautious"`` ones hold their level even with a handful of defaults, and allow for
-        the luck in a maximum (chapter 1). The plain ``"percentile"`` bootstrap does neither, and
-        is here for comparison: with 25 defaults its 95% interval for KS covers 70% of the time.
+        Parameters
+        ----------
+        level
+            The confidence level.
+        resamples, seed
+            The number of bootstrap draws, and their random seed.
+        method
+            The ``"cautious"`` intervals hold their level even with very few defaults, and allow for
+            the upward bias of a maximum (chapter 1). The plain ``"percentile"`` bootstrap does
+            neither, and is here for comparison: with 25 defaults its 95% interval for KS covers 70%
+            of the time.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each index, with its ``estimate`` and the ``lower`` and ``upper`` limits.
         """
         check.choice(method, "method", bootstrap.METHODS)
         find = intervals.cautious if method == "cautious" else intervals.percentile
@@ -112,8 +136,18 @@ class Discrimination(Power):
     def gains(self, bands: int = 10, *, bins: int | None = None) -> pd.DataFrame:
         """The gains table: score bands of about equal size, riskiest first.
 
-        Tied loans stay together, so there may be fewer bands than asked for. A score with at
-        most ``bands`` values gets one band per value. The last four columns are cumulative.
+        Parameters
+        ----------
+        bands, bins
+            The number of bands, under either name. Tied loans stay together, so there may be fewer.
+            A score with at most this many values gets one band per value.
+
+        Returns
+        -------
+        pandas.DataFrame
+            Each band's ``riskiest`` and ``safest`` score, ``loans``, ``defaults`` and ``bad_rate``.
+            The last four columns are cumulative: the shares ``rejected``, ``bad_rejected`` and
+            ``good_rejected``, and the ``lift``.
         """
         counts, bands = self._counts, check.count(*check.one_spelling(10, bins=bins, bands=bands))
         rejected = counts.bad + counts.good
@@ -166,12 +200,12 @@ def discrimination(
     bad: object = None,
     weights: Column | None = None,
 ) -> Discrimination:
-    """Measure how well a score ranks loans (Koláček and Řezáč), exactly under ties.
+    """Measure how well a score ranks loans. The indexes are exact even with tied scores.
 
     Give one row for each borrower. With several loans or monthly rows of the same borrowers, the
     standard error and the intervals are too small: keep one month, or draw one row of each borrower
     at random. Count defaults over the same number of months for every loan, and leave out loans
-    that are younger than that. Otherwise a score gains by telling old loans from young ones.
+    that are younger than that. Otherwise a score gains by separating old loans from young ones.
 
     Parameters
     ----------
@@ -182,9 +216,28 @@ def discrimination(
     higher
         Whether a higher score is ``"riskier"`` or ``"safer"``.
     bad
-        The value of ``default`` that marks a bad loan.
+        The value of ``default`` that marks a bad loan, or a list of such values, in any letter
+        case.
     weights
         How many loans each row stands for.
+
+    Returns
+    -------
+    Discrimination
+        The indexes ``auc``, ``gini``, ``ks``, ``lift_ratio`` and ``kr``. Its methods give their
+        curves and intervals, the gains table and the confusion matrix.
+
+    References
+    ----------
+    Section 1.3, "The area: AUC and Gini".
+
+    Section 1.4, "The widest gap: KS".
+
+    Section 1.5, "The risky end: Lift and the Lift Ratio".
+
+    Section 1.6, "The strongest association: KR".
+
+    Koláček and Řezáč, *Credit Scoring Models and their Quality*.
 
     Examples
     --------

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._counts import Counts
+from .._counts import Counts, riskier_than_each
 from .._inputs.checks import Array
 
 #: Attribute names and the names in print.
@@ -16,8 +16,7 @@ INDEX_NAMES = {"auc": "AUC", "gini": "Gini", "ks": "KS", "lift_ratio": "Lift Rat
 
 def concordant_pairs(counts: Counts) -> Any:
     """Pairs of a bad and a good loan in which the bad one is riskier; a tie counts half."""
-    riskier_bads = (counts.bad[1:] + counts.bad[:-1]) / 2
-    return (np.diff(counts.good, axis=0) * riskier_bads).sum(axis=0)
+    return (np.diff(counts.good, axis=0) * riskier_than_each(counts.bad)).sum(axis=0)
 
 
 def auc(counts: Counts) -> Any:
@@ -41,7 +40,7 @@ def chi_square(counts: Counts) -> Array:
 
 
 def correlation(counts: Counts) -> Array:
-    """The correlation of "bad" and "rejected" at each cut-off, whose square is the above."""
+    """The correlation of "bad" and "rejected" at each cut-off: ±√ of ``chi_square``."""
     return np.copysign(np.sqrt(chi_square(counts)), gap(counts))
 
 
@@ -49,8 +48,8 @@ def qlift(counts: Counts, share: float) -> Any:
     """CAP(q) / q, with the CAP curve joined by straight lines."""
     rejected = counts.bad + counts.good
     part_taken = (share * counts.loans - rejected[:-1]) / np.diff(rejected, axis=0)
-    caught = (part_taken.clip(0, 1) * np.diff(counts.bad, axis=0)).sum(axis=0)
-    return caught / counts.bads / share
+    bad_rejected = (part_taken.clip(0, 1) * np.diff(counts.bad, axis=0)).sum(axis=0)
+    return bad_rejected / counts.bads / share
 
 
 def lift_ratio(counts: Counts) -> Any:

@@ -6,7 +6,7 @@ from pytest import approx
 from scipy.stats import beta, binom, norm
 
 import creditlib as cl
-from creditlib.quality.bootstrap import PHANTOM
+from creditlib.quality.bootstrap import PSEUDO_WEIGHT
 
 pytestmark = pytest.mark.filterwarnings("ignore:.* ranks worse")
 
@@ -20,10 +20,10 @@ def binormal(rng, defaults, loans, distance):
 def test_a_flag_that_no_good_loan_has_gets_the_beta_interval_of_a_proportion(caught, missed):
     result = cl.discrimination([1, 1, 0], [1, 0, 0], weights=[caught, missed, 10**7])
     found = result.confint(resamples=40_000, seed=0).loc["Gini"]
-    # The phantom is beyond the flag's two values, so it counts as -1 in the Gini, not as 0.
-    shares = np.random.default_rng(1).dirichlet([caught, missed + 1e-9, PHANTOM], 40_000)
+    # The pseudo-observation is beyond the flag's two values, so it counts as -1 in the Gini.
+    shares = np.random.default_rng(1).dirichlet([caught, missed + 1e-9, PSEUDO_WEIGHT], 40_000)
     assert found.lower == approx(np.quantile(shares @ [1, 0, -1], 0.025), abs=0.02)
-    assert found.upper == approx(beta.ppf(0.975, caught + PHANTOM, missed + 1e-9), abs=0.01)
+    assert found.upper == approx(beta.ppf(0.975, caught + PSEUDO_WEIGHT, missed + 1e-9), abs=0.01)
 
 
 def test_a_large_sample_gets_delongs_interval_although_it_is_drawn_in_bands():
@@ -91,7 +91,7 @@ def test_a_rare_flag_that_leaves_the_auc_alone_is_seldom_significant(defaults):
     assert rejected <= binom.ppf(0.999, runs, 0.05)
 
 
-def test_huge_counts_do_not_swallow_the_phantoms():
+def test_huge_counts_keep_the_pseudo_observations():
     result = cl.discrimination([0, 1, 0, 1], [1, 1, 2, 2], weights=[9e11, 1e11, 5e11, 4e11])
     table = result.confint(seed=0)
     assert (table.upper - table.lower).between(0, 1e-4).all()
