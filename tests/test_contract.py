@@ -335,7 +335,7 @@ def test_the_outcome_can_be_named_anew_and_is_never_guessed_in_silence():
     assert cl.score_cohorts(model, REVERSED, default="status", **options).scores.equals(expected)
     assert cl.score_cohorts(model, LOANS, bad=1, **options).scores.equals(expected)
     renamed = LOANS.rename(columns={"status": "default"})
-    with pytest.warns(cl.CreditWarning, match="'default' stands in"):
+    with pytest.warns(cl.CreditWarning, match="'default' is used instead"):
         assert cl.score_cohorts(model, renamed, **options).scores.equals(expected)
     with pytest.warns(cl.CreditWarning, match="coded as it was"):
         cl.score_cohorts(model, LOANS, **options)

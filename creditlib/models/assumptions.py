@@ -15,11 +15,11 @@ from .estimators import Problem, working_response
 
 #: The chance of a false alarm that all the terms of one check share.
 FALSE_ALARMS = 0.01
-#: A term that rests on fewer defaults than about this has no normal z-value, and is not tested.
+#: A term that depends on fewer defaults than about this has no normal z-value, and is not tested.
 FEWEST_DEFAULTS = 5
-#: So many of a variable's commonest values are tested for a jump, and also its two ends.
+#: This many of a variable's most common values are tested for a jump, and also its two ends.
 COMMONEST = 5
-#: A value is compared with a parabola through its neighbours, which takes so many distinct ones.
+#: A value is compared with a parabola through its neighbours, which needs this many of them.
 FEWEST_NEIGHBOURS = 5
 
 
@@ -60,7 +60,7 @@ def _possible_codes(t: Array, loans: Array) -> Array:
 def _dispersion(u: Array, controls: Array, w: Array, z: Array) -> float:
     """Pearson's chi-square of the values u around the parabola, per degree of freedom; at least 1.
 
-    Repeated or weighted rows make all values scatter more, and a jump must stand out from that.
+    Repeated or weighted rows make all values scatter more, and a jump must be larger than that.
     """
     root = np.sqrt(w)
     residual = z - controls @ np.linalg.lstsq(root[:, None] * controls, root * z, rcond=None)[0]
@@ -69,18 +69,18 @@ def _dispersion(u: Array, controls: Array, w: Array, z: Array) -> float:
     return max(1.0, float(parts.sum()) / (len(parts) - 3))
 
 
-def _jump_at(value: float, j: int, reach: float, problem: Problem, w: Array, z: Array) -> float:
+def _jump_at(value: float, j: int, window: float, problem: Problem, w: Array, z: Array) -> float:
     """The z-value of a dummy for one value of smooth variable j, beside a local parabola."""
-    near = np.abs(problem.t[:, j] - value) < reach
-    u = (problem.t[near, j] - value) / reach
+    near = np.abs(problem.t[:, j] - value) < window
+    u = (problem.t[near, j] - value) / window
     if len(np.unique(u[u != 0])) < FEWEST_NEIGHBOURS:
         return 0.0
     others = np.delete(problem.t[near], j, axis=1)
     controls = np.column_stack([np.ones(len(u)), u, u**2, problem.x[near], others, others**2])
     found = _z_values((u == 0)[:, None], controls, w[near], z[near])[0]
     beside = u != 0
-    scatter = _dispersion(u[beside], controls[beside], w[near][beside], z[near][beside])
-    return float(found / np.sqrt(scatter))
+    dispersion = _dispersion(u[beside], controls[beside], w[near][beside], z[near][beside])
+    return float(found / np.sqrt(dispersion))
 
 
 def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
@@ -88,9 +88,9 @@ def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
     w, z = _linearised(problem, index)
     candidates = [_possible_codes(t, problem.loans) for t in problem.t.T]
     critical = _critical_value(sum(map(len, candidates)))
-    reaches, messages = widest_window(problem, "biweight"), []
+    windows, messages = widest_window(problem, "biweight"), []
     for j, (name, values) in enumerate(zip(smooth, candidates, strict=True)):
-        found = np.array([_jump_at(value, j, reaches[j], problem, w, z) for value in values])
+        found = np.array([_jump_at(value, j, windows[j], problem, w, z) for value in values])
         if not (np.abs(found) > critical).any():
             continue
         strongest = np.abs(found).argmax()
@@ -109,7 +109,7 @@ def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
 def dummies_at_ends(problem: Problem, smooth: list[str]) -> list[str]:
     """A message for each end of a smooth variable whose loans have a dummy of their own.
 
-    The dummy takes up the bias of smoothing there, so the band cannot measure that bias.
+    The dummy absorbs the bias of smoothing there, so the band cannot measure that bias.
     """
     messages = []
     for name, t in zip(smooth, problem.t.T, strict=True):
@@ -127,7 +127,7 @@ def strongest_interaction(problem: Problem, index: Array, m: Array) -> tuple[int
     """The linear term whose effect most clearly changes along a smooth variable, and that variable.
 
     Both are given by position. The controls include squares, so that a bend in one variable is not
-    taken for an interaction with another that is correlated with it.
+    mistaken for an interaction with another that is correlated with it.
     """
     if not problem.x.size:
         return None

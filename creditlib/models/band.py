@@ -2,8 +2,8 @@
 
 A kernel average flattens slopes and bends, so m ± 1.96 se misses the true curve too often. A
 parabola fitted in the same window follows both. The band is built around that parabola, with the
-parabola's own, larger, variance. This is known as robust bias correction. A parabola still rounds
-off a corner, so the band is stretched by the parabola's distance from two lines that meet there.
+parabola's own, larger, variance. This is known as robust bias correction. A parabola still smooths
+a corner, so the band is widened by the parabola's distance from two lines that meet there.
 """
 
 from collections.abc import Callable
@@ -16,16 +16,15 @@ from .._errors import FitError
 from .._inputs.checks import Array
 from .._inputs.ranges import deviation, outliers
 from .._inputs.weights import one_loan
-from .estimators import REACH, Problem, estimate, working_response
-from .fitting import deviance
+from .estimators import M_LIMIT, Problem, estimate, working_response
 from .smoothing import WIDTH, Smoother, SmootherMatrix, windows
 from .uncertainty import Curve, Uncertainty, uncertainty
 
-#: Slopes and bends get a weak prior, with a standard deviation of REACH log-odds per bandwidth.
+#: Slopes and bends get a weak prior, with a standard deviation of M_LIMIT log-odds per bandwidth.
 #: A window with too few distinct values for a parabola then gives a wide band, and no error.
-PRIOR_PRECISION = 1 / REACH**2
+PRIOR_PRECISION = 1 / M_LIMIT**2
 #: The fall in AIC that shows a window to be too wide.
-CLEARLY = 1.0
+LEAST_AIC_FALL = 1.0
 
 
 def widest_window(problem: Problem, kernel: str) -> Array:
@@ -46,17 +45,16 @@ def _pilot_at(
 ) -> tuple[float, tuple[Uncertainty, Curve]]:
     """Speckman's fit, which gives the parabolas their w, z and β; and first its AIC.
 
-    z is only right near the true m. So m first gets back what one more smoothing would take off
-    it, which is about what the first smoothing took off the truth.
+    z is only right near the true m. So m is first corrected for bias: we add m - Sm, the
+    change from smoothing it once more, which is about the bias of the first smoothing.
     """
     smoother = Smoother(problem.t, problem.loans, bandwidth, kernel, exact=False)
     beta, m, _ = estimate(problem, smoother, "speckman")
     w, _ = working_response(problem, problem.x @ beta + m)
-    restored = problem.limited(2 * m - SmootherMatrix(smoother, w) @ m)
-    parts, curve = uncertainty(problem, smoother, beta, restored, "speckman")
+    corrected = problem.limited(2 * m - SmootherMatrix(smoother, w) @ m)
+    parts, curve = uncertainty(problem, smoother, beta, corrected, "speckman")
     smoother.forget()
-    misfit = deviance(problem.is_bad, problem.x @ beta + m, problem.loans)
-    return misfit + 2 * parts.trace, (parts, curve)
+    return problem.deviance(beta, m) + 2 * parts.trace, (parts, curve)
 
 
 def pilot_fit(
@@ -67,7 +65,7 @@ def pilot_fit(
     with suppress(FitError):
         for divisor in (2, 4, 8) if halve else ():
             narrower_aic, narrower = _pilot_at(problem, bandwidth / divisor, kernel)
-            if narrower_aic > aic - CLEARLY:
+            if narrower_aic > aic - LEAST_AIC_FALL:
                 break
             aic, pilot = narrower_aic, narrower
     return pilot

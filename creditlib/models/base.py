@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,7 @@ Refit = Callable[[Array, Array, Array], tuple[float, float]]
 
 
 def normal_quantile(level: float) -> float:
-    """How many standard errors an interval of this level reaches to each side."""
+    """The half-width of a normal interval of this level, in standard errors."""
     return float(-ndtri(check.tail(level)))
 
 
@@ -82,6 +82,10 @@ class FromFormula(Model):
         return x.set_axis(data.index)
 
 
+def design_of(model: FromFormula) -> Design:
+    return model._design
+
+
 @dataclass(frozen=True, repr=False, eq=False)
 class FittedModel(FromFormula, Result):
     """A model of PD with coefficients ``params`` and their covariance matrix ``cov``."""
@@ -104,13 +108,35 @@ class FittedModel(FromFormula, Result):
         """The index inside F: the log-odds of default in a logit. Higher is riskier."""
 
     def predict(self, data: pd.DataFrame) -> pd.Series:
-        """Each applicant's probability of default."""
+        """Each applicant's probability of default.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The PDs, with the row labels of ``data``.
+        """
         return CDF[self.link](self.score(data)).rename("pd")
 
     def confint(self, level: float = 0.95) -> pd.DataFrame:
-        """Normal confidence intervals for the coefficients."""
-        reach = normal_quantile(level) * self.bse
-        lower, upper = self.params - reach, self.params + reach
+        """Normal confidence intervals for the coefficients.
+
+        Parameters
+        ----------
+        level
+            The confidence level.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each coefficient, with its ``estimate`` and ``lower`` and ``upper`` limits.
+        """
+        margin = normal_quantile(level) * self.bse
+        lower, upper = self.params - margin, self.params + margin
         return pd.DataFrame({"estimate": self.params, "lower": lower, "upper": upper})
 
     def summary(self) -> pd.DataFrame:
@@ -142,17 +168,39 @@ class IndexModel(FittedModel):
     """A model with PD = F(x'β)."""
 
     def score(self, data: pd.DataFrame) -> pd.Series:
-        """x'β: the log-odds of default in a logit. Higher is riskier."""
+        """x'β: the log-odds of default in a logit. Higher is riskier.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The scores, with the row labels of ``data``.
+        """
         x = self._terms(data)
         return pd.Series(linear_index(x, self.params), x.index, name="score")
 
     def predict_se(self, data: pd.DataFrame) -> pd.Series:
-        """The standard error of each PD by the delta method: f(x'β) √(x'Vx)."""
+        """The standard error of each PD by the delta method: f(x'β) √(x'Vx).
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The standard errors, with the row labels of ``data``.
+        """
         terms = self._terms(data)
         x = terms.to_numpy()
-        spread = np.sqrt(np.einsum("ij,ij->i", x @ self.cov.to_numpy(), x))
+        index_se = np.sqrt(np.einsum("ij,ij->i", x @ self.cov.to_numpy(), x))
         slope = DENSITY[self.link](x @ self.params.to_numpy())
-        return pd.Series(slope * spread, terms.index, name="se")
+        return pd.Series(slope * index_se, terms.index, name="se")
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -208,3 +256,17 @@ class Likelihood(ABC):
             f"Deviance {self.deviance:,.2f} with {round(self.df_model, 2):g} parameters; "
             f"AIC {self.aic:,.2f}; pseudo R² {self.pseudo_r2:.1%}."
         )
+
+
+class Training(NamedTuple):
+    """The loans that a model was fitted to, its PDs for them, and how to fit it again."""
+
+    data: pd.DataFrame
+    is_bad: Array
+    weight: Array
+    fitted: Array
+    refitter: Callable[[], Refit]
+
+
+def training_of(model: Likelihood) -> Training:
+    return Training(model._data, model._is_bad, model._weight, model._fitted, model._refitter)

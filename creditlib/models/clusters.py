@@ -1,4 +1,4 @@
-"""Noticing rows that are not independent, such as several loans or months of one borrower.
+"""Detecting rows that are not independent, such as several loans or months of one borrower.
 
 Rows that share a borrower's number, or a borrower's exact income, also share their outcome or
 most of their features. A strong feature makes rows agree too, but then rows with the next value
@@ -24,7 +24,7 @@ MOST_DISAGREEMENT = 0.7
 FEWEST_BORROWERS = 100
 #: Values within this share of a column's distinct values are nearly equal.
 NEAR = 0.02
-#: A large table is judged by a sample of its rows, and their likeness by a sample of its columns.
+#: A large table is judged by a sample of its rows, and their similarity by a sample of its columns.
 MOST_ROWS, MOST_COLUMNS = 100_000, 30
 
 
@@ -99,6 +99,6 @@ def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
 def describe_clusters(name: Any) -> str:
     return (
         f"Rows with the same {name!r} are too much alike to be independent loans. If a borrower "
-        "has several rows, a model is judged on borrowers that it was fitted to, and a flexible "
-        "one looks too good."
+        "has several rows, a model is tested on borrowers that it was fitted to, and a flexible "
+        "model looks too good."
     )

@@ -13,6 +13,7 @@ from .._inputs.checks import Column
 from .._inputs.weights import whole
 from .._results import Result
 from . import contract
+from .base import design_of, training_of
 from .fitting import column_sizes, null_deviance
 from .p_values import Model, approximate_p_value, bootstrap_p_value
 
@@ -24,7 +25,7 @@ class HypothesisTest(Result):
     It is the result of :func:`likelihood_ratio_test`, :func:`markov_test`,
     :meth:`RejectModel.ignorability_test` and :meth:`RejectModel.overidentification_test`.
 
-    The p-value is the chi-square law's, unless a note under the table says otherwise.
+    The p-value comes from the chi-square distribution, unless a note under the table says not.
     ``bootstrap_p_value`` is None unless a bootstrap was asked for.
     """
 
@@ -57,32 +58,35 @@ def _refuse_different_loans(models: Sequence[Model]) -> None:
     for model in models:
         if not (hasattr(model, "deviance") and hasattr(model, "variables")):
             raise InputError(
-                f"A {type(model).__name__} has no deviance with known degrees of freedom, as our "
-                "logits, probits and GPLMs have. Compare its PDs on held-out loans, with "
+                f"A {type(model).__name__} has no deviance with known degrees of freedom. Only "
+                "logits, probits and GPLMs have one. Compare its PDs on held-out loans, with "
                 "compare_scores or misclassification."
             )
-        same = np.array_equal(model._is_bad, models[0]._is_bad)
-        if not (same and np.array_equal(model._weight, models[0]._weight)):
-            raise InputError("The models were fitted to different loans. Fit them to one table.")
+        own, first = training_of(model), training_of(models[0])
+        same_outcomes = np.array_equal(own.is_bad, first.is_bad)
+        if not (same_outcomes and np.array_equal(own.weight, first.weight)):
+            raise InputError("The models were fitted to different loans. Fit all to the same rows.")
 
 
 def _why_not_nested(restricted: Model, full: Model) -> str | None:
     if restricted.link != full.link:
         return f"one is a {restricted.link} and the other a {full.link}"
+    design, data = design_of(restricted), training_of(restricted).data
+    full_data = training_of(full).data
     # m can be any function of its variables, and so of their logarithms too.
-    smooth = [full._data[name].rank().to_numpy() for name in getattr(full, "smooth", [])]
+    smooth = [full_data[name].rank().to_numpy() for name in getattr(full, "smooth", [])]
     absorbed = [
         name
-        for name, column in restricted._data.select_dtypes(["number", "bool"]).items()
+        for name, column in data.select_dtypes(["number", "bool"]).items()
         if any(np.array_equal(column.rank(), ranks) for ranks in smooth)
     ]
     if lost := [name for name in getattr(restricted, "smooth", []) if name not in absorbed]:
         return f"only the restricted model is smooth in {listing(lost)}"
-    small, large = (model._design.matrix(model._data).to_numpy() for model in (restricted, full))
+    small, large = design.matrix(data).to_numpy(), design_of(full).matrix(full_data).to_numpy()
     small, large = small / column_sizes(small), large / column_sizes(large)
     expressed = np.isclose(large @ np.linalg.lstsq(large, small)[0], small, atol=1e-6).all(axis=0)
-    for name in restricted._design.variables:
-        if name not in absorbed and not expressed[restricted._design.positions(name)].all():
+    for name in design.variables:
+        if name not in absorbed and not expressed[design.positions(name)].all():
             return f"the restricted model has a term in {name!r} that the full one cannot express"
     # A GPLM contains the smaller model even if its bandwidth leaves it fewer parameters.
     if not smooth and restricted.df_resid <= full.df_resid:
@@ -102,16 +106,38 @@ def likelihood_ratio_test(
 ) -> HypothesisTest:
     """Test a model against a larger one by the fall in deviance.
 
-    Between logits or probits, the p-value is the chi-square law's. For a GPLM that law rejects
-    too often, so the p-value comes from the normal approximation to the working response, in
-    which the smoothing and any bandwidth search are repeated 2,000 times. That p-value is the same
-    on every call, and is 1 if the GPLM fits no better; a flat fit can make ``statistic`` and ``df``
-    negative. It is NaN if the smooth part has k parameters and there are fewer than k√k bad or
-    good loans, or if the kernel's windows are too many to simulate.
+    Between logits or probits, the p-value comes from the chi-square distribution. For a GPLM that
+    rejects too often, so the p-value comes from the normal approximation to the working response,
+    in which the smoothing and any bandwidth search are repeated 2,000 times. That p-value is the
+    same on every call, and is 1 if the GPLM fits no better; a flat fit can make ``statistic`` and
+    ``df`` negative. It is NaN if the smooth part has k parameters and there are fewer than k√k bad
+    or good loans, or if the kernel's windows are too many to simulate.
 
-    ``resamples`` (or ``bootstrap``) is the number of samples for a parametric bootstrap, which
-    draws new outcomes and fits both models again, bandwidth search included. Samples that choose
-    different bandwidths are compared, here and above, by the fall in AIC: ``statistic`` - 2 ``df``.
+    Samples that choose different bandwidths are compared, there and in the bootstrap, by the fall
+    in AIC: ``statistic`` - 2 ``df``.
+
+    Parameters
+    ----------
+    restricted, full
+        Logits, probits or GPLMs that were fitted to the same loans. The full model must contain the
+        restricted one.
+    resamples, bootstrap
+        Under either name, the number of samples for a parametric bootstrap, which draws new
+        outcomes and fits both models again, bandwidth search included. By default there is none.
+    seed
+        The random seed of the bootstrap.
+
+    Returns
+    -------
+    HypothesisTest
+        The fall in deviance as ``statistic``, with ``df``, ``p_value`` and ``bootstrap_p_value``.
+
+    References
+    ----------
+    Section 2.6, "Is the curve real?".
+
+    Müller (2001), *Estimation and testing in generalized partial linear models: a comparative
+    study*.
 
     Examples
     --------
@@ -150,9 +176,25 @@ def deviance_table(
 ) -> pd.DataFrame:
     """AIC, pseudo R² and tests against the first model, from (deviance, df_resid) pairs alone.
 
-    ``fits`` gives each model's pair by name. All the models were fitted to the same ``loans``
-    loans, of which ``defaults`` were bad. The p-values are the chi-square law's, and mean something
-    only for a model that contains the first.
+    Parameters
+    ----------
+    fits
+        Each model's deviance and residual degrees of freedom, by the model's name.
+    loans, defaults
+        The number of loans that all the models were fitted to, and how many of them were bad.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each model's ``deviance``, ``residual df``, ``p-value``, ``AIC`` and ``pseudo R²``. The
+        p-values come from the chi-square distribution, and are valid only for a model that contains
+        the first.
+
+    References
+    ----------
+    Section 2.6, "Is the curve real?".
+
+    Müller, Rönz and Härdle, *Semiparametric Credit Scoring*.
 
     Examples
     --------
@@ -174,10 +216,22 @@ def deviance_table(
 
 
 def compare_models(models: Mapping[str, Model]) -> pd.DataFrame:
-    """The :func:`deviance_table` of models fitted to the same loans, by name.
+    """Compare fitted models by deviance, AIC and likelihood-ratio tests.
 
-    The p-value is that of :func:`likelihood_ratio_test` against the first model. It is NaN for
-    that model and for any model that does not contain it.
+    Parameters
+    ----------
+    models
+        Logits, probits or GPLMs that were fitted to the same loans, in a dict by name.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Their :func:`deviance_table`. The p-value is that of :func:`likelihood_ratio_test` against
+        the first model. It is NaN for that model and for any model that does not contain it.
+
+    References
+    ----------
+    Section 2.6, "Is the curve real?".
 
     Examples
     --------
@@ -215,10 +269,28 @@ def misclassification(
     thresholds: Sequence[float] = (0.25, 0.5, 0.75),
     weights: Column | None = None,
 ) -> pd.DataFrame:
-    """Count each model's errors on ``data`` when a PD above the threshold predicts default.
+    """Count each model's errors when a PD above a threshold predicts default.
 
-    ``models`` is a dict of fitted models by name. ``weights`` says how many loans each row stands
-    for: values, or the name of a column.
+    Parameters
+    ----------
+    models
+        A dict of fitted models by name.
+    data
+        The loans to test them on, with their outcomes.
+    thresholds
+        The PDs above which a loan is rejected.
+    weights
+        How many loans each row stands for: values, or the name of a column.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A column for each model. For each threshold, the rows are ``good rejected``,
+        ``bad accepted`` and their ``total``.
+
+    References
+    ----------
+    Section 2.7, "Does it help with new loans?".
 
     Examples
     --------

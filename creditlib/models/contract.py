@@ -61,7 +61,7 @@ class Model(ABC):
 
 
 def by_name(given: Any) -> dict[Any, Any]:
-    """Insist on several fitted models in a dict."""
+    """Check that the models are given as a dict of fitted models."""
     if not isinstance(given, Mapping) or not given:
         raise InputError("models must be a dict of fitted models, as in {'logit': model}.")
     for name, model in given.items():
@@ -75,7 +75,7 @@ def by_name(given: Any) -> dict[Any, Any]:
 def _outcome_column(model: Any, data: pd.DataFrame) -> Any:
     own = getattr(model, "outcome", None)
     if own is not None and own not in data.columns and "default" in data.columns:
-        warn(f"There is no column {own!r}, the model's outcome, so 'default' stands in for it.")
+        warn(f"There is no column {own!r}, the model's outcome, so 'default' is used instead.")
         return "default"
     if own is None and "default" not in data.columns:
         raise InputError(
@@ -85,7 +85,7 @@ def _outcome_column(model: Any, data: pd.DataFrame) -> Any:
 
 
 def _refuse_rejects(model: Any, data: pd.DataFrame, outcome: pd.Series) -> None:
-    """A reject has no outcome, and a zero that was filled in would pass for a good loan."""
+    """A reject has no outcome, and a zero that was filled in would be read as a good loan."""
     marker = getattr(model, "accepted_column", None)
     if marker is None or marker not in data.columns:
         return
@@ -113,15 +113,15 @@ def _good_statuses(model: Any, outcome: pd.Series, bad: object) -> tuple[Any, ..
         return tuple(good)
     if among(list(good), named, name).any():  # the coding is reversed
         return None
-    # Another column may use the same number in another code, but hardly the same word.
+    # Another column may use the same number in another code, but seldom the same word.
     words = [status for status in named if isinstance(status, str)]
     shares_bad = among(fitted_bad, words, name).any()
     holds_good = among(outcome.dropna().unique().tolist(), list(good), name).any()
     return tuple(good) if shares_bad or (holds_good and outcome.name == model.outcome) else None
 
 
-def _flag_unknown_outcomes(statuses: Statuses, name: str) -> None:
-    """Point out the loans without an outcome, and a class that their absence leaves empty."""
+def _report_unknown_outcomes(statuses: Statuses, name: str) -> None:
+    """Warn of the loans without an outcome, and a class that their absence leaves empty."""
     cure = (
         f"A bad loan is {listing(statuses.bad)} and a good one {listing(statuses.good)}. If other "
         f"statuses mean the same, replace them with these in {name}."
@@ -137,11 +137,11 @@ def _flag_unknown_outcomes(statuses: Statuses, name: str) -> None:
 def loans_for(
     model: Any, data: pd.DataFrame, weights: Column | None, default: Any = None, bad: object = None
 ) -> tuple[pd.DataFrame, Array, Array]:
-    """The rows to judge a model on, whether each is bad, and how many loans it stands for.
+    """The rows to test a model on, whether each is bad, and how many loans it stands for.
 
     The outcome is read as it was in fitting, unless ``default`` or ``bad`` say otherwise. A status
-    that was neither bad nor good then is no outcome, nor is a missing value. Such loans are left
-    out with a warning.
+    that was neither bad nor good then is not an outcome, nor is a missing value. Such loans are
+    left out with a warning.
     """
     data = check.frame(data)
     warn_if_unweighted(model, weights)
@@ -160,7 +160,7 @@ def loans_for(
         if len(present) == len(outcome):
             return data, is_bad, weight
     statuses = read_statuses(outcome, str(name), bad, good, strict=False)
-    _flag_unknown_outcomes(statuses, str(name))
+    _report_unknown_outcomes(statuses, str(name))
     known = statuses.known
     return data[known], statuses.is_bad[known], weight[known]
 
@@ -168,8 +168,8 @@ def loans_for(
 def warn_if_backwards(is_bad: Array, probability: Array, weight: Array | None = None) -> None:
     """Warn if bad loans have the lower PDs, by over three standard errors of the correlation."""
     weight = np.ones(len(is_bad)) if weight is None else weight
-    (of_outcome, shared), (_, of_pd) = np.cov(is_bad, probability, aweights=weight, bias=True)
-    if of_pd > 1e-20 and shared < -3 * np.sqrt(of_outcome * of_pd / weight.sum()):
+    (of_outcome, covariance), (_, of_pd) = np.cov(is_bad, probability, aweights=weight, bias=True)
+    if of_pd > 1e-20 and covariance < -3 * np.sqrt(of_outcome * of_pd / weight.sum()):
         warn(
             "The loans read as bad have lower PDs than those read as good. Check that the "
             "outcome is coded as it was when the model was fitted."

@@ -1,4 +1,4 @@
-"""Telling copied rows from different loans that happen to have the same values."""
+"""Distinguishing copied rows from different loans that have the same values by chance."""
 
 from collections.abc import Iterable
 
@@ -8,9 +8,9 @@ from scipy.special import bdtrc
 
 from .._inputs.checks import Array
 
-#: So many counts of rows share a divisor by chance at most about once in 2^FEWEST_GROUPS times.
+#: This many counts of rows share a divisor by chance at most about once in 2^FEWEST_GROUPS times.
 FEWEST_GROUPS = 15
-#: A column with at most so many values, each with one outcome, is the outcome in other words.
+#: A column with at most this many values, each with one outcome, only recodes the outcome.
 MOST_STATUSES = 20
 
 
@@ -28,8 +28,8 @@ def _groups(columns: Iterable[pd.Series], rows: int) -> Array:
     for column in columns:
         codes = value_codes(column.iloc[tied])
         group = pd.factorize(group * (codes.max() + 1) + codes)[0]
-        has_twin = np.bincount(group)[group] > 1
-        tied, group = tied[has_twin], group[has_twin]
+        repeated = np.bincount(group)[group] > 1
+        tied, group = tied[repeated], group[repeated]
         if not len(tied):
             break
     numbers = rows + np.arange(rows)
@@ -38,7 +38,7 @@ def _groups(columns: Iterable[pd.Series], rows: int) -> Array:
 
 
 def _classes(column: pd.Series, most: int) -> Array | None:
-    """The column's codes, unless it has over so many values, which its first rows mostly show."""
+    """The column's codes, or None if it has over ``most`` values. The first rows often tell."""
     if len(np.unique(value_codes(column.iloc[:1000]))) > most:
         return None
     codes = value_codes(column)
@@ -56,12 +56,12 @@ def _all_repeated_alike(counts: Array) -> bool:
     return len(counts) >= FEWEST_GROUPS and np.gcd.reduce(counts) > 1
 
 
-def _twins_share_their_outcome(own: Array, other: Array) -> bool:
+def _duplicates_share_outcome(own: Array, other: Array) -> bool:
     """Whether equal rows have the same outcome far more often than different loans would.
 
     ``own`` and ``other`` count the two classes in each group of equal rows. Unless a loan's class
-    is much the larger, a twin by chance is mostly of the other class, and a copy never is. We test
-    at 1% that at most two thirds of the groups of twins lack the other class.
+    is much the larger, a row that equals it by chance is mostly of the other class, and a copy
+    never is. We test at 1% that at most two thirds of the groups of duplicates have one class.
     """
     if np.count_nonzero(own) > 1.5 * np.count_nonzero(other):
         return False
@@ -80,20 +80,21 @@ def _is_identifier(column: pd.Series) -> bool:
     return is_text and column.iloc[:1000].is_unique and value_codes(column).max() == len(column)
 
 
-def _twins(counts: Array) -> int:
+def _duplicate_groups(counts: Array) -> int:
     """The number of groups that have several rows."""
     return int(np.count_nonzero(counts > 1))
 
 
-def _twins_beyond_chance(features: list[pd.Series], rows: Array, counts: Array) -> bool:
-    """Whether a class has over twice the twins that it has when each column is shuffled alone.
+def _duplicates_beyond_chance(features: list[pd.Series], rows: Array, counts: Array) -> bool:
+    """Whether a class has over twice as many duplicates as when each column is shuffled alone.
 
     A strong feature with few values makes different loans agree, and share their outcome too. But
     they then agree on common values, as shuffled rows also do, whereas copies agree on rare ones.
     """
     rng, positions = np.random.default_rng(0), np.flatnonzero(rows)
     shuffled = (column.iloc[rng.permutation(positions)] for column in features)
-    return _twins(counts) > 2 * _twins(np.bincount(_groups(shuffled, len(positions))))
+    by_chance = np.bincount(_groups(shuffled, len(positions)))
+    return _duplicate_groups(counts) > 2 * _duplicate_groups(by_chance)
 
 
 def _copies_by_value(data: pd.DataFrame, is_bad: Array) -> int:
@@ -102,7 +103,7 @@ def _copies_by_value(data: pd.DataFrame, is_bad: Array) -> int:
     bad, good = (np.bincount(group[rows], minlength=group.max() + 1) for rows in (is_bad, ~is_bad))
     for rows, own, other in [(is_bad, bad, good), (~is_bad, good, bad)]:
         if _all_repeated_alike(own) or (
-            _twins_share_their_outcome(own, other) and _twins_beyond_chance(features, rows, own)
+            _duplicates_share_outcome(own, other) and _duplicates_beyond_chance(features, rows, own)
         ):
             return len(data) - int(np.count_nonzero(bad) + np.count_nonzero(good))
     return 0

@@ -35,8 +35,8 @@ def _categories(column: pd.Series, name: str) -> pd.CategoricalDtype | None:
         if kind.kind in "mM" or numbers > 10 or len(levels) > 1000:
             raise InputError(
                 f"{name} holds text or dates, such as {listing(levels, 3)}, and would make "
-                f"{len(levels):,} categories. Convert it to numbers or, if you do want them all, "
-                'with .astype("category").'
+                f"{len(levels):,} categories. Convert it to numbers. If you do want all these "
+                'categories, convert it with .astype("category").'
             )
     if len(levels) == 1:
         raise InputError(f"{name!r} is {listing(levels)} in every row. Leave it out.")
@@ -50,9 +50,9 @@ def _codes(column: pd.Series, name: str, levels: list[Any]) -> Array:
     codes = positions(column, levels, name)
     if (codes == UNSEEN).any():
         raise InputError(
-            f"{name} has the category {listing(column[codes == UNSEEN].unique())}, which the "
-            f"model never saw. Recode it as one of {listing(levels)}, or fit the model on data "
-            "that include it."
+            f"{name} has the category {listing(column[codes == UNSEEN].unique())}, which is not "
+            f"in the training data. Recode it as one of {listing(levels)}, or fit the model on "
+            "data that include it."
         )
     return codes
 
@@ -145,8 +145,9 @@ def _refuse_batch_dependence(design: Design, table: pd.DataFrame, matrix: pd.Dat
             if not same:
                 name = design.spelling.restored(code_of(term))
                 raise InputError(
-                    f"The term {name!r} depends on the other rows, so a PD would change with the "
-                    "batch. Use center() or scale(), or write the number in."
+                    f"The term {name!r} depends on the other rows, so a loan's PD would depend on "
+                    "which loans are scored with it. Use center() or scale(), or write a fixed "
+                    "number in the term."
                 )
 
 
@@ -154,8 +155,8 @@ def _learn_from_loans(design: Design, table: pd.DataFrame, weight: Array) -> Mod
     """Let center(), bs() and the like see each row as often as its weight says."""
     if (weight % 1).any() or weight.sum() > MOST_REPEATED:
         warn(
-            "Terms such as center() and bs() take their means and knots from the rows, whatever "
-            "these weights. Write the numbers in if they matter."
+            "Terms such as center() and bs() take their means and knots from the rows, and ignore "
+            "these weights. If that matters, write the means and knots as numbers in the formula."
         )
         return design.spec
     loans = table.iloc[repeated(weight)]

@@ -1,7 +1,7 @@
 """The four estimators of the GPLM.
 
 The names are those of chapter 2. S is the smoother, W holds the precisions w of the working
-response z, and a tilde marks what the smoother leaves: X̃ = X - SX.
+response z, and a tilde marks the residuals of the smoother: X̃ = X - SX.
 """
 
 from dataclasses import dataclass
@@ -25,7 +25,7 @@ METHODS = {
 BACKFITTING = ("backfitting", "modified_backfitting")
 MOST_ITERATIONS = 200
 #: How far m may move from the logit's intercept. A window of one class would push it to infinity.
-REACH = 10.0
+M_LIMIT = 10.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,8 +40,11 @@ class Problem:
     intercept: float
     slopes: Array
 
+    def deviance(self, beta: Array, m: Array) -> float:
+        return deviance(self.is_bad, self.x @ beta + m, self.loans)
+
     def limited(self, m: Array) -> Array:
-        return m.clip(self.intercept - REACH, self.intercept + REACH)
+        return m.clip(self.intercept - M_LIMIT, self.intercept + M_LIMIT)
 
 
 def working_response(problem: Problem, eta: Array) -> tuple[Array, Array]:
@@ -69,7 +72,7 @@ def smoother_matrix(
 def _smoothing_step(
     problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
 ) -> tuple[Array, Array]:
-    """Regress what S leaves of z on what it leaves of X, and smooth what remains."""
+    """One step of the iteration: β by regressing z̃ on X̃, and then m = S(z - Xβ)."""
     X = problem.x
     w, z = working_response(problem, X @ beta + m)
     SX, Sz = smoother_matrix(problem, smoother, w, method).times(X, z)
@@ -135,12 +138,8 @@ def _step(
 
 def estimate(problem: Problem, smoother: Smoother, method: str) -> tuple[Array, Array, int]:
     """Iterate from the logit until a full step changes nothing: β, m and the number of steps."""
-
-    def misfit(beta: Array, m: Array) -> float:
-        return deviance(problem.is_bad, problem.x @ beta + m, problem.loans)
-
     beta, m = problem.slopes, np.full(len(problem.x), problem.intercept)
-    current, last_change = misfit(beta, m), np.inf
+    current, last_change = problem.deviance(beta, m), np.inf
     for iteration in progress(iter(range(1, MOST_ITERATIONS + 1)), "GPLM"):
         try:
             new_beta, new_m = _step(problem, smoother, beta, m, method)
@@ -150,13 +149,13 @@ def estimate(problem: Problem, smoother: Smoother, method: str) -> tuple[Array, 
         change = max(np.abs(problem.x @ beta_move + m_move).max(), np.abs(m_move).max())
         if change < 1e-8:
             return new_beta, new_m, iteration
-        # The solution is a fixed point and not quite the minimum of the deviance, so only a
-        # real rise is halved away.
+        # The solution is a fixed point and not quite the minimum of the deviance, so the step
+        # is halved only if the deviance rises clearly.
         share = 1.0 if change < last_change else 0.5
-        tried = misfit(beta + share * beta_move, m + share * m_move)
+        tried = problem.deviance(beta + share * beta_move, m + share * m_move)
         while tried > 1.001 * current and share > 0.01:
             share /= 2
-            tried = misfit(beta + share * beta_move, m + share * m_move)
+            tried = problem.deviance(beta + share * beta_move, m + share * m_move)
         beta, m = beta + share * beta_move, m + share * m_move
         current, last_change = tried, change
     raise FitError(

@@ -18,11 +18,29 @@ def empirical_logits(
     bad: object = None,
     weights: Column | None = None,
 ) -> pd.DataFrame:
-    """The observed log-odds of default in bins of about equal size; tied values stay together.
+    """The observed log-odds of default in bins of about equal size.
 
-    Half a loan is added to each count, so that a bin of one class has a finite logit. The
-    columns are the bin's ``mean`` value, ``loans``, ``defaults``, ``logit`` and its ``se``.
-    ``weights`` says how many loans each row stands for.
+    Half a loan is added to each count, so that a bin of one class has a finite logit.
+
+    Parameters
+    ----------
+    default
+        1 or True for a bad loan. Any other coding needs ``bad``.
+    values
+        The numeric variable to bin.
+    bins
+        The number of bins. Tied values stay together, so there may be fewer.
+    bad, weights
+        As in :func:`discrimination`.
+
+    Returns
+    -------
+    pandas.DataFrame
+        Each bin's ``mean`` value, ``loans``, ``defaults``, ``logit`` and its standard error ``se``.
+
+    References
+    ----------
+    Section 2.3, "Letting the data draw the curve".
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Where the data of a GPLM end, and its smooth part becomes a guess."""
+"""The range of a GPLM's training data, beyond which its smooth part is extrapolated."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from .._inputs.ranges import quantiles
 from .._inputs.weights import one_loan
 from .smoothing import WIDTH, Smoother
 
-#: The stretch that so many loans take up at an end of the data is tolerated beyond that end.
+#: A point may pass an end of the data by the distance that this many outermost loans cover.
 OUTERMOST = 10
 
 
@@ -26,8 +26,8 @@ class Limits:
     """Each smooth variable's range in training, and the tolerance below and above it.
 
     New loans of the same kind often pass the ends by a little, but seldom by more than the
-    stretch of the ten outermost loans. That is the tolerance, unless half a bandwidth is less:
-    from there on, m rests on the last few loans alone.
+    range of the ten outermost loans. That is the tolerance, unless half a bandwidth is less:
+    from there on, m depends on the last few loans alone.
     """
 
     low: Array
@@ -51,6 +51,6 @@ class Limits:
             warn(
                 f"{smooth[axis]} lies beyond its range in training ({self.low[axis]:.4g} to "
                 f"{self.high[axis]:.4g}) at {beyond.sum():,} of {len(points):,} points, such as "
-                f"{worst:.4g}. There m is extrapolated from the loans at the edge, and can be far "
-                "off. Clip the variable to that range, or use a logit for these points."
+                f"{worst:.4g}. There m is extrapolated from the loans at the edge, and can be very "
+                "wrong. Clip the variable to that range, or use a logit for these points."
             )

@@ -72,16 +72,17 @@ def refuse_collinear(x: Array, names: Sequence[str]) -> None:
             "terms; check that no identifier or number stored as text is among them."
         )
     size = column_sizes(x)
-    _, strength, directions = np.linalg.svd(_triangle(x[rows] / size for rows in batches(len(x))))
-    if strength[-1] > 1e-10 * strength[0]:
+    r = _triangle(x[rows] / size for rows in batches(len(x)))
+    _, singular_values, directions = np.linalg.svd(r)
+    if singular_values[-1] > 1e-10 * singular_values[0]:
         return
     tied = [name for name, part in zip(names, directions[-1], strict=True) if abs(part) > 1e-6]
     others = [name for name in tied if name != INTERCEPT]
     if len(others) == 1:
         raise InputError(f"{others[0]!r} has the same value in every row. Leave it out.")
     raise InputError(
-        f"The columns {listing(tied, 12)} are collinear: one follows from the others, so their "
-        "effects cannot be told apart. Leave one out."
+        f"The columns {listing(tied, 12)} are collinear: one can be computed from the others, so "
+        "their effects cannot be separated. Leave one out."
     )
 
 
@@ -99,10 +100,10 @@ def _newton_step(x: Array, sign: Array, weight: Array, params: Array, link: str)
 
 
 def newton(x: pd.DataFrame, is_bad: Array, weight: Array, link: str = "logit") -> Array:
-    """The coefficients by Newton's method with step halving, which no outlier can upset.
+    """The coefficients by Newton's method with step halving, which is robust to outliers.
 
     When the deviance stops falling, a true maximum has stopped moving too. Under separation it
-    never does, and the terms that still move are the culprits.
+    never does, and the terms that still move are the cause.
     """
     size = column_sizes(x.to_numpy())
     values, sign, params = x.to_numpy() / size, np.where(is_bad, 1.0, -1.0), np.zeros(x.shape[1])
@@ -118,8 +119,8 @@ def newton(x: pd.DataFrame, is_bad: Array, weight: Array, link: str = "logit") -
             terms = [n for n in x.columns[reach > 0.01 * reach.max()] if n != INTERCEPT]
             raise FitError(
                 f"Separation: some values of {listing(terms or [INTERCEPT])} go with one outcome "
-                "only, so the coefficients run to infinity. Merge rare categories, leave the "
-                "term out, or use more loans."
+                "only, so the coefficients have no finite estimate. Merge rare categories, leave "
+                "the term out, or use more loans."
             )
         while (tried := deviance(is_bad, values @ (params + step), weight, link)) > current + 1e-7:
             step /= 2
@@ -151,7 +152,7 @@ def fit_glm(
     size = column_sizes(x.to_numpy())
     values = x.to_numpy() / size
     family = families.Binomial(getattr(families.links, link.capitalize())())
-    with warnings.catch_warnings(action="ignore"):  # any trouble is diagnosed below, by name
+    with warnings.catch_warnings(action="ignore"):  # any failure is diagnosed below, by name
         model = GLM(is_bad.astype(float), values, family, freq_weights=weight)
         result = model.fit(atol=1e-12, rtol=1e-13, maxiter=30)
     params, cov = result.params, result.normalized_cov_params

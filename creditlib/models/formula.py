@@ -56,9 +56,9 @@ def rewritten(terms: str, data: pd.DataFrame) -> tuple[str, dict[str, str]]:
     while (fewer := re.sub(r"\([^()]*\)|\{[^{}]*\}", "#", outermost)) != outermost:
         outermost = fewer
     if re.search(r"\w\s*(\*\*|\^)", outermost):
-        raise InputError(f"In {terms!r} a power would be ignored. Wrap it, as in I(age**2).")
+        raise InputError(f"In {terms!r} a power would be ignored. Put it in I(), as in I(age**2).")
     if "Intercept" in aliases:
-        raise InputError("A column called 'Intercept' would hide the real one. Rename it.")
+        raise InputError("The name 'Intercept' is reserved for the intercept. Rename that column.")
     return text, aliases
 
 
@@ -72,7 +72,7 @@ def split_formula(
 ) -> tuple[str, str]:
     """The outcome's column and the terms. A ``.`` stands for all other columns but ``special``.
 
-    That may hold an option which is a column's name or its values; values are passed over.
+    That may hold an option which is a column's name or its values; values are ignored.
     """
     left, tilde, right = (part.strip() for part in str(formula).partition("~"))
     if not (left and tilde and right):
@@ -86,5 +86,5 @@ def split_formula(
         dot, lambda m: f"({others or 1})" if m[1] else m[0], _with_backticks(right, data)
     )
     if outcome in variables(right, data):
-        raise InputError(f"{outcome!r} is on both sides of the formula. Take it off the right.")
+        raise InputError(f"{outcome!r} is on both sides of the ~. Remove it from the right side.")
     return outcome, right

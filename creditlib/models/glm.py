@@ -60,10 +60,8 @@ class GLM(Likelihood, IndexModel):
         values, slopes = check.numbers(self._data[name], name), []
         for size in (1e-5, 1e-6):
             step = size * (np.abs(values) + 1e-3 * values.std())
-            up, down = (
-                np.minimum(values + step, values.max()),
-                np.maximum(values - step, values.min()),
-            )
+            up = np.minimum(values + step, values.max())
+            down = np.maximum(values - step, values.min())
             change = (self._pds(name, up) - self._pds(name, down)) / (up - down)[:, None]
             slopes.append(np.average(change, axis=0, weights=self._weight))
         coarse, fine = slopes
@@ -114,13 +112,14 @@ def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, 
 def logit(
     formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
 ) -> GLM:
-    """Fit PD = F(x'β) by maximum likelihood, with F the logistic distribution function.
+    """Logistic regression: fit PD = F(x'β) by maximum likelihood, with F the logistic function.
 
     Parameters
     ----------
     formula
         Such as ``"default ~ age + I(age**2) + np.log(amount) + purpose"``, in the language of
-        formulaic. Text and categorical columns become dummies, less a base level.
+        formulaic. Text and categorical columns become dummies, one for each category except the
+        base level.
     data
         One row per loan. A missing value in a column that is used is an error.
     weights
@@ -128,6 +127,18 @@ def logit(
     bad
         The outcome that marks a bad loan, if it is not 1 or True: a value or a list, in any letter
         case. All other loans must share one status, which the model remembers as ``good``.
+
+    Returns
+    -------
+    GLM
+        The fitted model, with the coefficients ``params``, their standard errors ``bse``, and the
+        methods ``predict`` and ``score``.
+
+    References
+    ----------
+    Section 2.1, "The logit".
+
+    McCullagh and Nelder (1989), *Generalized Linear Models*.
 
     Examples
     --------
@@ -149,7 +160,24 @@ def logit(
 def probit(
     formula: str, data: pd.DataFrame, *, weights: Column | None = None, bad: object = None
 ) -> GLM:
-    """Like :func:`logit`, with F the standard normal distribution function.
+    """Fit PD = F(x'β) by maximum likelihood, with F the standard normal distribution function.
+
+    Parameters
+    ----------
+    formula, data, weights, bad
+        As in :func:`logit`.
+
+    Returns
+    -------
+    GLM
+        The fitted model, with the coefficients ``params``, their standard errors ``bse``, and the
+        methods ``predict`` and ``score``.
+
+    References
+    ----------
+    Section 2.1, "The logit".
+
+    McCullagh and Nelder (1989), *Generalized Linear Models*.
 
     Examples
     --------
@@ -175,11 +203,24 @@ def piecewise_logit(
     weights: Column | None = None,
     bad: object = None,
 ) -> GLM:
-    """A logit whose log-odds are a broken line in some variables.
+    """A logit whose log-odds are piecewise linear in some variables.
 
-    ``knots={"age": [25, 40]}`` adds the terms ``age``, ``hinge(age, 25)`` and
-    ``hinge(age, 40)`` to the formula. The coefficient of a hinge is the change of slope at its
-    knot. The other arguments are those of :func:`logit`.
+    Parameters
+    ----------
+    formula, data, weights, bad
+        As in :func:`logit`.
+    knots
+        The values at which the slope may change, by column. ``{"age": [25, 40]}`` adds the terms
+        ``age``, ``hinge(age, 25)`` and ``hinge(age, 40)`` to the formula.
+
+    Returns
+    -------
+    GLM
+        The fitted logit. The coefficient of a hinge is the change of slope at its knot.
+
+    References
+    ----------
+    Section 2.5.1, "Back to a formula".
 
     Examples
     --------
@@ -187,7 +228,8 @@ def piecewise_logit(
 
     >>> import creditlib as cl
     >>> loans = cl.datasets.german()
-    >>> model = cl.piecewise_logit("default ~ duration", loans, knots={"age": [35]})
+    >>> knots = {"age": [35]}
+    >>> model = cl.piecewise_logit("default ~ duration", loans, knots=knots)
     >>> model.params[["age", "hinge(age, 35)"]].round(3).to_dict()
     {'age': -0.066, 'hinge(age, 35)': 0.073}
     """

@@ -18,9 +18,9 @@ from .._results import progress
 from .assumptions import jumps
 from .base import coding, labelled
 from .design import build_design
-from .estimators import METHODS, REACH, Problem, estimate
+from .estimators import M_LIMIT, METHODS, Problem, estimate
 from .extrapolation import Limits
-from .fitting import INTERCEPT, deviance, newton, refuse_collinear
+from .fitting import INTERCEPT, newton, refuse_collinear
 from .formula import split_formula
 from .gplm_result import GPLM, region, smooth_values
 from .smoothing import KERNELS, WIDTH, Smoother
@@ -61,8 +61,7 @@ class _Search:
         beta, m, iterations = estimate(problem, smoother, self.method)
         parts, curve = uncertainty(problem, smoother, beta, m, self.method)
         smoother.forget()
-        misfit = deviance(problem.is_bad, problem.x @ beta + m, problem.loans)
-        return _Solution(problem, beta, m, iterations, parts, curve, misfit)
+        return _Solution(problem, beta, m, iterations, parts, curve, problem.deviance(beta, m))
 
     def solve(self, rows: Any, is_bad: Array, loans: Array) -> tuple[_Solution, list[list[float]]]:
         """Fit these rows at each bandwidth; return the fit of lowest AIC, and a list of all."""
@@ -90,7 +89,7 @@ class _Search:
 
 
 def _scale(t: Array, loans: Array, name: str) -> float:
-    """A smooth variable's standard deviation, without any outliers that would swamp it."""
+    """A smooth variable's standard deviation, without any outliers that would dominate it."""
     if (far := outliers(t, loans)).any():
         cure = "Cap the variable, or smooth its logarithm or rank."
         if len(np.unique(t[far])) <= far.sum() / 3:
@@ -98,7 +97,7 @@ def _scale(t: Array, loans: Array, name: str) -> float:
         warn(
             f"{name} has {far.sum():,} outliers ({t[far].min():.4g} to {t[far].max():.4g}), far "
             f"from its other values ({t[~far].min():.4g} to {t[~far].max():.4g}). The bandwidth "
-            f"was chosen to suit those others. {cure}"
+            f"was chosen for those other values. {cure}"
         )
     return deviation(t[~far], loans[~far])
 
@@ -108,8 +107,8 @@ def _bandwidths(given: Any, t: Array, loans: Array, smooth: list[str], kernel: s
     if given is None:
         if one_loan(loans) < 1:
             raise InputError(
-                "The weights average under 1, but choosing a bandwidth by AIC needs to know how "
-                "many loans there are. Give weights that are counts, or a bandwidth."
+                "The mean weight is below 1, but AIC needs the number of loans to choose a "
+                "bandwidth. Give weights that are counts, or give bandwidth=."
             )
         scales = [_scale(column, loans, name) for column, name in zip(t.T, smooth, strict=True)]
         return np.outer(CANDIDATES / WIDTH[kernel], scales)
@@ -126,13 +125,14 @@ def _bandwidths(given: Any, t: Array, loans: Array, smooth: list[str], kernel: s
 def _warn_of_one_class(fit: _Solution, smooth: list[str]) -> None:
     problem, smoother, y = fit.problem, fit.curve.smoother, fit.problem.is_bad
     one_class = smoother.sums(np.column_stack([y, ~y]).astype(float)).min(axis=1) < 1e-9
-    extreme = one_class | (np.abs(fit.m - problem.intercept) > REACH - 1e-6)
+    extreme = one_class | (np.abs(fit.m - problem.intercept) > M_LIMIT - 1e-6)
     if extreme.any():
         some, everyone = whole(problem.loans[extreme].sum()), whole(problem.loans.sum())
         warn(
             f"The windows around {some:,} of {everyone:,} loans hold only good or only bad "
             f"loans ({region(problem.t[extreme], smooth, smoother.bandwidth)}). Their PDs are "
-            "finite but too extreme. Use a larger bandwidth, or cap or log the variable."
+            "finite but too extreme. Use a larger bandwidth, or cap the variable or take its "
+            "logarithm."
         )
 
 
@@ -142,13 +142,13 @@ def _warn_of_search_end(fit: _Solution, tried: list[list[float]], smooth: list[s
     *smallest, _, _, _ = [row for row in tried if not np.isnan(row[-1])][-1]
     if not np.array_equal(smoother.bandwidth, smallest):
         return
-    gaps = np.array([np.diff(np.unique(column)).min() for column in fit.problem.t.T])
-    if (gaps < smoother.bandwidth * WIDTH[smoother.kernel]).any():
+    spacing = np.array([np.diff(np.unique(column)).min() for column in fit.problem.t.T])
+    if (spacing < smoother.bandwidth * WIDTH[smoother.kernel]).any():
         where = " and ".join(f"{name} {h:.4g}" for name, h in zip(smooth, smallest, strict=True))
         warn(
             f"The bandwidth search ended at its smallest candidate ({where}), so a smaller one "
             "may fit better. Try some with bandwidth= and compare their AIC. If the variable is "
-            "skewed, smooth its logarithm or rank; if one value stands out, give it a dummy."
+            "skewed, smooth its logarithm or rank. If one value is unusual, give it a dummy."
         )
 
 
@@ -164,9 +164,9 @@ def gplm(
     exact: bool = False,
     weights: Column | None = None,
 ) -> GPLM:
-    """Fit the semiparametric logit of Müller, Rönz and Härdle by kernel smoothing.
+    """Fit the generalised partial linear model, PD = F(x'β + m(t)), by kernel smoothing.
 
-    The smooth part is taken to have no jumps, and to be the same for every loan. A common or
+    The smooth part is assumed to have no jumps, and to be the same for every loan. A common or
     extreme value whose risk is unlike its neighbours', such as an income of 0, gives a warning.
     The result's notes name a linear term whose effect clearly changes along a smooth variable.
 
@@ -184,19 +184,35 @@ def gplm(
         A search that ends at the smallest of them gives a warning.
     method
         ``"speckman"``, ``"backfitting"``, ``"modified_backfitting"`` or ``"profile"``. Modified
-        backfitting fits a straight line in the smooth variables and smooths only what that
-        leaves, so a wide bandwidth gives the logit that is linear in them, and not a flat m.
-        Profile likelihood is much the slowest, and takes its standard errors from Speckman's
+        backfitting fits a straight line in the smooth variables and smooths only the
+        residuals, so a wide bandwidth gives the logit that is linear in them, and not a flat m.
+        Profile likelihood is by far the slowest, and takes its standard errors from Speckman's
         formulas at its own solution.
     kernel
         ``"biweight"``, ``"epanechnikov"`` or ``"gaussian"``.
     exact
         Never bin. Otherwise more than 2,000 distinct points (8,000 with several variables) may
-        be shared out on a lattice of 100, 12 or 6 points per bandwidth, for one, two or three
+        be binned on a lattice of 100, 12 or 6 points per bandwidth, for one, two or three
         variables. On 4,000 simulated loans that moves m by less than 1%, 10% and 35% of its
         standard error, most at the edges of the data.
-    weights, bad
+    data, weights, bad
         As in :func:`logit`.
+
+    Returns
+    -------
+    GPLM
+        The fitted model. ``params`` holds β, ``curve`` gives m with its band, and ``predict``
+        gives PDs.
+
+    References
+    ----------
+    Section 2.4, "The generalised partial linear model".
+
+    Müller, Rönz and Härdle, *Semiparametric Credit Scoring*.
+
+    Speckman (1988), *Kernel smoothing in partial linear models*.
+
+    Severini and Staniswalis (1994), *Quasi-likelihood estimation in semiparametric models*.
 
     Examples
     --------
@@ -221,9 +237,13 @@ def gplm(
     t = smooth_values(data, smooth)
     design, x = build_design(terms, data, loans)
     if INTERCEPT not in x:
-        raise InputError("m absorbs the intercept by itself. Take '0 +' or '- 1' off the formula.")
+        raise InputError(
+            "A GPLM always has an intercept, in m. Remove '0 +' or '- 1' from the formula."
+        )
     if twice := [name for name in smooth if name in x]:
-        raise InputError(f"{listing(twice)} cannot be linear and smooth. Take it off the formula.")
+        raise InputError(
+            f"{listing(twice)} cannot be linear and smooth. Remove it from the formula."
+        )
     refuse_collinear(np.column_stack([x, t]), [*x.columns, *smooth])
     search = _Search(x, t, _bandwidths(bandwidth, t, loans, smooth, kernel), method, kernel, exact)
     fit, tried = search.solve(slice(None), is_bad, loans)

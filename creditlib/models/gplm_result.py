@@ -28,7 +28,7 @@ def smooth_values(data: pd.DataFrame, smooth: list[str]) -> Array:
 
 
 def region(points: Array, smooth: list[str], bandwidth: Array) -> str:
-    """Say where these points lie: as stretches of one variable, or as a box around several."""
+    """Say where these points lie: as intervals of one variable, or as a box around several."""
     groups = [points]
     if len(smooth) == 1:
         ordered = np.sort(points, axis=0)
@@ -77,35 +77,53 @@ class GPLM(Likelihood, FittedModel):
         """The log-odds of default, x'β + m(t).
 
         It warns of a smooth variable that passes an end of its range in training by more than
-        half a bandwidth, or by more than the stretch of the ten loans nearest that end.
+        half a bandwidth, or by more than the range of the ten loans nearest that end.
+
+        Parameters
+        ----------
+        data
+            One row per applicant, with the columns in ``variables``.
+
+        Returns
+        -------
+        pandas.Series
+            The scores, with the row labels of ``data``.
         """
         data = check.frame(data)
         x, t = self._terms(data).drop(columns=INTERCEPT), smooth_values(data, self.smooth)
-        reached = self._within_reach(t)
-        if reached is t:
+        used = self._with_neighbours(t)
+        if used is t:
             self._warn_if_unlike(t)
         else:  # it has warned of the points that it moved
-            self._limits.warn_if_beyond(t, self.smooth, named=(reached != t).any(axis=1))
-        return pd.Series(linear_index(x, self.params) + self._m(reached), x.index, name="score")
+            self._limits.warn_if_beyond(t, self.smooth, named=(used != t).any(axis=1))
+        return pd.Series(linear_index(x, self.params) + self._m(used), x.index, name="score")
 
     def curve(self, at: Any = None, *, level: float = 0.95, average: bool = False) -> pd.DataFrame:
         """The smooth part ``m`` with its standard error and pointwise band.
 
-        ``se`` shows the variance of the estimate alone. The band, from ``lower`` to ``upper``,
-        also allows for the bias of smoothing, so it is wider and need not be centred on ``m``.
-        It joins m ± 1.96 se (at 95%) to the like interval around a local parabola, stretched by
-        what the parabola would cut off a corner. The window for that is the bandwidth, but at most
-        about 1.5 standard deviations for 200 defaults and 1 for 5,000. A bandwidth that you set is
-        also halved while that clearly lowers the AIC. The band assumes a curve without jumps, and
-        misses beside one. Points beyond the range of the data give the warning of ``score``.
+        The band allows for the bias of smoothing, so it is wider than m ± 1.96 se (at 95%) and need
+        not be centred on ``m``. It joins that interval to the corresponding one around a local
+        parabola, widened by the parabola's error at a corner. The parabola's window is the
+        bandwidth, but at most about 1.5 standard deviations for 200 defaults and 1 for 5,000. A
+        bandwidth that you set is also halved while that clearly lowers the AIC. The band assumes a
+        curve without jumps, and is wrong near a jump.
 
         Parameters
         ----------
         at
             Values of the one smooth variable, or a DataFrame of several. By default, the
-            training data's distinct values, thinned to at most 200.
+            training data's distinct values, thinned to at most 200. Points beyond the range of the
+            data give the warning of ``score``.
+        level
+            The confidence level of the band.
         average
             Add x'β at the mean of x, which gives the log-odds of an otherwise average loan.
+
+        Returns
+        -------
+        pandas.DataFrame
+            For each point, ``m``, its standard error ``se``, which measures the variance alone, and
+            the band from ``lower`` to ``upper``.
         """
         if at is None:
             points = np.unique(self._problem.t, axis=0)
@@ -116,15 +134,15 @@ class GPLM(Likelihood, FittedModel):
             points = check.numbers(np.atleast_1d(at), "at")[:, None]
         else:
             raise InputError(f"at must be a DataFrame with the columns {self.smooth}.")
-        used = self._within_reach(points)
+        used = self._with_neighbours(points)
         moved = (used != points).any(axis=1)
         self._limits.warn_if_beyond(points, self.smooth, named=moved)
         x = np.average(self._problem.x, axis=0, weights=self._weight) * average
         se = self._curve.standard_error(used, x, self._uncertainty.sandwich)
         m, z = self._m(used) + x @ self.params.to_numpy(), normal_quantile(level)
-        heights, spread = self._local_fits(points, x, warned=moved)
-        lower = np.minimum(m - z * se, heights.min(axis=0) - z * spread)
-        upper = np.maximum(m + z * se, heights.max(axis=0) + z * spread)
+        heights, parabola_se = self._local_fits(points, x, warned=moved)
+        lower = np.minimum(m - z * se, heights.min(axis=0) - z * parabola_se)
+        upper = np.maximum(m + z * se, heights.max(axis=0) + z * parabola_se)
         table = pd.DataFrame({"m": m, "se": se, "lower": lower, "upper": upper})
         if len(self.smooth) == 1:
             return table.set_index(pd.Index(points[:, 0], name=self.smooth[0]))
@@ -145,19 +163,20 @@ class GPLM(Likelihood, FittedModel):
         if self._pilot is None:
             warn(
                 "There is no band: the narrower fit that measures the bias of smoothing did not "
-                "converge. Use fewer terms or more loans, or cap or log the smooth variable."
+                "converge. Use fewer terms or more loans, or cap the smooth variable or take its "
+                "logarithm."
             )
             return np.full((2, len(points)), np.nan), np.full(len(points), np.nan)
         parts, curve = self._pilot
-        centre, spread = band.local_fit(band.parabola, curve, parts.sandwich, points, x)
-        tip, _ = band.local_fit(band.corner, curve, parts.sandwich, points, x)
+        centre, parabola_se = band.local_fit(band.parabola, curve, parts.sandwich, points, x)
+        corner_height, _ = band.local_fit(band.corner, curve, parts.sandwich, points, x)
         if (empty := np.isnan(centre) & ~warned).any():
             where = region(points[empty], self.smooth, curve.smoother.bandwidth)
             warn(
                 f"{empty.sum():,} of {len(points):,} points have no band ({where}): no training "
-                "loan is near enough to measure the bias of smoothing. Keep closer to the data."
+                "loan is near enough to measure the bias of smoothing. Use points nearer the data."
             )
-        return np.array([centre, tip]), spread
+        return np.array([centre, corner_height]), parabola_se
 
     def _warn_if_unlike(self, t: Array) -> None:
         """Warn of a changed unit or, if there is no sign of one, of extrapolation."""
@@ -174,19 +193,19 @@ class GPLM(Likelihood, FittedModel):
         smoother = self._curve.smoother
         return smoother.at_points(smoother.totals(self._weight / one_loan(self._weight)), points)
 
-    def _within_reach(self, points: Array) -> Array:
+    def _with_neighbours(self, points: Array) -> Array:
         """Replace a point without neighbours by the nearest training point, and say so."""
-        alone = self._neighbours(points) < 1e-3
-        if not alone.any():
+        isolated = self._neighbours(points) < 1e-3
+        if not isolated.any():
             return points
         t, h = self._problem.t, self.bandwidth.to_numpy()
         warn(
-            f"{alone.sum():,} of {len(points):,} points have no training loan within the "
-            f"bandwidth ({region(points[alone], self.smooth, h)}). They take m from the nearest "
-            "training loan, and have no band. A larger bandwidth reaches further."
+            f"{isolated.sum():,} of {len(points):,} points have no training loan within the "
+            f"bandwidth ({region(points[isolated], self.smooth, h)}). They take m from the nearest "
+            "training loan, and have no band. To avoid this, use a larger bandwidth."
         )
         points = points.copy()
-        points[alone] = t[KDTree(t / h).query(points[alone] / h)[1]]
+        points[isolated] = t[KDTree(t / h).query(points[isolated] / h)[1]]
         return points
 
     def _m(self, points: Array) -> Array:

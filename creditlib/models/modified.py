@@ -4,7 +4,7 @@ With T = (1, t) and P = TB the weighted least-squares projection on it, S is rep
 
     S* = P + (I - P) S (I - P)
 
-so that a straight m suffers no smoothing bias, whatever the bandwidth.
+so that a straight m has no smoothing bias, whatever the bandwidth.
 """
 
 from dataclasses import dataclass
@@ -49,7 +49,7 @@ class ModifiedSmoother:
     def with_lines(self, X: Array, C: Array) -> tuple[Array, Array, Array]:
         """Write the fit with the plain S: Xβ + m = Xβ + Tγ + S(z - Xβ - Tγ) - Tκ.
 
-        Tγ is the line through z - Xβ, and Tκ the line through the smooth of what that leaves.
+        Tγ is the line through z - Xβ, and Tκ the line through the smoothed residuals.
         Given β = Cz, this returns what stands for X, X̃ and C when (β, γ, κ) stands for β.
         """
         T, B, BS = self.T, self.B, self.S.transposed_times(self.B.T).T

@@ -1,4 +1,4 @@
-"""Setting loans aside: at random, or out of time."""
+"""Splitting loans into a training set and a test set: at random, or out of time."""
 
 from typing import Any
 
@@ -25,8 +25,8 @@ def _first_held_out(loans: Dates, at: Any, dates: str | None) -> Any:
     month = day.astype("M8[M]")
     if loans.length != "day" and (day != month or month.astype(int) % MONTHS_IN[loans.length]):
         raise InputError(
-            f"at={at!r} lies inside a {loans.length}, and {loans.name} does not tell its days "
-            f"apart. Give the start of a {loans.length}, such as {loans.label(day)!r}."
+            f"at={at!r} lies inside a {loans.length}, but {loans.name} gives no exact days. "
+            f"Give the start of a {loans.length}, such as {loans.label(day)!r}."
         )
     return day
 
@@ -64,8 +64,8 @@ def _warn_of_dependent_rows(data: pd.DataFrame) -> None:
         )
     elif (name := clustering_column(data, is_bad)) is not None:
         warn(
-            f"{describe_clusters(name)} Split a table with one row for each borrower, and let "
-            "each borrower's other rows follow it."
+            f"{describe_clusters(name)} Split a table with one row for each borrower, and put "
+            "each borrower's other rows in the same sample."
         )
 
 
@@ -78,14 +78,16 @@ def split(
     at: Any = None,
     dates: str | None = None,
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Divide the loans into an estimation and a validation sample, at random or by date.
+    """Divide the loans into a training set and a test set, at random or by date.
 
-    Both keep their row labels and order. There is no ``weights``, because a row goes to one side
-    whole, with any weight that it has. A random split warns if rows seem to be copies or to
-    belong to the same borrowers. It sees more if the outcome is a 0/1 column ``default``.
+    There is no ``weights``, because a row goes to one sample whole, with any weight that it has. A
+    random split warns if rows seem to be copies or to belong to the same borrowers.
 
     Parameters
     ----------
+    data
+        One row per loan. The warnings are more sensitive if the outcome is a 0/1 column
+        ``default``.
     holdout, seed
         The share of the rows that goes to the second sample, and the seed of a random split.
     time
@@ -97,6 +99,16 @@ def split(
     dates
         Only where an error asks for it: ``"dmy"`` or ``"mdy"`` for dates like 03/04/2024,
         ``"ymd"`` for 24-03-04, and ``"excel"`` or ``"sas"`` for day numbers.
+
+    Returns
+    -------
+    tuple of two pandas.DataFrame
+        The training set and the test set, also called the estimation and the validation sample.
+        Both keep their row labels and order.
+
+    References
+    ----------
+    Section 2.2, "A logit on real loans".
 
     Examples
     --------
@@ -119,7 +131,8 @@ def split(
         warn_if_no_time(time, dates=dates)
         if (size := round(share * len(data))) in (0, len(data)):
             raise InputError(
-                f"holdout={holdout} of {len(data)} rows leaves a sample empty. Change it."
+                f"holdout={holdout} of {len(data)} rows leaves a sample empty. Use a share "
+                "nearer 0.5, or more rows."
             )
         _warn_of_dependent_rows(data)
         held = np.random.default_rng(seed).permutation(len(data)) < size
@@ -127,6 +140,6 @@ def split(
         if seed is not None:
             warn("A split by date is not random, so seed= does nothing. Leave it out.")
         if at is not None and holdout != 0.3:
-            warn("The date settles the split, so holdout= does nothing. Leave it out.")
+            warn("at= decides the split, so holdout= does nothing. Leave it out.")
         held = _out_of_time(check.column(data, time), at, dates, share)
     return data[~held].copy(), data[held].copy()

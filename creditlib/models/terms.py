@@ -27,14 +27,16 @@ def _truth(values: Any) -> Any:
     if np.asarray(values).dtype.kind != "f":
         return values
     if not np.isin(values, (0, 1)).all():
-        raise InputError("~, & and | need yes-or-no values. Write (age > 30) & owner, or the like.")
+        raise InputError("~, & and | need yes-or-no values. Use them as in (age > 30) & owner.")
     return values == 1
 
 
 def _complete(categories: Any) -> Any:
     """Refuse a missing category, which formulaic would give the base level's coefficient."""
-    if gaps := np.count_nonzero(pd.isna(categories)):
-        raise InputError(f"{gaps:,} rows fall in no category. Let the term cover every value.")
+    if missing := np.count_nonzero(pd.isna(categories)):
+        raise InputError(
+            f"{missing:,} rows fall in no category. Make the categories cover all values."
+        )
     return categories
 
 
@@ -105,13 +107,13 @@ class Spelling:
         return re.sub(r"_column\d+_", lambda match: names.get(match[0], match[0]), text)
 
 
-def _refusal(what: str, error: Exception, spelling: Spelling) -> InputError:
+def _input_error(what: str, error: Exception, spelling: Spelling) -> InputError:
     if isinstance(error.__cause__, InputError):
         return InputError(f"{spelling.restored(what)} cannot be used: {error.__cause__}")
     reason = spelling.restored(error.__cause__ or error).partition("\n")[0].rstrip(".")
-    cure = "Check its brackets, and wrap arithmetic and comparisons in I()."
+    cure = "Check its brackets, and put arithmetic and comparisons in I()."
     if "bound" in reason:
-        cure = 'A spline ends where its training data do; write bs(..., extrapolation="clip").'
+        cure = 'A spline covers only the training range. Write bs(..., extrapolation="clip").'
     elif re.search("level|categor|in list", reason):
         cure = "Check that each category is spelled as in the training data."
     return InputError(f"{spelling.restored(what)} cannot be evaluated: {reason}. {cure}")
@@ -134,10 +136,10 @@ def parsed(text: str, aliases: dict[str, str]) -> tuple[SimpleFormula, Spelling]
         if isinstance(formula, SimpleFormula):
             return SimpleFormula([Term(map(adapted, t.factors)) for t in formula]), spelling
     except Exception as error:
-        raise _refusal(f"The formula {text!r}", error, spelling) from error
+        raise _input_error(f"The formula {text!r}", error, spelling) from error
     raise InputError(
         f"In {spelling.restored(text)!r} a | or ~ would start a second formula. Join terms with "
-        "+, and wrap logic in I(), as in I(owner | (age > 30))."
+        "+, and put logical expressions in I(), as in I(owner | (age > 30))."
     )
 
 
@@ -148,7 +150,7 @@ def _matrix(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> tuple[pd.D
     return pd.DataFrame(result, dtype=float), result.model_spec
 
 
-def _culprit(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> str:
+def _failing_term(terms: SimpleFormula | ModelSpec, table: pd.DataFrame) -> str:
     """The first term that fails by itself."""
     for term in terms.formula if isinstance(terms, ModelSpec) else terms:
         alone = SimpleFormula([term])
@@ -166,7 +168,7 @@ def evaluate(
     try:
         matrix, spec = _matrix(terms, table)
     except Exception as error:  # a term is the user's own code, and may raise anything
-        raise _refusal(_culprit(terms, table), error, spelling) from error
+        raise _input_error(_failing_term(terms, table), error, spelling) from error
     matrix = matrix.rename(columns=spelling.restored)
     for term, values in matrix.items():
         if faults := np.count_nonzero(~np.isfinite(values.to_numpy())):

@@ -80,7 +80,7 @@ def _trace(a: Array, b: Array) -> float:
 def uncertainty(
     problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
 ) -> tuple[Uncertainty, Curve]:
-    """Work out C and the traces of R. Like S, R is never formed."""
+    """Compute C and the traces of R. Like S, R is never formed."""
     X = problem.x
     w, z = working_response(problem, X @ beta + m)
     W, S = w[:, None], smoother_matrix(problem, smoother, w, method)

@@ -53,7 +53,7 @@ def test_with_a_window_for_each_value_the_p_value_is_the_chi_square_laws():
 
 def test_the_far_tail_of_a_chi_square_is_continued():
     draws = chi2.ppf(np.linspace(0, 1, 20_001)[1:-1], 4)
-    assert linearised.tail(40, draws - 2 * 4, 4) == approx(chi2.sf(40, 4), rel=0.01)
+    assert linearised.p_value(40, draws - 2 * 4, 4) == approx(chi2.sf(40, 4), rel=0.01)
 
 
 @pytest.mark.parametrize("method", ["speckman", "backfitting", "modified_backfitting"])
