@@ -11,7 +11,7 @@ from .._counts import tabulate
 from .._errors import InputError
 from .._inputs import checks as check
 from .._inputs.checks import Array
-from ..quality.delong import placements
+from ..quality.delong import loan_placements
 
 #: "gini", "brier", or a function from outcomes and PDs to a value for each loan.
 Measure = str | Callable[[Array, Array], Any]
@@ -30,10 +30,8 @@ def by_loan(measure: Measure, is_bad: Array, probability: Array) -> Array:
     check.choice(measure, "measure", ("gini", "brier"))
     if measure == "brier":
         return np.asarray((probability - is_bad) ** 2)
-    counts = tabulate(is_bad, probability)
-    of_bad, of_good = placements(counts)
-    position = np.searchsorted(-counts.risk, -probability)
-    return 2 * np.where(is_bad, of_bad[position], of_good[position]) - 1
+    if_bad, if_good = loan_placements(tabulate(is_bad, probability), probability)
+    return 2 * np.where(is_bad, if_bad, if_good) - 1
 
 
 def sampling_variance(

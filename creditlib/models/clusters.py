@@ -1,4 +1,4 @@
-"""Noticing rows that are not independent, such as several loans or months of one borrower.
+"""Detecting rows that are not independent, such as several loans or months of one borrower.
 
 Rows that share a borrower's number, or a borrower's exact income, also share their outcome or
 most of their features. A strong feature makes rows agree too, but then rows with the next value
@@ -27,7 +27,7 @@ FEWEST_BORROWERS = 100
 SHARED_COLUMNS = 2 / 3
 #: Values within this share of a column's distinct values are nearly equal.
 NEAR = 0.02
-#: A large table is judged by a sample of its rows, and their likeness by a sample of its columns.
+#: A large table is judged by a sample of its rows, and their similarity by a sample of its columns.
 MOST_ROWS, MOST_COLUMNS = 100_000, 30
 
 
@@ -103,6 +103,6 @@ def describe_clusters(name: Any) -> str:
     return (
         f"Rows with the same {name!r} are much more alike than other rows. That is harmless if the "
         "column describes an area or is computed from others. If it was filled in after the "
-        "outcome, it is a leak. If such rows belong to one borrower, a model is judged on "
-        "borrowers that it was fitted to, and a flexible one looks too good."
+        "outcome, it is a leak. If such rows belong to one borrower, a model is tested on "
+        "borrowers that it was fitted to, and a flexible model looks too good."
     )
