@@ -32,7 +32,7 @@ def warn(message: str) -> None:
 
 @contextmanager
 def held_warnings() -> Iterator[list[str]]:
-    """Hold our warnings back, and list their messages when the block ends. Others go through."""
+    """Collect the messages of our warnings, listed when the block ends. Issue all others."""
     messages: list[str] = []
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", CreditWarning)

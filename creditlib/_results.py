@@ -1,4 +1,4 @@
-"""How results show themselves: one tidy table, in a notebook and in a terminal."""
+"""How results are displayed: as one table, in a notebook and in a terminal."""
 
 import os
 import sys
@@ -15,9 +15,9 @@ T = TypeVar("T")
 
 #: Set while the book's notebooks are being executed.
 BUILD_FLAG = "CREDITLIB_BOOK_BUILD"
-#: The words in columns' names that are not written in small letters alone.
-WORDS = ("AUC", "CE", "Gini", "IV", "Jeffreys", "KS", "PD", "PSI", "RMSE", "WoE")
-SPELT = {word.lower(): word for word in WORDS} | {"std": "s.d."}
+#: The words in columns' names that are not written in lower case.
+CAPITALISED = ("AUC", "CE", "Gini", "IV", "Jeffreys", "KS", "PD", "PSI", "RMSE", "WoE")
+SPELLINGS = {word.lower(): word for word in CAPITALISED} | {"std": "s.d."}
 
 
 def building_book() -> bool:
@@ -37,12 +37,8 @@ def readable(value: object) -> str:
     """Format one cell: counts in full, other numbers to about four digits."""
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if (
-        value is None
-        or value is pd.NA
-        or value is pd.NaT
-        or (isinstance(value, float) and value != value)
-    ):
+    is_nan = isinstance(value, float) and value != value
+    if is_nan or value is None or value is pd.NA or value is pd.NaT:
         return "–"
     if isinstance(value, Integral):
         return f"{int(value):,}"
@@ -62,13 +58,7 @@ def heading(name: object) -> str:
     """
     text = f"{name:.12g}" if isinstance(name, float) else str(name)
     words = (text + "-value" if text.endswith("_p") else text).replace("_", " ").split(" ")
-    return " ".join(SPELT.get(word, word) for word in words)
-
-
-def formatted(table: pd.DataFrame) -> pd.DataFrame:
-    """Turn every cell into text, and ``snake_case`` headings into words."""
-    text = table.astype(object).map(readable)
-    return text.rename(columns=lambda name: str(name).replace("_", " "))
+    return " ".join(SPELLINGS.get(word, word) for word in words)
 
 
 def typeset(value: object, decimals: int | None = None) -> str:
@@ -81,7 +71,7 @@ def typeset(value: object, decimals: int | None = None) -> str:
 
 
 def text_to_html(text: pd.DataFrame, max_rows: int | None = None) -> str:
-    """A table of finished cells, with the names of its rows on the line of its headings."""
+    """A table of formatted cells, with the names of its rows on the line of its headings."""
     names = ["" if name is None else heading(name) for name in text.index.names]
     names[-1] = " \\ ".join(filter(None, [names[-1], heading(text.columns.name or "")]))
     groups = text.index.get_level_values(0)
@@ -133,7 +123,9 @@ class Result(ABC):
         return []
 
     def __repr__(self) -> str:
-        return "\n".join([self._title(), formatted(self.summary()).to_string(), *self._notes()])
+        cells = self.summary().astype(object).map(readable)
+        table = cells.rename(columns=lambda name: str(name).replace("_", " "))
+        return "\n".join([self._title(), table.to_string(), *self._notes()])
 
     def _repr_html_(self) -> str:
         notes = "".join(f"<p><small>{escape(note)}</small></p>" for note in self._notes())

@@ -15,7 +15,7 @@ def _library(thing: object) -> str:
 
 
 def _from_polars(values: Any) -> pd.Series:
-    """By way of NumPy, because polars' own conversion needs pyarrow."""
+    """Through NumPy, because polars' own conversion needs pyarrow."""
     cells = values.to_list() if values.dtype.is_nested() else values.to_numpy()
     column = pd.Series(cells, name=values.name or None)
     kind = type(values.dtype).__name__
@@ -25,7 +25,7 @@ def _from_polars(values: Any) -> pd.Series:
 
 
 def as_series(values: Any) -> pd.Series:
-    """One column as a Series in which ``isna`` finds every gap, copied only if need be."""
+    """One column as a Series in which ``isna`` finds every missing value, copied only if needed."""
     if _library(values) == "polars":
         values = _from_polars(values)
     elif _library(values) == "pyarrow":
@@ -77,22 +77,22 @@ def as_written(values: Array) -> Array:
     [0.7, 0.33333334, 0.0, 123456.0]
     """
     result = values.astype(float)
-    left = np.flatnonzero(np.isfinite(result) & (result != 0))
+    remaining = np.flatnonzero(np.isfinite(result) & (result != 0))
     for digits in range(np.finfo(values.dtype).precision, 10):
-        rounded = _significant(result[left], digits)
+        rounded = _significant(result[remaining], digits)
         with np.errstate(over="ignore"):
-            enough = rounded.astype(values.dtype) == values[left]
-        result[left[enough]] = rounded[enough]
-        left = left[~enough]
+            is_identified = rounded.astype(values.dtype) == values[remaining]
+        result[remaining[is_identified]] = rounded[is_identified]
+        remaining = remaining[~is_identified]
     return result
 
 
 def restored(x: Array) -> Array:
     """Floats of any precision as the decimals that they stand for.
 
-    pandas widens a float32 whenever it meets a double, and 0.7 becomes 0.699999988079071. We take
-    a number for such a one if single precision holds it exactly, and nine digits do not. Above
-    100,000 some escape: 700000.125 may have been 700000.1, or may be meant.
+    pandas widens a float32 whenever it meets a double, and 0.7 becomes 0.699999988079071. A
+    number counts as widened if single precision holds it exactly, and nine digits do not. Above
+    100,000 some are not detected: 700000.125 may have been 700000.1, or may be meant.
 
     >>> restored(np.array([0.699999988079071, 0.699999988, 1234567.25])).tolist()
     [0.7, 0.699999988, 1234567.25]
@@ -100,8 +100,8 @@ def restored(x: Array) -> Array:
     if is_short_float(x.dtype):
         return as_written(x)
     with np.errstate(over="ignore"):
-        suspects = np.flatnonzero((x.astype(np.float32) == x) & (x != np.floor(x)))
-    widened = suspects[_significant(x[suspects], 9) != x[suspects]]
+        candidates = np.flatnonzero((x.astype(np.float32) == x) & (x != np.floor(x)))
+    widened = candidates[_significant(x[candidates], 9) != x[candidates]]
     if len(widened):
         x = x.copy()
         x[widened] = as_written(x[widened].astype(np.float32))

@@ -13,10 +13,10 @@ from .._errors import InputError, listing
 from .arrays import Array, is_short_float, restored
 from .names import folded
 
-#: The positions of a value that is no known category, and of a missing one.
+#: The positions of a value that is not a known category, and of a missing one.
 UNSEEN, ABSENT = -1, -2
 _PLAIN_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)", re.ASCII)
-_TRUTH = {"false": Decimal(0), "true": Decimal(1)}
+_BOOLEANS = {"false": Decimal(0), "true": Decimal(1)}
 
 
 def is_ordered(column: pd.Series) -> bool:
@@ -39,7 +39,7 @@ def _number(value: Any) -> Decimal | None:
     """The number that a value is, or that a reader of files would turn its text into."""
     if isinstance(value, str):
         text = value.strip().lower()
-        return Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else _TRUTH.get(text)
+        return Decimal(text) if _PLAIN_NUMBER.fullmatch(text) else _BOOLEANS.get(text)
     if isinstance(value, Integral | np.bool_):
         return Decimal(int(value))
     if isinstance(value, float | np.floating):
@@ -47,7 +47,7 @@ def _number(value: Any) -> Decimal | None:
     return value if isinstance(value, Decimal) else None
 
 
-def _as_stored(value: Any) -> float | None:
+def _as_float32(value: Any) -> float | None:
     """The single-precision number that prints as this float, if there is one."""
     if not isinstance(value, float) or abs(value) > np.finfo(np.float32).max.item():
         return None
@@ -82,7 +82,7 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
     def position(value: Any) -> int:
         if value in exact:
             return exact[value]
-        if (stored := _as_stored(value)) in floats:  # a level that was in single precision
+        if (stored := _as_float32(value)) in floats:  # a level that was in single precision
             return exact[stored]
         alike = by_number.get(_number(value), [])
         if isinstance(value, str):
@@ -98,7 +98,7 @@ def match(values: Iterable[Any], levels: Sequence[Any], name: str) -> list[int]:
 
 
 def respelled(column: pd.Series, levels: Sequence[Any]) -> pd.Series:
-    """The column, with each text spelled as the one level that it is but for case and spacing.
+    """Replace each text by the level that differs only in case and spacing, if exactly one does.
 
     >>> levels = ["owner", "for free", "aa", "AA"]
     >>> respelled(pd.Series(["OWNER", "for  free", "Aa"]), levels).tolist()

@@ -47,7 +47,7 @@ def _numeric(column: pd.Series, name: str) -> pd.Series:
     column = column.astype(object)
     distinct = column.dropna().unique()
     if text := [v for v in distinct if not isinstance(v, Real | Decimal | np.bool_)]:
-        # One stray word turns a file's whole column into text, so name the words first.
+        # One non-numeric entry turns a file's whole column into text, so name those first.
         is_word = pd.to_numeric(pd.Series(map(str, text)), errors="coerce").isna()
         words = [value for value, word in zip(text, is_word, strict=True) if word]
         shown = listing(words, 3) if words else f"numbers stored as text, such as {text[0]!r}"
@@ -70,9 +70,8 @@ def stored_numbers(values: Column, name: str, *, missing_ok: bool = False) -> Ar
         complete(column, name)
     if not pd.api.types.is_numeric_dtype(column):
         column = _numeric(column, name)
-    array = column.to_numpy(
-        column.dtype if is_short_float(column.dtype) else float, na_value=np.nan
-    )
+    dtype = column.dtype if is_short_float(column.dtype) else float
+    array = column.to_numpy(dtype, na_value=np.nan)
     if infinite := np.count_nonzero(np.isinf(array)):
         raise InputError(
             f"{name} is infinite in {infinite:,} of {len(array):,} rows. "
@@ -163,14 +162,14 @@ def row_weights(data: pd.DataFrame, given: Column | None, is_bad: Array | None =
 
 
 def whole_loans(weight: Array, reason: str) -> Array:
-    """Refuse weights that are not whole numbers, where only whole loans will do."""
+    """Refuse weights that are not whole numbers, for a method that needs whole loans."""
     if (weight % 1).any() or weight.sum() > 2**53:
         raise InputError(f"{reason} Give weights that are counts.")
     return weight.astype(np.int64)
 
 
 def _shifted(one: pd.Index, other: pd.Index) -> bool:
-    """Whether a label stands at different places. Rows that are merely numbered have no labels."""
+    """Whether a label is at different positions. Rows that are only numbered have no labels."""
     if one.equals(other) or any(each.equals(pd.RangeIndex(len(each))) for each in (one, other)):
         return False
     return bool((one.isin(other) & (one.to_numpy() != other.to_numpy())).any())
@@ -230,18 +229,25 @@ def names(given: str | Iterable[str], name: str) -> list[str]:
     return result
 
 
-def several(given: Any, name: str) -> list[Any]:
-    """Return nothing, one value or several as a list."""
+def as_list(given: Any, name: str, *, mapping_ok: bool = True) -> list[Any]:
+    """Return nothing, one value or several as a list. Of a mapping, these are its keys."""
     if given is None:
         return []
     values = list(given) if pd.api.types.is_list_like(given) else [given]
-    if isinstance(given, Mapping) or any(map(pd.api.types.is_list_like, values)):
+    is_nested = any(map(pd.api.types.is_list_like, values))
+    if is_nested or (isinstance(given, Mapping) and not mapping_ok):
         raise InputError(f"{name}={given!r} cannot be used. Give one value, or a list of them.")
+    return values
+
+
+def several(given: Any, name: str) -> list[Any]:
+    """Like :func:`as_list`, but with plain Python values in place of NumPy's, and no mapping."""
+    values = as_list(given, name, mapping_ok=False)
     return [value.item() if isinstance(value, np.generic) else value for value in values]
 
 
 def choice(value: object, name: str, options: Collection[str]) -> None:
-    """Insist on one of a few words."""
+    """Refuse a value that is not one of a few words."""
     if not isinstance(value, str) or value not in options:
         raise InputError(f"{name}={value!r} is not known. Choose from {listing(options, 12)}.")
 
@@ -256,9 +262,8 @@ def number(
     if not (valid and (low <= value <= high if ends else low < value < high)):
         words = ("at least", "at most") if ends else ("above", "below")
         limits = [f"{w} {x:g}" for w, x in zip(words, (low, high), strict=True) if np.isfinite(x)]
-        raise InputError(
-            f"{name} is {value!r}. Give a finite number {' and '.join(limits)}".strip() + "."
-        )
+        cure = f"Give a finite number {' and '.join(limits)}".strip()
+        raise InputError(f"{name} is {value!r}. {cure}.")
     return float(value)
 
 

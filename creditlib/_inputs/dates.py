@@ -1,4 +1,4 @@
-"""Dates in their usual spellings, and the months, quarters or years that they fall in."""
+"""Dates in their usual formats, and the months, quarters or years that they fall in."""
 
 import re
 from dataclasses import dataclass
@@ -34,21 +34,21 @@ _TIME = r"(?:\d\d?[:.]\d\d(?:[:.]\d\d(?:[.,:]\d+)?)?(?: ?[ap]\.?m\.?)?|\d{6}(?:[
 _OFFSET, _ZONE_NAME = r"[-+]\d\d?(?::?\d\d){0,2}", r"(?:z|[a-z]{2,5}|[a-z]+/[-+/\w]+)"
 _ZONE = rf"(?: ?(?:gmt|utc)?{_OFFSET})?(?: ?{_ZONE_NAME})?(?: ?[(\[].+[)\]])?"
 #: What may follow a day, and is ignored. XML gives a zone without a time.
-_CLOCK = rf"(?:(?:[-t:_ ]|, | at ){_TIME}{_ZONE}|t\d{{4}}{_ZONE}|z|[-+]\d\d:\d\d)?"
+_TIME_SUFFIX = rf"(?:(?:[-t:_ ]|, | at ){_TIME}{_ZONE}|t\d{{4}}{_ZONE}|z|[-+]\d\d:\d\d)?"
 _WEEKDAY = re.compile(r"^(?:mon|tues?|wed(?:nes)?|thu(?:rs?)?|fri|sat(?:ur)?|sun)(?:day)?\.?,? ")
 _YEAR, _WORD = r"(?P<year>\d{4}|\d\d)", r"(?P<month>[a-z]{3,9})\.?"
 _DAY = r"(?P<day>\d\d?)(?:st|nd|rd|th)?"
-#: Each spelling, in small letters. ``first`` and ``second`` are a day and a month in some order.
-_SPELLINGS = [
+#: Each format, in lower case. ``first`` and ``second`` are a day and a month in some order.
+_FORMATS = [
     re.compile(pattern, re.ASCII)
     for pattern in (
-        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_CLOCK}",
-        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}{_CLOCK}",
-        rf"{_DAY}\.?[-/ ]?{_WORD},?[-/ ]?{_YEAR}{_CLOCK}",
-        rf"{_WORD}[-/ ]{_DAY},?[-/ ]{_YEAR}{_CLOCK}",
+        rf"(?P<year>\d{{4}})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?){_TIME_SUFFIX}",
+        rf"(?P<first>\d\d?)(?P<mark>[-/.]) ?(?P<second>\d\d?)(?P=mark) ?{_YEAR}{_TIME_SUFFIX}",
+        rf"{_DAY}\.?[-/ ]?{_WORD},?[-/ ]?{_YEAR}{_TIME_SUFFIX}",
+        rf"{_WORD}[-/ ]{_DAY},?[-/ ]{_YEAR}{_TIME_SUFFIX}",
         rf"{_WORD} {_DAY} {_TIME}{_ZONE} (?P<year>\d{{4}}){_ZONE}",
-        rf"(?P<year>\d{{4}})[-/ ]{_WORD}[-/ ]{_DAY}{_CLOCK}",
-        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?=[-t_ ]){_CLOCK}",
+        rf"(?P<year>\d{{4}})[-/ ]{_WORD}[-/ ]{_DAY}{_TIME_SUFFIX}",
+        rf"(?P<year>\d{{4}})(?P<month>\d\d)(?P<day>\d\d)(?=[-t_ ]){_TIME_SUFFIX}",
         rf"{_WORD},?[-/ ]?{_YEAR}",
         rf"(?P<year>\d{{4}})[-/ ]?{_WORD}",
         r"(?P<year>\d{4})[-/m](?P<month>\d\d?)",
@@ -65,29 +65,29 @@ _DIGITS = re.compile(
 _PLACEHOLDER = re.compile(
     r"(?i)[-+]?infinity|(?:9999|000[01])[-/.].+|\d.+\D(?:9999|000[01])(?:[ :].+)?"
 )
-#: So many different dates are no bands or codes.
+#: A column with this many different dates does not hold bands or codes.
 MANY_DATES = 10
 
 
-class _NoDate(ValueError):
+class _NotADate(ValueError):
     """One value cannot be read; the caller knows the column and says so."""
 
 
 def _in_range(day: date) -> date:
     """Systems write a day such as 9999-12-31 where there is none."""
     if not FIRST_YEAR <= day.year <= LAST_YEAR:
-        raise _NoDate
+        raise _NotADate
     return day
 
 
 def _from_parts(parts: dict[str, str | None], order: str | None) -> tuple[date, str]:
-    """The first day of the time that a spelling's parts describe, and the length of that time."""
+    """The first day of the time that a date's parts describe, and the length of that time."""
     day, month, digits = parts.get("day"), parts.get("month"), parts["year"] or ""
     if parts.get("first"):
         in_order = dict(zip(order or "dmy", (parts["first"], parts["second"], digits), strict=True))
         day, month, digits = in_order["d"], in_order["m"], in_order["y"] or ""
     year = int(digits)
-    if len(digits) == 2:  # as POSIX has it
+    if len(digits) == 2:  # the rule of POSIX
         year += 1900 if year >= 69 else 2000
     length = "day" if day else "month" if month else "quarter" if parts.get("quarter") else "year"
     number = 3 * int(parts.get("quarter") or 1) - 2
@@ -96,12 +96,12 @@ def _from_parts(parts: dict[str, str | None], order: str | None) -> tuple[date, 
     try:
         return _in_range(date(year, number, int(day or 1))), length
     except ValueError:
-        raise _NoDate from None
+        raise _NotADate from None
 
 
 def _parts(text: str) -> dict[str, str | None] | None:
     text = _WEEKDAY.sub("", " ".join(text.lower().split()))
-    return next((m.groupdict() for s in _SPELLINGS if (m := s.fullmatch(text))), None)
+    return next((m.groupdict() for s in _FORMATS if (m := s.fullmatch(text))), None)
 
 
 def _year_may_come_first(dates: list[dict[str, str | None]]) -> bool:
@@ -112,18 +112,18 @@ def _year_may_come_first(dates: list[dict[str, str | None]]) -> bool:
     return two_digits and in_range and len(first) < len(last)
 
 
-def _order(spelled: dict[Any, dict[str, str | None]], name: str, given: str | None) -> str | None:
+def _order(parsed: dict[Any, dict[str, str | None]], name: str, given: str | None) -> str | None:
     """Whether the day or the month comes first: as given, or as the dates themselves prove."""
-    unsure = {value: parts for value, parts in spelled.items() if parts.get("first")}
-    if given in ORDERS or not unsure:
+    ambiguous = {value: parts for value, parts in parsed.items() if parts.get("first")}
+    if given in ORDERS or not ambiguous:
         return given if given in ORDERS else None
-    if _year_may_come_first(list(unsure.values())):
+    if _year_may_come_first(list(ambiguous.values())):
         raise InputError(
-            f"{name} holds dates such as {next(iter(unsure))!r}, and the year may come first or "
+            f"{name} holds dates such as {next(iter(ambiguous))!r}, and the year may come first or "
             'last. Say which with dates="ymd", dates="dmy" or dates="mdy".'
         )
-    day_first = [value for value, parts in unsure.items() if int(parts["first"] or 0) > 12]
-    month_first = [value for value, parts in unsure.items() if int(parts["second"] or 0) > 12]
+    day_first = [value for value, parts in ambiguous.items() if int(parts["first"] or 0) > 12]
+    month_first = [value for value, parts in ambiguous.items() if int(parts["second"] or 0) > 12]
     if day_first and month_first:
         raise InputError(
             f"{name} holds both {day_first[0]!r} and {month_first[0]!r}, with the day first in "
@@ -131,10 +131,10 @@ def _order(spelled: dict[Any, dict[str, str | None]], name: str, given: str | No
         )
     if day_first or month_first:
         return "dmy" if day_first else "mdy"
-    doubts = [v for v, p in unsure.items() if p["mark"] != "." and p["first"] != p["second"]]
-    if doubts:
+    unclear = [v for v, p in ambiguous.items() if p["mark"] != "." and p["first"] != p["second"]]
+    if unclear:
         raise InputError(
-            f"{name} holds dates such as {doubts[0]!r}, and none shows which number is the day. "
+            f"{name} holds dates such as {unclear[0]!r}, and none shows which number is the day. "
             'Pass dates="dmy" if the day comes first, or dates="mdy" if the month does.'
         )
     return "dmy"
@@ -161,7 +161,7 @@ def _dotted_month(number: float) -> dict[str, str | None] | None:
     return {"year": year, "month": month}
 
 
-def _refuse_doubtful_october(values: list[Any], name: str) -> None:
+def _refuse_ambiguous_october(values: list[Any], name: str) -> None:
     """2024.1 is October if months have two digits, as 2024.09 shows, or if November follows."""
     numbers = {value: _number(value) or 0 for value in values}
     months = {
@@ -182,7 +182,7 @@ def _refuse_doubtful_october(values: list[Any], name: str) -> None:
         if month == 10 and str(value).strip().endswith(".1") and (year, 11) not in months.values():
             raise InputError(
                 f"{name} holds {value}, which may be January or October. If it was written "
-                f"{year}.10, keep it as text: in reading a file, list the column in text=. "
+                f"{year}.10, keep it as text: when you read the file, list the column in text=. "
                 f"Otherwise write the months as in {year}-01."
             )
 
@@ -203,7 +203,7 @@ def _from_number(number: float, name: str, given: str | None) -> tuple[date, str
             )
     epoch = given if given in EPOCHS else "excel"
     if not (FIRST_DAYS[given if given in EPOCHS else None] <= number < 100_000):
-        raise _NoDate
+        raise _NotADate
     return _in_range(EPOCHS[epoch] + timedelta(int(number))), "day"
 
 
@@ -213,7 +213,7 @@ def _from_object(value: Any) -> tuple[date, str]:
         return value.start_time.date(), length
     if isinstance(value, date | np.datetime64):
         return _in_range(pd.Timestamp(value).date()), "day"
-    raise _NoDate
+    raise _NotADate
 
 
 @dataclass(frozen=True, eq=False)
@@ -244,29 +244,29 @@ class Dates:
 
 
 def read_dates(column: pd.Series, name: str, dates: str | None = None) -> Dates:
-    """Read a column of dates. ``dates`` settles what the column itself cannot show.
+    """Read a column of dates. ``dates`` decides what the column itself cannot show.
 
     Give no ``name`` to try a column that the user has not called dates. A decimal such as 2024.01
-    is then a number, and no month.
+    is then a number, not a month.
     """
     if dates is not None:
         check.choice(dates, "dates", READINGS)
     if column.dtype.kind == "M":  # the day on the local calendar, whatever the zone
         column = column.dt.tz_localize(None).dt.normalize()
     codes, values = distinct_values(column)
-    spelled = {v: parts for v in values if isinstance(v, str) and (parts := _parts(v))}
-    order, read = _order(spelled, name, dates), {}
+    parsed = {v: parts for v in values if isinstance(v, str) and (parts := _parts(v))}
+    order, read = _order(parsed, name, dates), {}
     if dates not in EPOCHS:
-        _refuse_doubtful_october([value for value in values if value not in spelled], name)
+        _refuse_ambiguous_october([value for value in values if value not in parsed], name)
     for value in values:
         try:
-            if value in spelled:
-                read[value] = _from_parts(spelled[value], order)
+            if value in parsed:
+                read[value] = _from_parts(parsed[value], order)
             elif (number := _number(value)) is not None:
                 read[value] = _from_number(number, name, dates)
             elif str(value).strip():
                 read[value] = _from_object(value)
-        except _NoDate:
+        except _NotADate:
             raise InputError(
                 f"{name} holds {listing([value])}, which is no date from {FIRST_YEAR} to "
                 f"{LAST_YEAR}{f' in the order {order}' if order else ''}. Correct "
@@ -285,7 +285,7 @@ def _is_date(value: Any, order: str) -> bool:
     parts = _parts(value) if isinstance(value, str) else None
     try:
         _from_parts(parts, order) if parts else _from_object(value)
-    except _NoDate:
+    except _NotADate:
         return False
     return True
 
@@ -300,7 +300,7 @@ def _month_count(value: Any) -> int | None:
 
 
 def are_dotted_months(values: list[Any]) -> bool:
-    """Whether values like 2024.01 are plainly months: six or more, with few gaps between them.
+    """Whether values like 2024.01 are clearly months: six or more, filling half their span.
 
     >>> are_dotted_months([2023.08, 2023.09, 2023.1, 2023.11, 2023.12, 2024.01])
     True
@@ -313,7 +313,7 @@ def are_dotted_months(values: list[Any]) -> bool:
 
 
 def are_dates(column: pd.Series) -> bool:
-    """Whether a column that does not hold numbers plainly holds dates, in whichever order.
+    """Whether a column that does not hold numbers clearly holds dates, in any order.
 
     A few bands or codes can look like dates, as 2006-10 and 1.2.10 do. So beside placeholders such
     as 9999-12-31, other values may occur only in very few rows, or among many different dates.

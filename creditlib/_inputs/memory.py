@@ -12,7 +12,7 @@ from . import checks as check
 
 
 def _installed() -> int:
-    """The computer's memory in bytes. Windows does not tell it in this way."""
+    """The computer's memory in bytes. Windows does not report it in this way."""
     with suppress(AttributeError, ValueError, OSError):
         if (pages := os.sysconf("SC_PHYS_PAGES")) > 0:
             return pages * os.sysconf("SC_PAGE_SIZE")
@@ -31,7 +31,7 @@ def _fits(size: int) -> bool:
 
 
 def count_in_memory(value: Any, name: str, least: int = 1, *, floats: int) -> int:
-    """Return a number of draws, each of which needs room for at least so many ``floats``."""
+    """Return a number of draws, each of which needs memory for at least this many ``floats``."""
     draws = check.count(value, name, least)
     size = 8 * floats * draws
     if not _fits(size):

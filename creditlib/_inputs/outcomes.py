@@ -1,6 +1,8 @@
 """Which loans are bad, which are good, and which are neither, from a column of statuses."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -11,7 +13,7 @@ from . import checks as check
 from .categories import UNSEEN, distinct_values, match
 from .checks import Array, Column
 from .names import folded
-from .per_loan import like
+from .per_loan import labelled
 from .weights import one_loan, whole
 
 BLANK = "(blank)"
@@ -24,51 +26,70 @@ def _is_blank(status: Any) -> bool:
 def among(statuses: list[Any], named: list[Any], name: str) -> Array:
     """Which statuses are among those named, whatever their type, letter case and spacing."""
     spellings = set(map(folded, named))
-    return np.array(
-        [
-            folded(status) in spellings or at != UNSEEN
-            for status, at in zip(statuses, match(statuses, named, name), strict=True)
-        ],
-        dtype=bool,
-    )
+    same_text = np.array([folded(status) in spellings for status in statuses], dtype=bool)
+    same_value = np.array(match(statuses, named, name)) != UNSEEN
+    return same_text | same_value
 
 
-def _bad_values(seen: list[Any], bad: object, name: str) -> list[Any]:
-    """Those of a column's values that mark a bad loan."""
-    if bad is None:
-        if set(seen) <= {0, 1}:
-            return [value for value in seen if value == 1]
-        if len(seen) > 2:
-            raise InputError(
-                f"{name} must have two values, one for good loans and one for bad, but has "
-                f"{listing(seen)}. Recode it so that 1 marks a default and 0 any other loan."
-            )
-        raise InputError(
-            f"{name} holds {listing(seen)}, not 0 and 1. Say which value marks a default with bad=."
-        )
-    if not (named := check.several(bad, "bad")):
+def _classify(
+    statuses: list[Any], seen: Collection[Any], bad: list[Any], good: list[Any], name: str
+) -> tuple[Array, Array]:
+    """Which statuses are among those named as ``bad``, and which among those named as ``good``.
+
+    Type, letter case and spacing do not matter, unless the two lists name exactly the statuses
+    that were ``seen``, each of them once. Then b may be good although B is bad.
+    """
+    is_bad = among(statuses, bad, name)
+    is_good = among(statuses, good, name)
+    if len(seen) == len(bad) + len(good) and set(seen) == {*bad, *good}:
+        is_bad = np.array([status in bad for status in statuses])
+        is_good = np.array([status in good for status in statuses])
+    elif both := list(compress(good, among(good, bad, name))):
+        raise InputError(f"{listing(both)} is listed as both bad and good. Choose one.")
+    return is_bad, is_good
+
+
+def _are_one_status(statuses: list[Any]) -> bool:
+    return len(set(map(folded, statuses))) <= 1
+
+
+def _named_as_bad(seen: list[Any], bad: object, name: str) -> list[Any]:
+    """``bad`` as a list, for a column with two values. Only 0 and 1 need no ``bad``."""
+    if named := check.several(bad, "bad"):
+        return named
+    if bad is not None:
         raise InputError(f"bad= names no value. Choose from {listing(seen)}.")
-    if len(seen) == 2 and len(named) == 1 and named[0] in seen:
-        return [seen[seen.index(named[0])]]  # even if the other differs only in case, as b from B
-    return [value for value, is_bad in zip(seen, among(seen, named, name), strict=True) if is_bad]
+    if set(seen) <= {0, 1}:
+        return [1]
+    if len(seen) > 2:
+        raise InputError(
+            f"{name} must have two values, one for good loans and one for bad, but has "
+            f"{listing(seen)}. Recode it so that 1 marks a default and 0 any other loan."
+        )
+    raise InputError(
+        f"{name} holds {listing(seen)}, not 0 and 1. Say which value marks a default with bad=."
+    )
 
 
 def read_defaults(
     values: Column, bad: object = None, name: str = "default", both: bool = True
 ) -> Array:
-    """Return True for each bad loan. With ``both``, insist on good and bad loans.
+    """Return True for each bad loan. With ``both``, there must be good and bad loans.
 
     ``bad`` is a value or a list, in any letter case. All other loans must share one status.
     """
     column = check.series(values, name)
     check.complete(column, name)
     seen = column.unique().tolist()
-    bad_values = _bad_values(seen, bad, name)
-    others = [value for value in seen if value not in bad_values]
-    one_other_status = len(set(map(folded, others))) <= 1
-    if bad is not None and not bad_values and (both or not one_other_status):
+    named = _named_as_bad(seen, bad, name)
+    names_one_of_two = len(seen) == 2 and len(named) == 1 and named[0] in seen
+    good = [value for value in seen if value not in named] if names_one_of_two else []
+    value_is_bad, _ = _classify(seen, seen, named, good, name)
+    bad_values = list(compress(seen, value_is_bad))
+    others = list(compress(seen, ~value_is_bad))
+    if bad is not None and not bad_values and (both or not _are_one_status(others)):
         raise InputError(f"bad={bad!r} does not occur in {name}. Choose from {listing(seen)}.")
-    if not one_other_status:
+    if not _are_one_status(others):
         raise InputError(
             f"{name} must have two values, one for good loans and one for bad, but besides the bad "
             f"loans it has {listing(others)}. Say which are good, with good= where it is offered. "
@@ -145,7 +166,7 @@ def statuses_in(column: pd.Series) -> tuple[Any, ...]:
 
 
 def two_statuses(column: pd.Series, name: str, bad: object) -> Statuses:
-    """A column with one value for bad loans and one for good, and so with no room for a gap."""
+    """A column with one value for bad loans and one for good, and with no missing values."""
     is_bad = read_defaults(column, bad, name)
     bads, goods = statuses_in(column[is_bad]), statuses_in(column[~is_bad])
     return Statuses(np.ones(len(column), bool), is_bad, bads, goods, {}, len(column))
@@ -160,26 +181,20 @@ def read_statuses(
     strict: bool = True,
     weight: Array | None = None,
 ) -> Statuses:
-    """Sort the statuses into bad, good and neither. A status is never taken for good by default.
+    """Sort the statuses into bad, good and neither. No status is good by default.
 
-    Unless ``strict`` is off, a list of which no status occurs is taken for a typing error.
+    With ``strict``, a list is refused as a typing error if none of its statuses occurs.
     """
     codes, statuses = distinct_values(column)
     counts = None if weight is None else weight / one_loan(weight)
     rows = whole(np.bincount(codes + 1, counts, len(statuses) + 1)).tolist()
-    blank = np.array([_is_blank(status) for status in statuses], dtype=bool)
     seen = {s: n for s, n in zip(statuses, rows[1:], strict=True) if not _is_blank(s)}
     if bad is None and good is None and set(seen) <= {0, 1}:
         bad, good, strict = 1, 0, False
     if not (bads := check.several(bad, "bad")):
         raise InputError(f"{name} holds {counted(seen)}. Say which mark a default with bad=.")
     goods = check.several(good, "good")
-    is_bad, is_good = among(statuses, bads, name), among(statuses, goods, name)
-    if len(seen) == len(bads) + len(goods) and set(seen) == {*bads, *goods}:
-        # Each status is named exactly and once, so b may be good where B is bad.
-        is_bad, is_good = (np.array([s in named for s in statuses]) for named in (bads, goods))
-    elif both := [s for s, at in zip(goods, among(goods, bads, name), strict=True) if at]:
-        raise InputError(f"{listing(both)} is listed as both bad and good. Choose one.")
+    is_bad, is_good = _classify(statuses, seen, bads, goods, name)
     for option, named, found in (("bad", bads, is_bad), ("good", goods, is_good)):
         if strict and named and not found.any():
             raise InputError(
@@ -187,9 +202,9 @@ def read_statuses(
                 f"{counted(seen) or 'nothing'}."
             )
     if not goods:
-        is_good = ~is_bad & ~blank
-        goods = [status for status, other in zip(statuses, is_good, strict=True) if other]
-        if len(set(map(folded, goods))) > 1:
+        is_good = ~is_bad & np.array([status in seen for status in statuses], dtype=bool)
+        goods = list(compress(statuses, is_good))
+        if not _are_one_status(goods):
             raise InputError(
                 f"Besides the bad loans, {name} holds {counted({s: seen[s] for s in goods})}. List "
                 "those that mark a good loan in good=. The rest will have no outcome."
@@ -206,27 +221,38 @@ def read_statuses(
 def outcome(values: Column, *, bad: Any, good: Any = None) -> Any:
     """Turn statuses into 1 for a bad loan, 0 for a good one, and a missing value for the rest.
 
-    A loan that is still running, or only a little late, is neither. A warning counts such rows by
-    status; they are never taken for good. Letter case and spacing do not matter. The result is a
-    Series for a Series, else an array. There is no ``weights``, since each row is read alone.
+    A loan that is still running, or only a little late, is neither bad nor good. A warning counts
+    such rows by status; they are never treated as good. There is no ``weights``, since each row is
+    read alone.
 
     Parameters
     ----------
     values
         Each loan's status.
     bad, good
-        The status of a bad and of a good loan, or lists of them. ``good`` may be left out only if
-        a single other status occurs.
+        The status of a bad and of a good loan, or lists of them. Letter case and spacing do not
+        matter. ``good`` may be left out only if a single other status occurs.
+
+    Returns
+    -------
+    Series or ndarray
+        1.0, 0.0 or NaN for each loan. If ``values`` is a Series, so is the result, with the same
+        row labels.
+
+    References
+    ----------
+    Section 8.1, "What counts as bad?".
 
     Examples
     --------
     >>> import creditlib as cl
     >>> statuses = ["Fully Paid", "Charged Off", "Default", "Fully Paid"]
-    >>> cl.outcome(statuses, bad=["Charged Off", "Default"], good="Fully Paid").tolist()
+    >>> bad = ["Charged Off", "Default"]
+    >>> cl.outcome(statuses, bad=bad, good="Fully Paid").tolist()
     [0.0, 1.0, 1.0, 0.0]
     """
     column = check.series(values, "values")
     name = "values" if column.name is None else str(column.name)
     statuses = read_statuses(column, name, bad, good)
     statuses.warn_if_left_out(name)
-    return like(values, np.where(statuses.known, statuses.is_bad, np.nan))
+    return labelled(np.where(statuses.known, statuses.is_bad, np.nan), values)

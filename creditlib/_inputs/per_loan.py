@@ -39,16 +39,16 @@ def labels(*arguments: Any) -> pd.Index | None:
     return next((each.index for each in arguments if isinstance(each, pd.Series)), None)
 
 
-def like(values: Any, answer: Any) -> Any:
-    """Give the answer the row labels of a Series, or make it a plain number if it is just one."""
-    if isinstance(values, pd.Series):
-        return pd.Series(answer, index=values.index)
+def labelled(answer: Any, *arguments: Any) -> Any:
+    """The answer with the row labels of the first argument that has any. One number is a float."""
+    if (index := labels(*arguments)) is not None:
+        return pd.Series(answer, index=index)
     return answer if np.ndim(answer) else float(answer)
 
 
-def labelled(answer: Any, *arguments: Any) -> Any:
-    """:func:`like`, for the first of several arguments that has row labels."""
-    return like(next((each for each in arguments if isinstance(each, pd.Series)), None), answer)
+def like(values: Any, answer: Any) -> Any:
+    """:func:`labelled`, for one argument."""
+    return labelled(answer, values)
 
 
 def table(**values: Any) -> pd.DataFrame:

@@ -8,7 +8,7 @@ from .checks import Array
 from .dates import MONTHS_IN, Dates
 
 PERIODS = ("month", "quarter", "year")
-#: Unless told which, we take the shortest kind of period that gives at most so many.
+#: By default, the period is the shortest one that gives at most this many groups.
 MOST_PERIODS = 24
 UNDATED = "(no date)"
 
@@ -21,12 +21,13 @@ def warn_if_no_time(time: object, **options: object) -> None:
 
 
 def warn_if_several_years(dates: Dates, correlation: float) -> None:
-    """A test under correlation allows for the luck of one year, which is more than that of many."""
+    """A test under correlation allows for one year's variation. A mean of years varies less."""
     days = dates.days[dates.known]
     if correlation and len(days) and np.ptp(days) >= np.timedelta64(365 + 31, "D"):
         warn(
             f"correlation= treats the loans as one year's, but they run from {dates.span()}. The "
-            "tests of the PDs' level then forgive too much. Compare the years side by side."
+            "tests of the PDs' level then accept errors that are too large. Test each year "
+            "separately."
         )
 
 

@@ -1,4 +1,4 @@
-"""Where a column's values lie: its bulk, its outliers, and whether new values are like them."""
+"""A column's quantiles, outliers and range, and whether new values lie in that range."""
 
 from dataclasses import dataclass
 
@@ -10,17 +10,21 @@ from .arrays import Array
 CHECK_UNIT = "Check that the column has the same unit and the same codes for missing values."
 
 
+def _are_equal(weight: Array | None) -> bool:
+    """Equal weights can be ignored, which saves sorting."""
+    return weight is None or bool((weight == weight[0]).all())
+
+
 def quantiles(x: Array, shares: list[float], weight: Array | None = None) -> Array:
     """The smallest values with these shares of the loans at or below them."""
-    if weight is not None and (weight == weight[0]).all():
-        weight = None  # which saves sorting
+    weight = None if _are_equal(weight) else weight
     return np.quantile(x, shares, method="inverted_cdf", weights=weight)
 
 
 def median(x: Array, weight: Array | None = None) -> float:
     """The middle value or, if there are two, their mean."""
-    if weight is None or (weight == weight[0]).all():
-        return float(np.median(x))  # which is quicker
+    if _are_equal(weight):
+        return float(np.median(x))
     return float(quantiles(x, [0.5], weight)[0] - quantiles(-x, [0.5], weight)[0]) / 2
 
 
@@ -33,16 +37,16 @@ def outliers(x: Array, weight: Array) -> Array:
     """Which values are far from the rest, if they more than triple the standard deviation.
 
     Far is thirty times the median distance from the median. Values that equal the median do not
-    count towards that distance, so that a heap of zeros does not make outliers of all others.
+    count towards that distance, so that many zeros do not make all other values outliers.
 
     >>> x = np.append(np.arange(100), 5000)
     >>> x[outliers(x, np.ones(101))].tolist()
     [5000]
     """
     distance = np.abs(x - median(x, weight))
-    if not (apart := distance > 0).any():
-        return apart
-    far = distance > 30 * median(distance[apart], weight[apart])
+    if not (differs := distance > 0).any():
+        return differs
+    far = distance > 30 * median(distance[differs], weight[differs])
     return far & (deviation(x, weight) > 3 * deviation(x[~far], weight[~far]))
 
 
@@ -59,11 +63,10 @@ class Range:
 
     @classmethod
     def of(cls, x: Array, weight: Array | None = None) -> "Range":
-        sized = np.abs(x) > 0
-        counts = None if weight is None else weight[sized]
-        sizes = (
-            quantiles(np.abs(x[sized]), [0.05, 0.5, 0.95], counts).tolist() if sized.any() else []
-        )
+        is_nonzero = np.abs(x) > 0
+        counts = None if weight is None else weight[is_nonzero]
+        absolute = np.abs(x[is_nonzero])
+        sizes = quantiles(absolute, [0.05, 0.5, 0.95], counts).tolist() if len(absolute) else []
         return cls(float(np.nanmin(x)), float(np.nanmax(x)), tuple(sizes))
 
     @property
@@ -78,23 +81,24 @@ class Range:
 
     def _far(self, x: Array) -> Array:
         """Beyond the range by three times its length, or on a fifth of its scale."""
-        reach = 3 * self.length
-        far = (x < self.low - reach) | (x > self.high + reach)
+        margin = 3 * self.length
+        far = (x < self.low - margin) | (x > self.high + margin)
         if self.low > 0 and (x < self.low / 5).any() and np.nanmax(x) < self.low:
             far |= (x != 0) & (x < self.low / 5)
         return far
 
     def new_size(self, x: Array, weight: Array | None = None) -> float | None:
-        """The typical size of a batch, if it is ten times off and was rare in training.
+        """The typical size of a batch, if it differs by a factor of ten and was rare in training.
 
-        Unlike ``_far``, this sees a new unit inside a range that outliers have stretched.
+        Unlike ``_far``, this detects a new unit inside a range that outliers have widened.
         """
-        sized = np.abs(x) > 0
-        loans = np.ones(sized.sum()) if weight is None else weight[sized]
+        is_nonzero = np.abs(x) > 0
+        loans = np.ones(is_nonzero.sum()) if weight is None else weight[is_nonzero]
         if loans.sum() < 20 or not self.sizes:
             return None
-        (small, usual, large), now = self.sizes, median(np.abs(x[sized]), loans)
-        return now if now < min(small, usual / 10) or now > max(large, usual * 10) else None
+        small, usual, large = self.sizes
+        size = median(np.abs(x[is_nonzero]), loans)
+        return size if size < min(small, usual / 10) or size > max(large, usual * 10) else None
 
     def warn_if_unlike(self, x: Array, name: str) -> None:
         if (far := self._far(x)).any():
@@ -102,8 +106,8 @@ class Range:
                 f"{name} lies far outside its range in training ({self.low:g} to {self.high:g}) "
                 f"in {far.sum():,} of {len(x):,} rows, such as {x[far][0]:g}. {CHECK_UNIT}"
             )
-        elif now := self.new_size(x):
+        elif typical := self.new_size(x):
             warn(
-                f"{name} is typically of size {now:g} here, far outside what was usual in "
+                f"{name} is typically of size {typical:g} here, far outside what was usual in "
                 f"training ({self.sizes[0]:g} to {self.sizes[2]:g}). {CHECK_UNIT}"
             )

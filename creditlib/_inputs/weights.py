@@ -11,10 +11,10 @@ def one_loan(weight: Array) -> float:
     """The weight that counts as one loan wherever half a loan is added to a count.
 
     It is 1, unless the weights average less. Then they are shares and not counts, and their
-    scale must not matter, so the average row is taken for one loan.
+    scale must not matter, so the average row counts as one loan.
     """
     mean = float(weight[weight > 0].mean())
-    return mean if mean < 1 - 1e-9 else 1.0  # weights scaled to average 1 may miss it by a digit
+    return mean if mean < 1 - 1e-9 else 1.0  # weights scaled to average 1 have rounding errors
 
 
 def whole(counts: Any) -> Any:
