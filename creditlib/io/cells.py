@@ -1,4 +1,4 @@
-"""From a column of cells to a column of numbers, of truth values or of text.
+"""From a column of cells to a column of numbers, of booleans or of text.
 
 Every cell of every file is converted here, and nowhere else.
 """
@@ -19,7 +19,7 @@ from .._inputs.checks import Array
 from . import spelling
 
 
-class Missing:
+class MissingCodes:
     """The caller's further missing values: ``texts`` to match as written, and ``numbers``."""
 
     def __init__(self, given: Collection[Any]) -> None:
@@ -36,13 +36,14 @@ class Missing:
         self.texts.update(self._words)
 
     def among_numbers(self, decimal: str) -> list[float]:
-        """There a text counts by value too: as the file would mean it, or as Python prints it.
+        """The codes to find in a column of numbers.
 
-        The second is for the terminal, where the number 99.999 can only be given as text.
+        A text counts by its value too: as the file would mean it, or as Python prints it. The
+        second is for the terminal, where the number 99.999 can only be given as text.
         """
-        in_python = spelling.meanings(self._words, ".").tolist()
+        in_python = spelling.parse_numbers(self._words, ".").tolist()
         printed = [number for number in in_python if str(number) in self._words]
-        values = np.append(spelling.meanings(self._words, decimal), printed)
+        values = np.append(spelling.parse_numbers(self._words, decimal), printed)
         return self.numbers + values[~np.isnan(values)].tolist()
 
 
@@ -54,7 +55,7 @@ class Cells:
     """
 
     def __init__(self, column: pd.Series, missing: Collection[Any] = ()) -> None:
-        self._missing, cells = Missing(missing), column.to_numpy(dtype=object)
+        self._missing, cells = MissingCodes(missing), column.to_numpy(dtype=object)
         #: Each row's place among the cells. Where cells repeat, each is examined only once.
         self._rows: Any = slice(None)
         if not column.iloc[:1000].is_unique:
@@ -69,34 +70,34 @@ class Cells:
         #: Every cell as text, with accents in one Unicode form; and a workbook's own numbers.
         self._texts = np.array(texts, dtype=object)
         self._stored = np.array(cells[~self._is_text].tolist() or np.empty(0, dtype=int))
-        #: Each cell's number under a decimal mark, worked out once if there are codes to find.
+        #: Each cell's number under a decimal mark, computed once if there are codes to find.
         self._values: dict[str, Array] = {}
 
-    def _spelled(self, spellings: Iterable[str]) -> Array:
+    def _written_as(self, spellings: Iterable[str]) -> Array:
         """Which cells are written in one of these ways, or in one that the caller gave."""
-        absent = self._missing.texts.union(spellings)
-        if absent.isdisjoint(self._texts):
+        missing = self._missing.texts.union(spellings)
+        if missing.isdisjoint(self._texts):
             return np.zeros(len(self._texts), dtype=bool)
-        return np.fromiter(map(absent.__contains__, self._texts), bool, len(self._texts))
+        return np.fromiter(map(missing.__contains__, self._texts), bool, len(self._texts))
 
     def _coded(self, decimal: str) -> Array:
         """Which cells of a column of numbers hold one that the caller gave as missing."""
-        return self._holds(self._missing.among_numbers(decimal), decimal)
+        return self._equals_any(self._missing.among_numbers(decimal), decimal)
 
-    def _holds(self, codes: list[float], decimal: str) -> Array:
+    def _equals_any(self, codes: list[float], decimal: str) -> Array:
         if not codes:
             return np.zeros(len(self._texts), dtype=bool)
         if decimal not in self._values:
-            self._values[decimal] = spelling.meanings(self._texts.tolist(), decimal)
+            self._values[decimal] = spelling.parse_numbers(self._texts.tolist(), decimal)
             self._values[decimal][~self._is_text] = self._stored
         return np.isin(self._values[decimal], codes)
 
     @cached_property
     def _present(self) -> Array:
-        return ~self._spelled(spelling.MISSING_NUMBER)
+        return ~self._written_as(spelling.MISSING_NUMBER)
 
-    def _written(self, *decimals: str) -> list[str]:
-        """The texts that should be numbers, less those that are missing under all these marks."""
+    def _number_texts(self, *decimals: str) -> list[str]:
+        """The texts that should be numbers, except those that are missing under all these marks."""
         coded = np.all([self._coded(mark) for mark in decimals], axis=0) if decimals else False
         return self._texts[self._is_text & self._present & np.logical_not(coded)].tolist()
 
@@ -105,27 +106,29 @@ class Cells:
         """The decimal marks under which this is a column of numbers: none, one or both."""
         if not self._present.any():
             return set()
-        marks = spelling.decimal_marks(self._written())
+        marks = spelling.decimal_marks(self._number_texts())
         if not marks and self._missing.among_numbers("."):  # a code may be written unlike the rest
-            return {m for m in ".," if m in spelling.decimal_marks(self._written(m))}
+            return {m for m in ".," if m in spelling.decimal_marks(self._number_texts(m))}
         return marks
 
-    def _reads_under(self, decimal: str) -> bool:
+    def _is_numeric_with(self, decimal: str) -> bool:
         """Whether this is a column of numbers under this mark, however its codes are written."""
         if decimal in self.marks:
             return True
-        return bool(self.marks) and decimal in spelling.decimal_marks(self._written(decimal))
+        return bool(self.marks) and decimal in spelling.decimal_marks(self._number_texts(decimal))
 
-    def _own_mark(self, name: str, of_file: str | None) -> str:
+    def _decimal_mark(self, name: str, of_file: str | None) -> str:
         """The decimal mark that the column shows or, if it shows none, that of the file."""
         if len(self.marks) == 1:
             return next(iter(self.marks))
-        if of_file is None and (doubt := next(filter(_has_mark, self._written(".", ",")), None)):
+        if of_file is not None:
+            return of_file
+        if example := next(filter(_has_mark, self._number_texts(".", ",")), None):
             raise InputError(
-                f"Column {name!r} holds {doubt!r}, and the file does not show whether that mark "
+                f"Column {name!r} holds {example!r}, and the file does not show whether that mark "
                 'separates decimals or thousands. Pass decimal="." or decimal=",".'
             )
-        return of_file or "."
+        return "."
 
     def _numbers(self, decimal: str) -> pd.Series:
         present = self._present & ~self._coded(decimal)
@@ -138,39 +141,39 @@ class Cells:
 
     def as_written(self) -> pd.Series:
         """The column as text, in which nothing is read as a number."""
-        return self._text(self._spelled(self._missing.written))
+        return self._text(self._written_as(self._missing.written))
 
-    def _text(self, absent: Array) -> pd.Series:
-        texts = pd.Series(np.where(absent, np.nan, self._texts).tolist())
+    def _text(self, missing: Array) -> pd.Series:
+        texts = pd.Series(np.where(missing, np.nan, self._texts).tolist())
         return pd.Series(texts.array[self._rows], copy=False)
 
-    def _all(self, pattern: str) -> bool:
+    def _all_match(self, pattern: str) -> bool:
         """Whether some cells are not missing, and all those match."""
-        coded = self._holds(self._missing.numbers, ".")
-        present = self._texts[~self._spelled(spelling.MISSING) & ~coded]
+        coded = self._equals_any(self._missing.numbers, ".")
+        present = self._texts[~self._written_as(spelling.MISSING) & ~coded]
         return len(present) > 0 and all(map(re.compile(pattern).fullmatch, present))
 
     def converted(self, name: str, decimal: str | None, *, strict: bool = False) -> pd.Series:
-        """The column as what it holds. With ``strict``, no other decimal mark is accepted."""
-        if strict and decimal and self._reads_under(decimal):
+        """The column as numbers, booleans or text. ``strict`` accepts no other decimal mark."""
+        if strict and decimal and self._is_numeric_with(decimal):
             return self._numbers(decimal)
         if self.marks and not strict:
-            return self._numbers(self._own_mark(name, decimal))
+            return self._numbers(self._decimal_mark(name, decimal))
         spellings = set(spelling.MISSING)
-        if self._all("[A-Z]{2}"):
+        if self._all_match("[A-Z]{2}"):
             spellings.remove("NA")  # Namibia, North America
-        if self._all("[+0]"):
+        if self._all_match("[+0]"):
             spellings.remove("-")
-        coded = self._holds(self._missing.numbers, decimal or ".")
-        column = self._text(self._spelled(spellings) | coded)
-        if self._all("(?i)true|false"):
-            truth = (column.str.lower() == "true").astype(bool)
-            return truth.astype("boolean").mask(column.isna()) if column.hasnans else truth
+        coded = self._equals_any(self._missing.numbers, decimal or ".")
+        column = self._text(self._written_as(spellings) | coded)
+        if self._all_match("(?i)true|false"):
+            booleans = (column.str.lower() == "true").astype(bool)
+            return booleans.astype("boolean").mask(column.isna()) if column.hasnans else booleans
         self._warn_if_nearly_numbers(name, column, decimal)
         return column
 
     def _warn_if_nearly_numbers(self, name: str, column: pd.Series, decimal: str | None) -> None:
-        """A typing error turns a whole column into text; say which cell did it."""
+        """A typing error turns a whole column into text; name the cell that has it."""
         start = [t for t in column.iloc[:200].dropna() if t not in spelling.MISSING_NUMBER]
         numbers = sum(map(spelling.is_number, start))
         if numbers < max(2, min(0.9 * len(start), len(start) - 1)):
@@ -179,12 +182,12 @@ class Cells:
             return
         patterns = [spelling.NUMBER[decimal]] if decimal else list(spelling.NUMBER.values())
         usual = max(patterns, key=lambda pattern: sum(bool(pattern.fullmatch(t)) for t in start))
-        written = self._written(decimal or ".")
-        odd = next((text for text in written if not usual.fullmatch(text)), None)
+        written = self._number_texts(decimal or ".")
+        non_numeric = next((text for text in written if not usual.fullmatch(text)), None)
+        example = non_numeric or spelling.with_other_unit(written)
         warn(
-            f"Column {name!r} was kept as text, because {odd or spelling.unit_clash(written)!r} is "
-            "not a number like the others. Correct the cell, list it in missing=, or list the "
-            "column in text=."
+            f"Column {name!r} was kept as text, because {example!r} is not a number like the "
+            "others. Correct the cell, list it in missing=, or list the column in text=."
         )
 
 

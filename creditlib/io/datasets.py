@@ -1,4 +1,4 @@
-"""Four sets of real loans. Each call returns a fresh table with a 0/1 column ``default``."""
+"""Four sets of real loans. Each call returns a new table with a 0/1 column ``default``."""
 
 from pathlib import Path
 
@@ -18,6 +18,19 @@ def german() -> pd.DataFrame:
 
     Defaults were oversampled: 30% is not the bank's default rate.
 
+    Returns
+    -------
+    DataFrame
+        A new table with one row for each loan. ``default`` is 1 for a bad loan, else 0.
+
+    References
+    ----------
+    Section 0.5, "The four data sets".
+
+    Hofmann (1994), *Statlog (German Credit Data)*.
+
+    Grömping (2019), *South German Credit Data: Correcting a Widely Used Data Set*.
+
     Examples
     --------
     >>> import creditlib as cl
@@ -32,6 +45,15 @@ def german() -> pd.DataFrame:
 
 def consumer_loans() -> pd.DataFrame:
     """4,454 consumer loans (Belanche), 1,254 of them bad. Six columns have missing values.
+
+    Returns
+    -------
+    DataFrame
+        A new table with one row for each loan. ``default`` is 1 for a bad loan, else 0.
+
+    References
+    ----------
+    Section 0.5, "The four data sets".
 
     Examples
     --------
@@ -49,6 +71,15 @@ def lending_club() -> pd.DataFrame:
     """9,857 Lending Club loans of early 2016, 517 of them bad.
 
     ``grade`` and ``sub_grade`` are ordered from safest to riskiest, so either serves as a score.
+
+    Returns
+    -------
+    DataFrame
+        A new table with one row for each loan. ``default`` is 1 for a bad loan, else 0.
+
+    References
+    ----------
+    Section 0.5, "The four data sets".
 
     Examples
     --------
@@ -71,7 +102,17 @@ def card_clients() -> pd.DataFrame:
 
     In ``status_1`` to ``status_6``, and likewise in the bills and payments, the number counts
     months back: 1 is September 2005, the latest, and 6 is April. ``status_1`` is coded unlike the
-    other months. ``id`` numbers the clients, and is no predictor.
+    other months. ``id`` numbers the clients, and is not a predictor.
+
+    Returns
+    -------
+    DataFrame
+        A new table with one row for each client. ``default`` is 1 for a client who defaulted, and
+        0 for any other.
+
+    References
+    ----------
+    Section 0.5, "The four data sets".
 
     Examples
     --------
@@ -87,6 +128,15 @@ def card_clients() -> pd.DataFrame:
 
 def sample_file() -> Path:
     """The path of a spreadsheet export to practise on: the consumer loans with two models' PDs.
+
+    Returns
+    -------
+    Path
+        A CSV file that is installed with the library, to be read with :func:`creditlib.read_loans`.
+
+    References
+    ----------
+    Section 7.2, "Reading the file".
 
     Examples
     --------

@@ -1,4 +1,4 @@
-"""Read text whose cells are parted by commas, semicolons, tabs, bars or spaces."""
+"""Read text whose cells are separated by commas, semicolons, tabs, bars or spaces."""
 
 from io import BytesIO
 from itertools import islice

@@ -7,14 +7,14 @@ from io import BytesIO
 from itertools import islice
 
 from .._errors import InputError
-from .layout import SAMPLE, Row, usual_width
+from .layout import SAMPLE_ROWS, Row, usual_width
 from .options import Options
 from .spelling import is_number
 
 #: Excel's way of naming the separator on a file's first line.
 DECLARATION = re.compile(rb'"?sep=([\t ,;|:^~])"?[\t ,;|]*(?=\n)', re.IGNORECASE)
 #: How many bytes of one line are examined.
-LONGEST = 5_000_000
+MAX_LINE_BYTES = 5_000_000
 
 
 def split_rows(lines: Iterable[str], separator: str, first_line: int = 1) -> Iterator[Row]:
@@ -27,17 +27,17 @@ def split_rows(lines: Iterable[str], separator: str, first_line: int = 1) -> Ite
             if any(cells := [cell.strip() for cell in cells]):
                 yield Row(first_line + done, cells)
             done = reader.line_num
-    except csv.Error:  # a cell of over 128 kB; the rows before it must do as a sample
+    except csv.Error:  # a cell of over 128 kB; the rows before it serve as the sample
         return
 
 
 def first_rows(text: bytes, separator: str, options: Options) -> list[Row]:
     """Enough rows to find the layout from."""
-    lines = (line[:LONGEST].decode(errors="ignore") for line in BytesIO(text))
+    lines = (line[:MAX_LINE_BYTES].decode(errors="ignore") for line in BytesIO(text))
     rows = split_rows(lines, separator)
     sample: list[Row] = []
     cells = 0
-    for row in islice((row for row in rows if options.wanted(row.line)), SAMPLE):
+    for row in islice((row for row in rows if options.wanted(row.line)), SAMPLE_ROWS):
         sample.append(row)
         if (cells := cells + len(row.cells)) > 200_000:
             break
@@ -45,39 +45,44 @@ def first_rows(text: bytes, separator: str, options: Options) -> list[Row]:
 
 
 def find_separator(text: bytes, options: Options) -> str:
-    """Of the marks that cut most rows alike, the one that lays bare the most numbers."""
-    cuts: dict[str, dict[int, int]] = {}  # for each mark, the count of numbers on each such line
-    for mark in "\t;|, ":
-        if not (rows := first_rows(text, mark, options)):
+    """Of the characters that give most rows one length, the one that gives the most numbers."""
+    # For each candidate, the count of numbers on each line that has the usual length.
+    splits: dict[str, dict[int, int]] = {}
+    for candidate in "\t;|, ":
+        if not (rows := first_rows(text, candidate, options)):
             continue
         filled = {row.line for row in rows}
         if (width := usual_width(rows)) > 1:
             alike = (row for row in rows if len(row.cells) == width)
-            cuts[mark] = {row.line: sum(map(is_number, row.cells[:100])) for row in alike}
+            splits[candidate] = {row.line: sum(map(is_number, row.cells[:100])) for row in alike}
 
-    def below_title(mark: str) -> bool:
-        """Whether this mark cuts every line that spaces do, apart from a title above them."""
-        top = min(cuts[mark])
-        has_names = len(cuts[mark]) > 1 and not cuts[mark][top] and not cuts[" "].get(top)
-        titled = has_names and (mark == "\t" or top - 1 not in filled or top not in cuts[" "])
-        return cuts[mark].keys() >= {line for line in cuts[" "] if line >= top or not titled}
+    def below_title(candidate: str) -> bool:
+        """Whether it splits every line that spaces split, except for a title above them."""
+        split = splits[candidate]
+        by_spaces = splits[" "]
+        top = min(split)
+        has_names = len(split) > 1 and not split[top] and not by_spaces.get(top)
+        titled = has_names and (candidate == "\t" or top - 1 not in filled or top not in by_spaces)
+        return split.keys() >= {line for line in by_spaces if line >= top or not titled}
 
-    def merit(mark: str) -> tuple[bool, int, int]:
-        """A mark inside cells, like the space in "36 months", cuts no line that the true one
-        does not, and as a rule misses the header."""
-        cut, rivals = cuts[mark], [cuts[other].keys() for other in cuts if other != mark]
-        if mark == " ":
-            inside = any(below_title(other) for other in cuts if other != mark)
+    def rank(candidate: str) -> tuple[bool, int, int]:
+        """A character inside cells, like the space in "36 months", splits no line that the
+        true separator does not, and usually does not occur in the header."""
+        split = splits[candidate]
+        others = [other for other in splits if other != candidate]
+        if candidate == " ":
+            inside = any(map(below_title, others))
         else:
-            inside = cut[min(cut)] > 0 and any(lines > cut.keys() for lines in rivals)
-        return not inside, sum(cut.values()), len(cut)
+            splits_fewer = any(splits[other].keys() > split.keys() for other in others)
+            inside = split[min(split)] > 0 and splits_fewer
+        return not inside, sum(split.values()), len(split)
 
-    if not cuts and rows:
+    if not splits and rows:
         raise InputError(
-            "No comma, semicolon, tab, bar or space parts the lines into columns. Name the "
-            "mark that does with separator=."
+            "No comma, semicolon, tab, bar or space separates the columns. Give the character "
+            "that separates them with separator=."
         )
-    return max(cuts, key=merit, default=",")
+    return max(splits, key=rank, default=",")
 
 
 def fitted_header(header: Row, rows: list[Row], r_style: bool) -> list[str]:

@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from io import BytesIO
+from typing import Any
 
 from .._errors import CreditWarning, InputError
 
@@ -65,14 +66,14 @@ def find_format(raw: bytes) -> str:
 
 
 @contextmanager
-def failing_as(message: str) -> Iterator[None]:
-    """Give this message for whatever another library raises on a damaged file.
+def failing_as(message: str, errors: Any = BaseException) -> Iterator[None]:
+    """Give this message for the ``errors`` that another library raises on a damaged file.
 
-    That can be any error, and from Rust also a panic, which is no ``Exception``.
+    By default that is any error, and also a panic in Rust, which is not an ``Exception``.
     """
     try:
         yield
     except (InputError, CreditWarning, ImportError, KeyboardInterrupt, SystemExit):
         raise
-    except BaseException as error:
+    except errors as error:
         raise InputError(message) from error

@@ -3,7 +3,6 @@
 import re
 import zipfile
 from collections.abc import Collection
-from dataclasses import dataclass
 from datetime import time
 from typing import Any
 
@@ -15,18 +14,18 @@ from .._errors import InputError, listing, warn
 #: A cell's row and column, counted from 1.
 Place = tuple[int, int]
 CURE = "Open the workbook in Excel, or recalculate it in LibreOffice, and save it again."
-#: A request to calculate on opening, or XlsxWriter's mark when it leaves that to the user.
-NOT_YET = rb'fullCalcOnLoad=.(1|true)|calcId="124519" calcMode="manual"'
+#: A request to calculate on opening, or what XlsxWriter writes when it leaves that to the user.
+NOT_CALCULATED = rb'fullCalcOnLoad=.(1|true)|calcId="124519" calcMode="manual"'
 
 
 def awaits_calculation(archive: zipfile.ZipFile) -> bool:
-    """Whether the workbook has formulas, and comes straight from a program that calculates none."""
+    """Whether the workbook has formulas, and comes directly from a program that calculates none."""
 
     def found(pattern: bytes, where: str) -> bool:
         parts = (name for name in archive.namelist() if where in name)
         return any(re.search(pattern, archive.read(name)) for name in parts)
 
-    return found(NOT_YET, "workbook.xml") and found(rb"</(\w+:)?f>", "worksheets/")
+    return found(NOT_CALCULATED, "workbook.xml") and found(rb"</(\w+:)?f>", "worksheets/")
 
 
 def is_zero(value: Any) -> bool:
@@ -50,29 +49,21 @@ def _names(cells: Collection[Place]) -> list[str]:
 
 def refuse(cells: Collection[Place]) -> None:
     if cells:
-        raise InputError(
-            f"Cell {_names(cells)[0]} holds a formula that was never calculated. {CURE}"
+        first = _names(cells)[0]
+        raise InputError(f"Cell {first} holds a formula that was never calculated. {CURE}")
+
+
+def check_zeros(formulas: set[Place], zeros: set[Place], lines: Collection[int]) -> None:
+    """Refuse a column whose formulas all hold 0 in these rows, and warn of other such zeros.
+
+    The program that wrote the workbook may have given true results, some of them 0.
+    """
+    in_table = {(row, column) for row, column in formulas if row in lines}
+    calculated = {column for _, column in in_table - zeros}
+    placeholders = in_table & zeros
+    refuse([(row, column) for row, column in placeholders if column not in calculated])
+    if placeholders:
+        warn(
+            f"The formulas in {listing(_names(placeholders), 3)} hold 0, and may never have been "
+            f"calculated. {CURE}"
         )
-
-
-@dataclass(frozen=True)
-class Placeholders:
-    """A sheet's formulas, and its zeros if they may stand in for results."""
-
-    formulas: set[Place]
-    zeros: set[Place]
-
-    def check(self, lines: Collection[int]) -> None:
-        """Refuse a column whose formulas all hold 0 in these rows, and warn of other such zeros.
-
-        The program that wrote the workbook may have given true results, some of them 0.
-        """
-        formulas = {(row, column) for row, column in self.formulas if row in lines}
-        calculated = {column for _, column in formulas - self.zeros}
-        zeros = formulas & self.zeros
-        refuse([(row, column) for row, column in zeros if column not in calculated])
-        if zeros:
-            warn(
-                f"The formulas in {listing(_names(zeros), 3)} hold 0, and may never have been "
-                f"calculated. {CURE}"
-            )

@@ -9,7 +9,7 @@ from .._errors import InputError, warn
 from .spelling import MISSING_NUMBER, is_number
 
 #: How many rows are examined to find the layout.
-SAMPLE = 300
+SAMPLE_ROWS = 300
 
 TOTAL = re.compile(
     r"((grand )?totals?|sum|(gesamt)?(summe|ergebnis)|gesamt|total général|totaal|totale|celkem"
@@ -64,12 +64,12 @@ def _guess_header(rows: list[Row]) -> Row:
     data = [row for row in wide if numbers[row.line] > words[row.line] and len(row.cells) == width]
     # Names and units differ from a mistyped loan in sharing no cell with any other row.
     seen = Counter(cell for row in rows for cell in enumerate(row.cells))
-    novel = {row.line: all(seen[i, row.cells[i]] == 1 for i in kinds[row.line]) for row in rows}
+    is_unique = {row.line: all(seen[i, row.cells[i]] == 1 for i in kinds[row.line]) for row in rows}
     # A title such as "Loans, 2026" holds a number, and names follow it after a blank line.
-    names = [row for row in wide[:-1][1:3] if row.line - 1 not in kinds and novel[row.line]]
+    names = [row for row in wide[:-1][1:3] if row.line - 1 not in kinds and is_unique[row.line]]
     if names and _is_title(kinds[wide[0].line], kinds[names[0].line], numeric):
         if not numeric:  # with no numbers below it, it could also be a row of names
-            warn(f"Line {wide[0]} was taken for a title. If it holds the names, pass header_line=.")
+            warn(f"Line {wide[0]} was read as a title. If it holds the names, pass header_line=.")
         wide, data = ([row for row in some if row.line >= names[0].line] for some in (wide, data))
     above = [row for row in wide if row.line < data[0].line] if data else wide[:1]
     if not above:
@@ -78,18 +78,18 @@ def _guess_header(rows: list[Row]) -> Row:
             "names with header_line=, or header_line=0 if the file has none."
         )
 
-    def merit(row: Row) -> tuple[int, int, bool]:
+    def rank(row: Row) -> tuple[int, int, bool]:
         after_blank = row.line > 1 and row.line - 1 not in kinds
-        return words[row.line], row.filled, after_blank and novel[row.line]
+        return words[row.line], row.filled, after_blank and is_unique[row.line]
 
-    header = max(above, key=merit)
+    header = max(above, key=rank)
     for row in rows[rows.index(header) + 1 :]:
         least = 0 if data and row.line < data[0].line else len(numeric) / 2
         worded = words[row.line] > least and not numbers[row.line]
-        if row.cells == header.cells or (worded and novel[row.line]):
+        if row.cells == header.cells or (worded and is_unique[row.line]):
             raise InputError(
                 f"Lines {header} and {row} both look like column names or units. Leave one out "
-                "with skip_lines=, or choose the lower with header_line=."
+                "with skip_lines=, or choose the second with header_line=."
             )
     return header
 
@@ -119,7 +119,7 @@ def is_total(last: Row) -> bool:
 
 
 def column_names(cells: list[str]) -> list[str]:
-    """Tidy the names. Repeated ones are all numbered, so that none is picked by accident.
+    """Normalise the names. Repeated ones are all numbered, so that none is chosen by accident.
 
     >>> column_names(["", "Loan\\nid ", "pd", "pd"])
     ['column 1', 'Loan id', 'pd (1)', 'pd (2)']

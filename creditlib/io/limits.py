@@ -1,4 +1,4 @@
-"""The sizes past which a file is refused before it can exhaust the memory."""
+"""The sizes above which a file is refused before it can exhaust the memory."""
 
 from .._errors import InputError
 
@@ -19,10 +19,9 @@ def within(size: int, unit: str) -> None:
     Traceback (most recent call last):
     creditlib._errors.InputError: The file has 12,000 columns; the limit is 10,000. ...
     """
-    if size > LIMITS[unit]:
-        raise InputError(
-            f"The file has {size:,} {unit}; the limit is {LIMITS[unit]:,}. {TOO_LARGE}"
-        )
+    limit = LIMITS[unit]
+    if size > limit:
+        raise InputError(f"The file has {size:,} {unit}; the limit is {limit:,}. {TOO_LARGE}")
 
 
 def table_within(rows: int, columns: int) -> None:

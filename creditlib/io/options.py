@@ -1,6 +1,6 @@
-"""What the caller of the reader has settled, and what a file yields before its cells are read."""
+"""The reader's options, and the two forms that a file's contents have before conversion."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,6 +9,8 @@ import pandas as pd
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.names import find_name
+
+SEPARATORS = set("\t ,;|:^~!#&*/@\x1f")
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,10 @@ class Options:
             check.count(self.header_line, "header_line", 0)
         for line in self.skip_lines:
             check.count(line, "skip_lines")
-        mark = self.separator
-        if mark is not None and not (isinstance(mark, str) and mark in SEPARATORS):
+        separator = self.separator
+        if separator is not None and not (isinstance(separator, str) and separator in SEPARATORS):
             raise InputError(
-                f'separator={mark!r} cannot be used. Give one character such as ";", or "tab" '
+                f'separator={separator!r} cannot be used. Give one character such as ";", or "tab" '
                 'or "space".'
             )
 
@@ -70,9 +72,6 @@ class Options:
         return list(codes.values())
 
 
-SEPARATORS = set("\t ,;|:^~!#&*/@\x1f")
-
-
 @dataclass(frozen=True)
 class Grid:
     """A table whose cells are still to be read: text or, from a workbook, also numbers.
@@ -90,7 +89,7 @@ class Grid:
 class Stored:
     """A column of a file that records types. Its text may still be bytes.
 
-    ``labels`` holds Stata's words for some or all of the numbers.
+    ``labels`` holds Stata's value labels for some or all of the numbers.
     """
 
     name: Any
@@ -98,19 +97,8 @@ class Stored:
     labels: dict[int, Any] = field(default_factory=dict)
 
 
-def as_list(given: Any, option: str) -> list[Any]:
-    """One value or several, as a list."""
-    if given is None:
-        return []
-    several = isinstance(given, Iterable) and not isinstance(given, str)
-    values = list(given) if several else [given]
-    if any(map(pd.api.types.is_list_like, values)):
-        raise InputError(f"{option}={given!r} cannot be used. Give one value, or a list of them.")
-    return values
-
-
 def missing_values(given: Any) -> list[Any] | dict[Any, list[Any]]:
     """The option ``missing``: values for all columns, or a dict of values by column."""
     if isinstance(given, Mapping):
-        return {name: as_list(values, "missing") for name, values in given.items()}
-    return as_list(given, "missing")
+        return {name: check.as_list(values, "missing") for name, values in given.items()}
+    return check.as_list(given, "missing")

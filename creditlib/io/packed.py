@@ -11,11 +11,11 @@ from .._errors import InputError, listing
 from .formats import failing_as, find_format
 from .limits import LIMITS, TOO_LARGE
 
-#: What macOS and Windows add to an archive unasked.
-LITTER = re.compile(r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
+#: What macOS and Windows add to an archive automatically.
+SYSTEM_FILES = re.compile(r"(^|/)(__MACOSX/|\._|\.DS_Store$|Thumbs\.db$|desktop\.ini$)")
 #: The bit that marks a zip archive's member as encrypted.
 ENCRYPTED = 0x1
-PIECE = 2**24
+CHUNK_BYTES = 2**24
 
 
 def _refuse_if_large(size: int) -> None:
@@ -28,9 +28,9 @@ def _refuse_if_large(size: int) -> None:
 def _read_within_limit(stream: IO[bytes] | gzip.GzipFile) -> bytes:
     """Count the bytes as they come, since gzip does not record the size of a large file."""
     contents = BytesIO()
-    while piece := stream.read(PIECE):
-        _refuse_if_large(contents.tell() + len(piece))
-        contents.write(piece)
+    while chunk := stream.read(CHUNK_BYTES):
+        _refuse_if_large(contents.tell() + len(chunk))
+        contents.write(chunk)
     return contents.getvalue()
 
 
@@ -38,7 +38,7 @@ def _only_file(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
     files = [
         member
         for member in archive.infolist()
-        if not member.is_dir() and not LITTER.search(member.filename)
+        if not member.is_dir() and not SYSTEM_FILES.search(member.filename)
     ]
     if not files:
         raise InputError("The zip archive holds no file. Download or pack it again.")
@@ -55,7 +55,7 @@ def _only_file(archive: zipfile.ZipFile) -> zipfile.ZipInfo:
 
 def _from_zip(raw: bytes) -> bytes:
     unreadable = (
-        "The zip archive is damaged, or packed by a method that is not read here. Unpack it with "
+        "The zip archive is damaged, or packed by a method that is not supported. Unpack it with "
         "another program, or download it again."
     )
     with failing_as(unreadable), zipfile.ZipFile(BytesIO(raw)) as archive:

@@ -1,7 +1,6 @@
 """Read a Parquet file with pyarrow, which is installed only on request."""
 
 import re
-from importlib import import_module
 from typing import Any
 
 import pandas as pd
@@ -23,15 +22,15 @@ except ImportError as error:
     ) from error
 
 DAMAGED = "The Parquet file is damaged or was cut short. Copy or export it again."
-LOCKED = "The Parquet file is encrypted. Export it again without encryption."
+ENCRYPTED = "The Parquet file is encrypted. Export it again without encryption."
 
 
 def _arrow_table(raw: bytes) -> Any:
-    # Without pandas' own Arrow types, the month 2024-01 would come as the number 648.
-    import_module("pandas.core.arrays.arrow.extension_types")
+    # This registers pandas' own Arrow types. Without them, the month 2024-01 is the number 648.
+    pa.array(pd.array([], dtype="period[M]"))
     file = pq.ParquetFile(
         pa.BufferReader(raw),
-        coerce_int96_timestamp_unit="us",  # in nanoseconds, the year 9999 wraps round to 1816
+        coerce_int96_timestamp_unit="us",  # in nanoseconds, the year 9999 overflows to 1816
         page_checksum_verification=True,
     )
     sizes = file.metadata
@@ -41,7 +40,7 @@ def _arrow_table(raw: bytes) -> Any:
     try:
         table = file.read()
     except OSError as error:  # single columns can be encrypted
-        raise InputError(LOCKED if "crypt" in str(error).lower() else DAMAGED) from error
+        raise InputError(ENCRYPTED if "crypt" in str(error).lower() else DAMAGED) from error
     table.validate(full=True)
     if table.num_rows != sizes.num_rows:
         raise InputError(DAMAGED)
@@ -49,7 +48,7 @@ def _arrow_table(raw: bytes) -> Any:
 
 
 def _values(column: Any) -> pd.Series:
-    """Whole numbers with gaps must not pass through floats, which would round long ones."""
+    """Whole numbers with missing values must not become floats, which would round long ones."""
     if pa.types.is_dictionary(column.type) and "binary" in str(column.type.value_type):
         column = column.cast(column.type.value_type)
     if pa.types.is_integer(column.type):
@@ -74,7 +73,7 @@ def _index_first(table: Any) -> list[Stored]:
 
 
 def _hex_if_binary(column: Stored) -> Stored:
-    """Bytes such as a hashed key are no text in any encoding."""
+    """Bytes such as a hashed key are not text in any encoding."""
     if not holds_bytes(column.values):
         return column
     if not CONTROL_BYTES.search(b"".join(column.values.dropna())):
@@ -85,7 +84,7 @@ def _hex_if_binary(column: Stored) -> Stored:
 
 def read_parquet(raw: bytes, options: Options) -> list[Stored]:
     if raw.startswith(b"PARE"):
-        raise InputError(LOCKED)
+        raise InputError(ENCRYPTED)
     with failing_as(DAMAGED):
         columns = _index_first(_arrow_table(raw))
     columns = list(map(_hex_if_binary, columns))

@@ -1,4 +1,4 @@
-"""Read a table of loans from a file, as people really save them."""
+"""Read a table of loans from a file in any of the usual formats."""
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, warn
+from .._inputs.checks import as_list
 from .cells import Cells, proven_marks
 from .delimited import read_delimited
 from .layout import TOTAL, column_names
 from .limits import NO_ROWS, within
-from .options import Grid, Options, Stored, as_list, missing_values
+from .options import Grid, Options, Stored, missing_values
 from .packed import unpacked
 from .typed import typed_table
 
@@ -58,7 +59,7 @@ def _grid(raw: bytes, kind: str, options: Options) -> Grid:
 
 
 def _stored(raw: bytes, kind: str, options: Options) -> list[Stored]:
-    """The columns of a file that records their types, and so has no layout to settle."""
+    """The columns of a file that records their types, and so has no layout to detect."""
     options.refuse_sheet(TYPED[kind])
     if options.skip_lines:
         raise InputError(
@@ -102,7 +103,7 @@ def _table(grid: Grid, options: Options) -> pd.DataFrame:
 
 
 def _summed_column(table: pd.DataFrame) -> str | None:
-    """A column in which the last row adds up the others, and would pass for one large loan."""
+    """A column in which the last row adds up the others, and would be read as one large loan."""
     summed = [
         name
         for name, column in table.select_dtypes("number", exclude="timedelta").astype(float).items()
@@ -146,27 +147,26 @@ def read_loans(
 ) -> pd.DataFrame:
     """Read a file into a table with one row per loan.
 
-    The file may be text (CSV, TSV or space-separated), a workbook (.xlsx, .xls or .ods), Parquet,
-    SAS (.sas7bdat or .xpt) or Stata (.dta). Parquet needs ``pip install pyarrow``. The file may
-    be compressed with gzip, or be alone in a zip archive.
-
     Most files need no option. Where a file can be read in two ways, an error or a warning
-    names the option that settles it. Numbers may have decimal commas, thousands separators
+    names the option that decides it. Numbers may have decimal commas, thousands separators
     and currency signs, and ``7%`` is read as 0.07. Dates stay text, and so do identifiers with
     leading zeros, with over 15 digits, or like ``13E001``. A title above the table and empty
-    rows are passed over.
+    rows are skipped.
 
     Parquet, SAS and Stata files keep their own types: text stays text, dates are datetimes, and
     Stata's value labels become categories. Only ``encoding``, ``keep_last``, ``text`` and
     ``missing`` apply to them.
 
-    A file may have up to 10,000 columns, 200 million cells and 1 GB, also once it is taken out
-    of a .gz or a .zip. The contents of a workbook or a Parquet file may have 2 GB.
-
     Parameters
     ----------
     path
-        The file. Its contents, not its extension, tell its format.
+        The file: text (CSV, TSV or space-separated), a workbook (.xlsx, .xls or .ods), Parquet,
+        SAS (.sas7bdat or .xpt) or Stata (.dta). The format is detected from the contents, not
+        from the extension. Parquet needs ``pip install pyarrow``. The file may be compressed with
+        gzip, or be alone in a zip archive.
+
+        It may have up to 10,000 columns, 200 million cells and 1 GB, also after it is taken out
+        of a .gz or a .zip. The contents of a workbook or a Parquet file may have 2 GB.
     encoding
         Such as ``"cp1250"``. Unicode is recognised; a Windows code page is guessed, with a
         warning.
@@ -187,6 +187,16 @@ def read_loans(
     missing
         Further missing values, such as ``[-999, "k.A."]``; or a dict of them by column, such as
         ``{"income": -9}``. A number matches however it is written, as in ``-999,00``.
+
+    Returns
+    -------
+    DataFrame
+        The file's columns, with the rows numbered from 0. A repeated name is numbered, as in
+        ``pd (1)`` and ``pd (2)``, and a blank name becomes one like ``column 3``.
+
+    References
+    ----------
+    Section 7.2, "Reading the file".
 
     Examples
     --------

@@ -10,31 +10,31 @@ from .._errors import InputError
 QUOTED = re.compile(rb'"[^"]*+"')
 #: A line, or several if a quoted cell holds line ends.
 RECORD = re.compile(rb'(?:[^"\n]++|"[^"]*+")*+\n')
-#: A quoted cell, which is kept, or spaces that part no two cells.
-SPARE_SPACES = re.compile(rb'("[^"]*+")|(?<![^ \n]) +| ++(?=\n)')
+#: A quoted cell, which is kept, or spaces that do not separate two cells.
+EXTRA_SPACES = re.compile(rb'("[^"]*+")|(?<![^ \n]) +| ++(?=\n)')
 #: A record with nothing but these and separators is blank.
-FILLER = bytes(range(33)) + b'"'
+BLANK_BYTES = bytes(range(33)) + b'"'
 
 
-def _tidy_quotes(text: bytes, separator: str, first_line: int) -> bytes:
+def _normalise_quotes(text: bytes, separator: str, first_line: int) -> bytes:
     """Rewrite cells such as ``12" disk``, so that every quote opens or closes a cell."""
     end, pad = re.escape(separator) + r"\n", "" if separator == " " else " *+"
     start, quoted = f"(?<![^{end}])", r'"(?:[^"]++|"")*+"'
     if re.fullmatch(rf'(?:[^"]++|{start}{quoted}(?=[{end}]))*+'.encode(), text):
         return text
 
-    def tidy(match: re.Match[bytes]) -> bytes:
-        whole, loose = match.groups()
-        if loose and loose.startswith(b'"') and loose.count(b'"') % 2:
+    def normalised(match: re.Match[bytes]) -> bytes:
+        whole, unquoted = match.groups()
+        if unquoted and unquoted.startswith(b'"') and unquoted.count(b'"') % 2:
             line = first_line + text.count(b"\n", 0, match.start())
             raise InputError(
                 f"Line {line} opens a quotation mark that is not closed. Correct the line, or "
                 "export the file again if it was cut short."
             )
-        return whole or b'"' + loose.replace(b'"', b'""') + b'"'
+        return whole or b'"' + unquoted.replace(b'"', b'""') + b'"'
 
     cell = rf'{start}{pad}(?:({quoted}){pad}(?=[{end}])|([^{end}"]*+"[^{end}]*+))'
-    return re.sub(cell.encode(), tidy, text)
+    return re.sub(cell.encode(), normalised, text)
 
 
 class Records:
@@ -49,13 +49,14 @@ class Records:
     """
 
     def __init__(self, text: bytes, separator: str, first_line: int) -> None:
-        self._separator, mark = separator, separator.encode()
+        self._separator = separator
+        separator_byte = separator.encode()
         if separator == " ":
             text = text.replace(b"\t", b" ")
         if has_quotes := b'"' in text:
-            text = _tidy_quotes(text, separator, first_line)
+            text = _normalise_quotes(text, separator, first_line)
         if separator == " ":
-            text = SPARE_SPACES.sub(rb"\1", text)
+            text = EXTRA_SPACES.sub(rb"\1", text)
 
         if has_quotes:
             self.texts = RECORD.findall(text)
@@ -65,8 +66,8 @@ class Records:
             self.texts = unquoted = text.splitlines(keepends=True)
             heights = np.ones(len(self.texts), dtype=int)
         self.lines = first_line + np.cumsum(heights) - heights
-        self.widths = 1 + np.fromiter(map(bytes.count, unquoted, repeat(mark)), int)
-        content = map(bytes.lstrip, self.texts, repeat(FILLER + mark))
+        self.widths = 1 + np.fromiter(map(bytes.count, unquoted, repeat(separator_byte)), int)
+        content = map(bytes.lstrip, self.texts, repeat(BLANK_BYTES + separator_byte))
         self.keep = np.fromiter(map(bool, content), bool)
 
     def kept(self) -> bytes:
@@ -74,7 +75,7 @@ class Records:
         return b"".join(compress(self.texts, self.keep.tolist()))
 
     def check_widths(self, width: int) -> None:
-        """Refuse a record with too few or too many cells: its values may have slipped."""
+        """Refuse a record with too few or too many cells: its values may be in wrong columns."""
         ragged = np.flatnonzero(self.keep & (self.widths != width))
         if len(ragged):
             at, line = ragged[0], self.lines[ragged[0]]

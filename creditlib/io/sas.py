@@ -35,7 +35,7 @@ ENCODING_AT, NO_ENCODING = 70, (0, 28, 204)
 
 
 class _Reader(SAS7BDATReader):
-    """pandas stops short of the last names and formats in files from ReadStat, as used by R."""
+    """pandas omits the last names and formats in files from ReadStat, which R uses."""
 
     def _process_columntext_subheader(self, offset: int, length: int) -> None:
         super()._process_columntext_subheader(offset, length)
@@ -48,7 +48,7 @@ if steps := getattr(SAS7BDATReader, "_subheader_processors", None):  # a list in
 
 
 def _datetimes(values: pd.Series, unit: str) -> pd.Series:
-    """Counts of days or of seconds since 1960. Most versions of pandas miss SAS's own calendar.
+    """Counts of days or of seconds since 1960. Most versions of pandas ignore SAS's calendar.
 
     >>> print(_datetimes(pd.Series([2_936_547.0]), "d")[0])
     9999-12-31 00:00:00
@@ -67,12 +67,12 @@ def _datetimes(values: pd.Series, unit: str) -> pd.Series:
     return pd.Series(np.datetime64("1960-01-01") + steps.astype(f"m8[{step}]"), values.index)
 
 
-def sas_column(name: bytes, values: pd.Series, shown_as: str) -> Stored:
+def sas_column(name: bytes, values: pd.Series, display_format: str) -> Stored:
     """Blank text is missing, and a number with a date's format is a date."""
     if not pd.api.types.is_float_dtype(values):
         return Stored(name, values.astype(object).mask(values.eq(b"")))
     for unit, formats in DATES.items():
-        if re.fullmatch(rf"({formats})[\d.]*", shown_as.strip(" \0").upper()):
+        if re.fullmatch(rf"({formats})[\d.]*", display_format.strip(" \0").upper()):
             return Stored(name, _datetimes(values, unit))
     return Stored(name, values)
 
@@ -87,8 +87,8 @@ def _refuse_deleted_rows(raw: bytes, reader: Any) -> None:
     at = raw.index(sizes, reader.header_length)
     if deleted := struct.unpack_from(reader.byte_order + 3 * number, raw, at)[2]:
         raise InputError(
-            f"The SAS data set still holds {deleted:,} deleted rows, which cannot be told from "
-            "the others here. Make a clean copy in SAS, with: data new; set old; run;"
+            f"The SAS data set still holds {deleted:,} deleted rows, which would be read as "
+            "loans. Make a clean copy in SAS, with: data new; set old; run;"
         )
 
 
@@ -108,7 +108,9 @@ def read_sas7bdat(raw: bytes, options: Options) -> list[Stored]:
         if len(table) != reader.row_count:
             raise InputError(DAMAGED)
         columns = [
-            sas_column(name.encode("latin-1"), values, shown_as)
-            for (name, values), shown_as in zip(table.items(), reader.column_formats, strict=True)
+            sas_column(name.encode("latin-1"), values, display_format)
+            for (name, values), display_format in zip(
+                table.items(), reader.column_formats, strict=True
+            )
         ]
     return decoded(columns, options.encoding or _recorded_encoding(raw, reader))

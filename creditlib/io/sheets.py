@@ -10,7 +10,7 @@ import pandas as pd
 from .._errors import InputError, listing
 from .._inputs.names import find_name
 from .._results import progress
-from .layout import SAMPLE, Row, find_header, is_total
+from .layout import SAMPLE_ROWS, Row, find_header, is_total
 from .limits import within
 from .options import Grid, Options
 
@@ -29,6 +29,13 @@ def number_or_text(value: Any) -> Any:
     if isinstance(value, datetime) and value.time() == time():
         value = value.date()
     return "" if value is None else str(value).strip()
+
+
+def whole_number_or_text(value: Any) -> Any:
+    """Like :func:`number_or_text`, for the formats that store 42 as 42.0."""
+    if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53:
+        value = int(value)
+    return number_or_text(value)
 
 
 def choose_sheet(
@@ -79,7 +86,7 @@ def find_table(rows: Rows, options: Options) -> tuple[Row, list[int]]:
     def as_text(line: int) -> Row:
         return Row(line, list(map(str, rows[line])))
 
-    header = find_header([as_text(line) for line in islice(rows, SAMPLE)], options.header_line)
+    header = find_header([as_text(line) for line in islice(rows, SAMPLE_ROWS)], options.header_line)
     lines = [line for line in rows if line > header.line]
     if lines and not options.keep_last and is_total(as_text(lines[-1])):
         lines.pop()

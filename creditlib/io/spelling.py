@@ -27,12 +27,12 @@ OTHER_MARK = {".": ",", ",": "."}
 
 
 #: Programs write an exponent with a sign, or after one digit or a mark. So 13E001 is a code, and
-#: 25E3 or 1e05 is one unless it stands among decimals.
+#: 25E3 or 1e05 is one unless it is among decimals.
 _CODE = re.compile(r"\d\d+[eE](?:0\d+|\d{3,})", re.ASCII)
-_LIKE_A_POWER = re.compile(r"\d\d+E\d+|\d+[eE](?:0\d+|\d{3,})", re.ASCII)
+_CODE_OR_EXPONENT = re.compile(r"\d\d+E\d+|\d+[eE](?:0\d+|\d{3,})", re.ASCII)
 
 
-def _grammar(decimal: str) -> re.Pattern[str]:
+def _number_pattern(decimal: str) -> re.Pattern[str]:
     """A number with this decimal mark. Leading zeros and 16 digits or more make an identifier."""
     point, group = re.escape(decimal), f"[{OTHER_MARK[decimal]}{SPACES}'’]"
     grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+"
@@ -46,8 +46,8 @@ def _grammar(decimal: str) -> re.Pattern[str]:
     return re.compile(number, re.ASCII)
 
 
-NUMBER = {mark: _grammar(mark) for mark in OTHER_MARK}
-IDENTIFIER = re.compile(rf"0\d+|\d{{16,}}|{_LIKE_A_POWER.pattern}", re.ASCII)
+NUMBER = {mark: _number_pattern(mark) for mark in OTHER_MARK}
+IDENTIFIER = re.compile(rf"0\d+|\d{{16,}}|{_CODE_OR_EXPONENT.pattern}", re.ASCII)
 _ONE_FOR_ANY_DIGIT = str.maketrans("23456789", "11111111")
 
 
@@ -60,8 +60,8 @@ def is_number(text: str) -> bool:
     return any(pattern.fullmatch(text) for pattern in (*NUMBER.values(), IDENTIFIER))
 
 
-def unit_clash(texts: Collection[str]) -> str | None:
-    """A number whose unit is not that of the others, such as 15 among per cents."""
+def with_other_unit(texts: Collection[str]) -> str | None:
+    """A number whose unit is not that of the others, such as 15 among percentages."""
     joined = "".join(texts)
     units = [unit for unit in "%" + CURRENCIES if unit in joined]
     if len(units) > 1:
@@ -72,7 +72,7 @@ def unit_clash(texts: Collection[str]) -> str | None:
     return None
 
 
-def _shapes(texts: Collection[str]) -> set[str]:
+def _digit_patterns(texts: Collection[str]) -> set[str]:
     """The distinct patterns of the texts. A million numbers have a few hundred."""
     if not texts:
         return set()
@@ -85,12 +85,12 @@ def decimal_marks(texts: Collection[str]) -> set[str]:
     >>> decimal_marks(["1,234", "0,5"]), sorted(decimal_marks(["1,234", "567"]))
     ({','}, [',', '.'])
     """
-    shapes = _shapes(texts)
-    codes = _CODE if re.search("[.,]", "".join(shapes)) else _LIKE_A_POWER
+    shapes = _digit_patterns(texts)
+    codes = _CODE if re.search("[.,]", "".join(shapes)) else _CODE_OR_EXPONENT
     if any(map(codes.fullmatch, shapes)):
         return set()
     marks = {mark for mark, pattern in NUMBER.items() if all(map(pattern.fullmatch, shapes))}
-    return set() if marks and unit_clash(shapes) else marks
+    return set() if marks and with_other_unit(shapes) else marks
 
 
 def to_numbers(texts: Collection[str], decimal: str) -> Array:
@@ -103,8 +103,8 @@ def to_numbers(texts: Collection[str], decimal: str) -> Array:
     [0.07, 12.345]
     """
     joined = "\n".join(texts)
-    for ornament in OTHER_MARK[decimal] + SPACES + CURRENCIES + "'’":
-        joined = joined.replace(ornament, "")
+    for symbol in OTHER_MARK[decimal] + SPACES + CURRENCIES + "'’":
+        joined = joined.replace(symbol, "")
     joined = joined.replace(decimal, ".").replace("−", "-").replace("%", "e-2")
     if not any(sign in joined for sign in ".eEnN"):  # the n is that of inf
         whole = np.fromstring(joined, dtype=np.int64, sep="\n")
@@ -113,14 +113,14 @@ def to_numbers(texts: Collection[str], decimal: str) -> Array:
     return np.fromstring(joined, sep="\n")
 
 
-def meanings(texts: Collection[str], decimal: str) -> Array:
+def parse_numbers(texts: Collection[str], decimal: str) -> Array:
     """Each text as a number under ``decimal``, or else under the other mark, or else NaN.
 
-    >>> meanings(["1.234", "0.5", "none"], ",").tolist()
+    >>> parse_numbers(["1.234", "0.5", "none"], ",").tolist()
     [1234.0, 0.5, nan]
     """
     cells, values = np.array(list(texts), dtype=object), np.full(len(texts), np.nan)
     for mark in (OTHER_MARK[decimal], decimal):
-        is_one = np.array([bool(NUMBER[mark].fullmatch(text)) for text in texts], dtype=bool)
-        values[is_one] = to_numbers(cells[is_one].tolist(), mark)
+        is_match = np.array([bool(NUMBER[mark].fullmatch(text)) for text in texts], dtype=bool)
+        values[is_match] = to_numbers(cells[is_match].tolist(), mark)
     return values

@@ -1,4 +1,4 @@
-"""Read a Stata data set with pandas, leaving the text and the value labels to us."""
+"""Read a Stata data set with pandas. The text and the value labels are converted here."""
 
 from io import BytesIO
 
@@ -22,7 +22,7 @@ OLD_MISSING = 2.0**333
 
 
 class _WholeReads(BytesIO):
-    """pandas would take half a value label for the whole."""
+    """pandas would accept a value label that is cut short."""
 
     def read(self, size: int | None = -1) -> bytes:
         piece = super().read(size)
@@ -32,9 +32,25 @@ class _WholeReads(BytesIO):
 
 
 class _Reader(StataReader):
-    """Latin-1 gives each byte a letter of its own, so that text can be turned back into bytes."""
+    """pandas' reader, with every use of its private names. Most of the header has no public one."""
+
+    def read_columns(self) -> list[Stored]:
+        self.variable_labels()  # this reads the header
+        formats = [display_format.replace("%-", "%") for display_format in self._fmtlist]
+        table_within(self._nobs, len(formats))
+        # pandas knows no date format that is aligned left, or that counts leap seconds.
+        self._fmtlist: list[str] = [each.replace("%tC", "%tc") for each in formats]
+        table = self.read()
+        for name, display_format in zip(table, formats, strict=True):
+            _warn_of_calendar(name, display_format)
+        label_sets = {**self.value_labels(), "": {}}
+        return [
+            _column(name, values, label_sets.get(label_set))
+            for (name, values), label_set in zip(table.items(), self._lbllist, strict=True)
+        ]
 
     def _set_encoding(self) -> None:
+        """Latin-1 gives each byte a letter of its own, so text can be turned back into bytes."""
         self._encoding = "latin-1"
 
     def _do_convert_missing(self, data: pd.DataFrame, convert_missing: bool) -> pd.DataFrame:
@@ -55,20 +71,17 @@ def _shown(name: str) -> str:
     return _bytes(name).decode(errors="replace")
 
 
-def _known_format(name: str, shown_as: str) -> str:
-    """pandas knows no date format that is aligned left, or that counts leap seconds."""
-    shown_as = shown_as.replace("%-", "%")
-    if shown_as.startswith("%tC"):
+def _warn_of_calendar(name: str, display_format: str) -> None:
+    if display_format.startswith("%tC"):
         warn(
-            f"Column {_shown(name)!r} counts leap seconds, so its times come out up to 27 seconds "
-            "late. To avoid that, convert it in Stata with cofC()."
+            f"Column {_shown(name)!r} counts leap seconds, so its times are up to 27 seconds "
+            "too late. To avoid that, convert it in Stata with cofC()."
         )
-    if shown_as.startswith("%tb"):
+    if display_format.startswith("%tb"):
         warn(
             f"Column {_shown(name)!r} counts business days, and was read as numbers. To get "
             "dates, convert it in Stata with dofb()."
         )
-    return shown_as.replace("%tC", "%tc")
 
 
 def _column(name: str, values: pd.Series, labels: dict[int, str] | None) -> Stored:
@@ -91,13 +104,5 @@ def read_stata(raw: bytes, options: Options) -> list[Stored]:
     if raw.startswith(b"<stata_dta>") and b"</stata_dta>" not in raw[-4096:]:
         raise InputError(DAMAGED)
     with failing_as(DAMAGED), _Reader(_WholeReads(raw), convert_categoricals=False) as reader:
-        reader.variable_labels()  # this reads the header, of which pandas makes little public
-        table_within(reader._nobs, reader._nvar)
-        reader._fmtlist = list(map(_known_format, reader._varlist, reader._fmtlist))
-        table = reader.read()
-        label_sets = {**reader.value_labels(), "": {}}
-        columns = [
-            _column(name, values, label_sets.get(label_set))
-            for (name, values), label_set in zip(table.items(), reader._lbllist, strict=True)
-        ]
+        columns = reader.read_columns()
     return decoded(columns, options.encoding)

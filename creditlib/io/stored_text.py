@@ -44,7 +44,7 @@ def _decoded(column: Stored, encoding: str) -> Stored:
     if cut := [text for text in texts.values() if text.endswith("\ufffd")]:
         warn(
             f"In column {name!r}, the last letter of {listing(cut, 3)} is incomplete. Either the "
-            f"text was cut short, or it is not {encoding} and needs encoding=."
+            f"text was cut short, or it is not {encoding}. If it is not, pass encoding=."
         )
     values = column.values.map(texts) if holds_bytes(column.values) else column.values
     return Stored(name, values, {code: texts[label] for code, label in column.labels.items()})
@@ -53,7 +53,9 @@ def _decoded(column: Stored, encoding: str) -> Stored:
 def decoded(columns: list[Stored], encoding: str | None) -> list[Stored]:
     """The columns with text in place of bytes. Without an encoding, it is found as for CSV."""
     if encoding is None:
-        foreign = (piece for column in columns for piece in _pieces(column) if not piece.isascii())
-        encoding = guess_code_page(b"\n".join(foreign)) or "utf-8"
+        non_ascii = (
+            piece for column in columns for piece in _pieces(column) if not piece.isascii()
+        )
+        encoding = guess_code_page(b"\n".join(non_ascii)) or "utf-8"
     refuse_unknown(encoding)
     return [_decoded(column, encoding) for column in columns]

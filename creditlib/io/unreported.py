@@ -25,8 +25,12 @@ ODS_PADDED = re.compile(rb'office:value="(\d+)"[^<]*<text:p>0+\1</text:p>')
 
 
 @dataclass(frozen=True)
-class Doubts:
-    """``uncalculated``: there are formulas, and none has a result other than 0 or a blank."""
+class Inspection:
+    """What the search found.
+
+    ``uncalculated``: there are formulas, and none has a result other than 0 or a blank.
+    ``padded``: there is a number format that adds leading zeros.
+    """
 
     uncalculated: bool
     padded: bool
@@ -49,24 +53,24 @@ def _number(stored: bytes) -> int:
 
 
 def _is_formula(found: re.Match[bytes]) -> bool:
-    """Other bytes can look alike, but seldom have lengths that agree and the right successor."""
+    """Other bytes can look alike, but seldom have lengths that agree and the right next record."""
     length, end = _number(found[1]), found.end() + 2
     successor = _number(found.string[end + length : end + length + 2])
     return length == 22 + _number(found[3]) > 22 and successor in XLS_AFTER_FORMULA
 
 
-def in_xls(raw: bytes) -> Doubts:
+def in_xls(raw: bytes) -> Inspection:
     results = [found[2] for found in XLS_FORMULA.finditer(raw) if _is_formula(found)]
     formats = [text.replace(b"\0", b"")[: _number(size)] for size, text in XLS_FORMAT.findall(raw)]
-    return Doubts(
+    return Inspection(
         uncalculated=bool(results) and all(map(XLS_PLACEHOLDER.fullmatch, results)),
         padded=any(re.fullmatch(b"00+", text) for text in formats),
     )
 
 
-def in_ods(content: bytes) -> Doubts:
+def in_ods(content: bytes) -> Inspection:
     formulas = ODS_FORMULA.findall(content) if b"table:formula=" in content else []
-    return Doubts(
+    return Inspection(
         uncalculated=bool(formulas) and not any(map(ODS_RESULT.search, formulas)),
         padded=bool(ODS_PADDED.search(content)),
     )

@@ -11,13 +11,18 @@ from typing import Any
 from openpyxl import load_workbook
 from openpyxl.cell.read_only import EMPTY_CELL
 
-from .._errors import InputError
 from . import formulas, sheets
+from .formats import failing_as
+from .formulas import Place
 from .limits import within
 from .options import Grid, Options
 
-#: What zipfile, the XML parser and openpyxl raise on a file that is not a sound workbook.
-DAMAGE = (
+DAMAGED = (
+    "The file is a damaged workbook or zip archive, or a document of another kind. Copy it again, "
+    "or save it again as .xlsx or CSV."
+)
+#: What zipfile, the XML parser and openpyxl raise on a file that is not a valid workbook.
+ERRORS = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
     *(SyntaxError, LookupError, TypeError, ValueError),
 )
@@ -35,23 +40,23 @@ def _rows(sheet: Any) -> Iterator[Any]:
     return sheet.iter_rows()
 
 
-def _choose_sheet(book: Any, wanted: str | int | None) -> Any:
+def _choose_sheet(workbook: Any, wanted: str | int | None) -> Any:
     def filled(title: str) -> Iterator[int]:
-        return (sum(cell.value is not None for cell in row) for row in _rows(book[title]))
+        return (sum(cell.value is not None for cell in row) for row in _rows(workbook[title]))
 
-    is_visible = {sheet.title: sheet.sheet_state == "visible" for sheet in book.worksheets}
-    return book[sheets.choose_sheet(is_visible, filled, wanted)]
+    is_visible = {sheet.title: sheet.sheet_state == "visible" for sheet in workbook.worksheets}
+    return workbook[sheets.choose_sheet(is_visible, filled, wanted)]
 
 
-def _values(raw: bytes, options: Options) -> tuple[sheets.Rows, formulas.Placeholders]:
-    """The rows that are not blank, and what may only stand in for a value."""
+def _values(raw: bytes, options: Options) -> tuple[sheets.Rows, set[Place], set[Place]]:
+    """The rows that are not blank, the formulas, and the zeros that may be placeholders."""
     with zipfile.ZipFile(BytesIO(raw)) as archive:
         within(sum(part.file_size for part in archive.infolist()), "bytes when unpacked")
         uncalculated = formulas.awaits_calculation(archive)
-    book = load_workbook(BytesIO(raw), read_only=True, data_only=True, keep_links=False)
-    sheet = _choose_sheet(book, options.sheet)
-    blanks: set[formulas.Place] = set()
-    zeros: set[formulas.Place] = set()
+    workbook = load_workbook(BytesIO(raw), read_only=True, data_only=True, keep_links=False)
+    sheet = _choose_sheet(workbook, options.sheet)
+    blanks: set[Place] = set()
+    zeros: set[Place] = set()
 
     def values_of(line: int, row: Any) -> list[Any]:
         stored = [cell for cell in row if cell is not EMPTY_CELL]
@@ -64,22 +69,14 @@ def _values(raw: bytes, options: Options) -> tuple[sheets.Rows, formulas.Placeho
     if blanks or zeros:  # only a second reading shows the formulas
         places = formulas.places(load_workbook(BytesIO(raw), read_only=True)[sheet.title])
     formulas.refuse(places & blanks)
-    return rows, formulas.Placeholders(places, zeros)
+    return rows, places, zeros
 
 
 def read_workbook(raw: bytes, options: Options) -> Grid:
     """Find the sheet and its header, and return the cells below it."""
-    try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
-            rows, placeholders = _values(raw, options)
-    except InputError:
-        raise
-    except DAMAGE as error:
-        raise InputError(
-            "The file is a damaged workbook or zip archive, or a document of another kind. Copy "
-            "it again, or save it again as .xlsx or CSV."
-        ) from error
+    with failing_as(DAMAGED, ERRORS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # about styles and extensions
+        rows, places, zeros = _values(raw, options)
     header, lines = sheets.find_table(rows, options)
-    placeholders.check({header.line, *lines})
+    formulas.check_zeros(places, zeros, {header.line, *lines})
     return sheets.as_grid(rows, header, lines)

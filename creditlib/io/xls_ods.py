@@ -24,64 +24,61 @@ DAMAGED = (
     "The file is a damaged or incomplete .{} workbook, one with too many cells, or a document of "
     "another kind. Copy it again, or open it and save the table as .xlsx or CSV."
 )
-LOCKED = "The workbook has a password. Open it, and save a copy without one."
+HAS_PASSWORD = "The workbook has a password. Open it, and save a copy without one."
 #: An .xlsx workbook with a password is a part of this name, in a file that looks like .xls.
 ENCRYPTED_PART = "EncryptedPackage\0".encode("utf-16-le")
 #: The record that opens an .xls workbook, and then that of a password. calamine misses old kinds.
 PASSWORD_RECORD = re.compile(rb"(?s)\x09\x08(\x10\0.{16}|\x08\0.{8})(\x86\0\0\0)?\x2f\0")
 
 
-def _inspect_ods(raw: bytes) -> unreported.Doubts:
+def _inspect_ods(raw: bytes) -> unreported.Inspection:
     with zipfile.ZipFile(BytesIO(raw)) as archive:
         within(sum(part.file_size for part in archive.infolist()), "bytes when unpacked")
         if b"encryption-data" in archive.read("META-INF/manifest.xml"):
-            raise InputError(LOCKED)
+            raise InputError(HAS_PASSWORD)
         return unreported.in_ods(archive.read("content.xml"))
 
 
-def _inspect_xls(raw: bytes) -> unreported.Doubts:
+def _inspect_xls(raw: bytes) -> unreported.Inspection:
     if ENCRYPTED_PART in raw or PASSWORD_RECORD.search(raw):
-        raise InputError(LOCKED)
+        raise InputError(HAS_PASSWORD)
     return unreported.in_xls(raw)
 
 
-def _rows(book: CalamineWorkbook, title: str) -> list[list[Any]]:
+def _rows(workbook: CalamineWorkbook, title: str) -> list[list[Any]]:
     """The sheet from cell A1, so that rows keep their numbers. An error cell comes as a blank."""
-    sheet = book.get_sheet_by_name(title)
+    sheet = workbook.get_sheet_by_name(title)
     last_row, last_column = sheet.end or (0, 0)
     within((last_row + 1) * (last_column + 1), "cells")
     return sheet.to_python(skip_empty_area=False)
 
 
-def _value(value: Any) -> Any:
-    """These formats store 42 as 42.0, where .xlsx has a whole number."""
-    if type(value) is float and value.is_integer() and abs(value) <= 2**53:
-        value = int(value)
-    return sheets.number_or_text(value)
+def _row_values(line: int, row: list[Any]) -> list[Any]:
+    return list(map(sheets.whole_number_or_text, row))
 
 
 def _values(raw: bytes, options: Options) -> sheets.Rows:
     try:
-        book = CalamineWorkbook.from_filelike(BytesIO(raw))
+        workbook = CalamineWorkbook.from_filelike(BytesIO(raw))
     except PasswordError:
-        raise InputError(LOCKED) from None
+        raise InputError(HAS_PASSWORD) from None
 
     def filled(title: str) -> Iterator[int]:
-        return (len(row) - row.count("") for row in _rows(book, title))
+        return (len(row) - row.count("") for row in _rows(workbook, title))
 
     is_visible = {
         sheet.name: sheet.visible == SheetVisibleEnum.Visible
-        for sheet in book.sheets_metadata
+        for sheet in workbook.sheets_metadata
         if sheet.typ == SheetTypeEnum.WorkSheet
     }
     title = sheets.choose_sheet(is_visible, filled, options.sheet)
-    return sheets.wanted_rows(_rows(book, title), lambda _, row: list(map(_value, row)), options)
+    return sheets.wanted_rows(_rows(workbook, title), _row_values, options)
 
 
 def read_xls_or_ods(raw: bytes, kind: str, options: Options) -> Grid:
     """Find the sheet and its header, and return the cells below it."""
     with failing_as(DAMAGED.format(kind)):
-        doubts = _inspect_ods(raw) if kind == "ods" else _inspect_xls(raw)
+        inspection = _inspect_ods(raw) if kind == "ods" else _inspect_xls(raw)
         rows = _values(raw, options)
-    doubts.warn()
+    inspection.warn()
     return sheets.as_grid(rows, *sheets.find_table(rows, options))

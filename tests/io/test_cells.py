@@ -202,13 +202,13 @@ def test_what_counts_as_a_number(read, cells, options, expected):
         "Loans 2026\nbad;term\nno;36 months\nyes;36 months\n",
     ],
 )
-@pytest.mark.filterwarnings("ignore:Line 1 .* was taken for a title")
+@pytest.mark.filterwarnings("ignore:Line 1 .* was read as a title")
 def test_a_title_above_a_table_of_words(read, content):
     assert read(content) == {"bad": ["no", "yes"], "term": ["36 months"] * 2}
 
 
 def test_a_title_that_could_be_names_is_not_dropped_in_silence(read):
     content = "name,2024\n\nAl,fair\nBo,bad\nCy,bad\n"
-    with pytest.warns(cl.CreditWarning, match="taken for a title.*header_line="):
+    with pytest.warns(cl.CreditWarning, match="read as a title.*header_line="):
         read(content)
     assert read(content, header_line=1)["name"] == ["Al", "Bo", "Cy"]

@@ -173,6 +173,13 @@ def test_parquet_old_timestamps_do_not_wrap_round(path):
     assert read_loans(path)["due"][0] == never
 
 
+def test_parquet_months_are_no_numbers_in_a_new_session(path):
+    pd.DataFrame({"month": pd.period_range("2024-01", periods=2, freq="M")}).to_parquet(path)
+    code = f"import creditlib as cl; print(cl.read_loans({str(path)!r}).month[0])"
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)
+    assert done.stdout.strip() == "2024-01"
+
+
 def test_parquet_bytes(parquet):
     columns = {"job": ["Bäcker".encode("cp1252"), None]}
     with pytest.warns(cl.CreditWarning, match="read as cp1252.*Bäcker"):
@@ -274,6 +281,20 @@ def test_stata_kept_one_whole_number_for_missing_before_format_113(version, kind
 def test_stata_old_missing_doubles(version, code, path):
     path.write_bytes(old_stata(version, "d", [0.5, code, -3]))
     assert cells(read_loans(path)["x"]) == [0.5, None, -3]
+
+
+@pytest.mark.parametrize(
+    ("display_format", "warning", "value"),
+    [
+        (b"%-tC", "leap seconds", datetime(1960, 1, 1, 0, 0, 1)),
+        (b"%tbbank", "business days", 1000),
+    ],
+)
+def test_stata_other_calendars(display_format, warning, value, path):
+    raw = old_stata(113, "d", [1000])
+    path.write_bytes(raw.replace(b"%9.0g".ljust(12, b"\0"), display_format.ljust(12, b"\0")))
+    with pytest.warns(cl.CreditWarning, match=f"'x' counts {warning}"):
+        assert read_loans(path)["x"][0] == value
 
 
 def sas_opened(path, number):

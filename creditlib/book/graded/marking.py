@@ -1,4 +1,4 @@
-"""Returned answers against the key. Both are read as tables, and nothing in them is run."""
+"""Compare returned answers with the key. Both are read as tables, and nothing in them is run."""
 
 import re
 from pathlib import Path
@@ -11,11 +11,11 @@ import pandas as pd
 from ..._errors import InputError, held_warnings, listing
 from ..._inputs import checks as check
 from ...io.reader import read_loans
-from ...io.spelling import decimal_marks, meanings
+from ...io.spelling import decimal_marks, parse_numbers
 
 LABELS = ["assignment", "student", "question"]
 #: A table of answers is far smaller than this many bytes.
-LARGEST = 1_000_000
+MAX_BYTES = 1_000_000
 
 
 def _folded(text: object) -> str:
@@ -25,10 +25,10 @@ def _folded(text: object) -> str:
 def _numbers(cells: pd.Series) -> pd.Series:
     """Each cell's finite number, or NaN. The other cells show what the comma of 1,234 means."""
     proven = {mark for cell in cells if len(marks := decimal_marks([cell])) == 1 for mark in marks}
-    with_point, with_comma = (meanings(cells.tolist(), mark) for mark in ".,")
+    with_point, with_comma = (parse_numbers(cells.tolist(), mark) for mark in ".,")
     values = pd.Series(with_comma if proven == {","} else with_point, cells.index)
-    in_doubt = cells.str.contains(",") & (with_point != with_comma) & (len(proven) != 1)
-    return values.where(np.isfinite(values) & ~in_doubt)
+    is_ambiguous = cells.str.contains(",") & (with_point != with_comma) & (len(proven) != 1)
+    return values.where(np.isfinite(values) & ~is_ambiguous)
 
 
 def _table(path: Path, numbers: list[str]) -> pd.DataFrame:
@@ -41,7 +41,7 @@ def _table(path: Path, numbers: list[str]) -> pd.DataFrame:
 
 
 def _read(path: Path, numbers: list[str]) -> pd.DataFrame:
-    """The labels as text, and the numbers. A cell that is no finite number becomes NaN."""
+    """The labels as text, and the numbers. A cell that is not a finite number becomes NaN."""
     data = _table(path, numbers)
     if "tolerance" in data and "tolerance" not in numbers:
         raise InputError("It is a key, and not a student's answers.")
@@ -56,7 +56,7 @@ def read_key(path: Path) -> pd.DataFrame:
     try:
         key = _read(path, ["answer", "tolerance"])
     except InputError as error:
-        raise InputError(f"{str(path)!r} is not a key, which must come first. {error}") from error
+        raise InputError(f"{str(path)!r} is not a key. Give the key first. {error}") from error
     repeats = key[["student", "question"]].map(_folded).duplicated()
     if key.answer.isna().any() or not (key.tolerance >= 0).all() or repeats.any():
         raise InputError(
@@ -70,7 +70,7 @@ def read_key(path: Path) -> pd.DataFrame:
 
 def _returned(file: Path, key: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     """Whose answers a file holds, and those answers by question."""
-    if file.is_file() and file.stat().st_size > LARGEST:
+    if file.is_file() and file.stat().st_size > MAX_BYTES:
         raise InputError("It is too large for a table of answers.")
     table = _read(file, ["answer"])
     if set(table.assignment) != set(key.assignment):
@@ -78,11 +78,10 @@ def _returned(file: Path, key: pd.DataFrame) -> tuple[str, pd.DataFrame]:
     known = {_folded(student): student for student in key.student}
     names = set(table.student.map(_folded))
     if len(names) > 1 or not names <= set(known):
-        is_number = all(map(str.isdigit, names))
-        hint = " Has a spreadsheet dropped leading zeros, here or there?" if is_number else ""
-        raise InputError(
-            f"It names {listing(table.student.unique())}, not one student of the key.{hint}"
-        )
+        message = f"It names {listing(table.student.unique())}, not one student of the key."
+        if all(map(str.isdigit, names)):
+            message += " A spreadsheet may have removed leading zeros, in this file or in the key."
+        raise InputError(message)
     return known[names.pop()], table.set_index(table.question.map(_folded))
 
 
@@ -97,7 +96,7 @@ def _verdict(row: Any, answers: pd.DataFrame) -> str:
 
 
 def _marked(key: pd.DataFrame, handed_in: dict[Path, pd.DataFrame]) -> dict[str, Any]:
-    """One student's line. Of two unlike files, neither is marked: one may be another's doing."""
+    """One student's line. If two files differ, neither is marked: one may be someone else's."""
     line = {"marks": None, "out_of": len(key), "file": "; ".join(map(str, handed_in)), "note": ""}
     if not handed_in:
         return line | {"note": "nothing returned"}
@@ -105,12 +104,13 @@ def _marked(key: pd.DataFrame, handed_in: dict[Path, pd.DataFrame]) -> dict[str,
     if not all(map(answers.equals, copies)):
         return line | {"note": "several files that differ; keep one"}
     verdicts = {row.question: _verdict(row, answers) for row in key.itertuples()}
-    to_look_at = {
-        odd: [question for question, verdict in verdicts.items() if verdict == odd]
-        for odd in ("not a number", "answered twice")
+    problems = {
+        problem: [question for question, verdict in verdicts.items() if verdict == problem]
+        for problem in ("not a number", "answered twice")
     }
-    to_look_at["not in the key"] = sorted(set(answers.index) - set(key.question.map(_folded)))
-    line["note"] = "; ".join(f"{odd}: {listing(each)}" for odd, each in to_look_at.items() if each)
+    problems["not in the key"] = sorted(set(answers.index) - set(key.question.map(_folded)))
+    notes = [f"{problem}: {listing(each)}" for problem, each in problems.items() if each]
+    line["note"] = "; ".join(notes)
     return line | {"marks": list(verdicts.values()).count("right")} | verdicts
 
 
