@@ -85,9 +85,9 @@ def _numbers(grid: list[Any]) -> Any:
 
 
 def _plain_texts(grid: list[Any]) -> tuple[str, ...]:
-    """Six digits, or as many as tell the values apart. ``np.arange`` may give 5e-17 for zero."""
-    noise = 1e-14 * np.abs(_numbers(grid)).max(initial=0)
-    grid = [0.0 if isinstance(v, float) and abs(v) < noise else v for v in grid]
+    """Six digits, or more if two values would look equal. ``np.arange`` may give 5e-17 for zero."""
+    tolerance = 1e-14 * np.abs(_numbers(grid)).max(initial=0)
+    grid = [0.0 if isinstance(v, float) and abs(v) < tolerance else v for v in grid]
     for digits in range(6, 18):
         texts = [f"{v:.{digits}g}" if isinstance(v, float | np.floating) else str(v) for v in grid]
         if len(set(texts)) == len(set(map(str, grid))):
@@ -109,14 +109,12 @@ def _texts(grid: list[Any], pattern: str | None) -> tuple[str, ...]:
 
 def _position(start: Any, grid: list[Any]) -> int:
     # A grid made by np.arange holds 0.30000000000000004 where its author means 0.3.
-    noise = 1e-4 * np.diff(_numbers(grid)).min(initial=1)
+    tolerance = 1e-4 * np.diff(_numbers(grid)).min(initial=1)
     for i, value in enumerate(grid):
         numbers = isinstance(value, Real) and isinstance(start, Real)
-        if (
-            value is start
-            or np.array_equal(value, start)
-            or (numbers and abs(start - value) < noise)
-        ):
+        if value is start or np.array_equal(value, start):
+            return i
+        if numbers and abs(start - value) < tolerance:
             return i
     raise InputError(f"start={start!r} is not among the values. Choose from {listing(grid)}.")
 
@@ -144,6 +142,11 @@ def slider(
         set as a symbol, with a subscript if you like: ``"Bad rate $p_B$"``.
     format
         How to show a value, as for Python's ``format``: ``".0%"`` or ``","``, for example.
+
+    Returns
+    -------
+    Control
+        The values with their settings, to pass to :func:`explore` as one of its grids.
 
     Examples
     --------

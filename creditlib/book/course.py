@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
@@ -33,21 +33,31 @@ def _unlinked(markdown: str, pages: Collection[str]) -> str:
     'See [KS](glossary.md#ks) and the API.'
     """
 
-    def mend(match: re.Match[str]) -> str:
+    def unlink(match: re.Match[str]) -> str:
         return match["text"] if match["page"] and unquote(match["page"]) not in pages else match[0]
 
-    return LINK.sub(mend, markdown)
+    return LINK.sub(unlink, markdown)
 
 
 def tagged(cell: Cell, tag: str) -> bool:
     return tag in cell["metadata"].get("tags", [])
 
 
+def new_cell(kind: str, source: str) -> Cell:
+    results: Cell = {"execution_count": None, "outputs": []} if kind == "code" else {}
+    return {"cell_type": kind, "metadata": {}, "source": source} | results
+
+
+def grouped_by_solution(cells: list[Cell]) -> Iterator[tuple[bool, Iterator[Cell]]]:
+    """The cells without the checks, in consecutive groups, and whether each is a solution."""
+    shown = (cell for cell in cells if not tagged(cell, "check"))
+    return groupby(shown, lambda cell: tagged(cell, "solution"))
+
+
 def _for_students(cells: list[Cell]) -> list[Cell]:
     """Drop the checks, and put one empty cell in the place of each solution."""
     kept: list[Cell] = []
-    unchecked = (cell for cell in cells if not tagged(cell, "check"))
-    for solution, run in groupby(unchecked, lambda cell: tagged(cell, "solution")):
+    for solution, run in grouped_by_solution(cells):
         if solution:
             same_id = {key: value for key, value in next(run).items() if key == "id"}
             empty: Cell = {"execution_count": None, "metadata": {}, "outputs": [], "source": []}
@@ -77,20 +87,21 @@ def write_notebooks(
     Parameters
     ----------
     folder
-        Created if need be. No file in it is ever replaced, and each is written whole or not at all.
+        Created if it does not exist. No file in it is ever replaced, and each is written whole or
+        not at all.
     solutions
         Keep the cells tagged ``solution`` and ``check``.
 
     Returns
     -------
-    The files written, and the files skipped because they exist.
+    tuple
+        The files written, and the files skipped because they exist.
     """
     source, target = bundled("chapters"), Path(folder).expanduser()
     files = [*sorted(source.glob("*.ipynb")), *sorted(source.glob("*.md"))]
     texts = {file.name: file.read_text(encoding="utf-8") for file in files}
-    pages = {
-        n: text for n, text in texts.items() if not (n.endswith(".md") and DIRECTIVE.search(text))
-    }
+    site_only = {n for n, text in texts.items() if n.endswith(".md") and DIRECTIVE.search(text)}
+    pages = {name: text for name, text in texts.items() if name not in site_only}
     contents, skipped = {}, []
     for name, text in pages.items():
         file = target / name

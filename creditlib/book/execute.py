@@ -24,17 +24,17 @@ from ..io.resources import bundled
 Outputs = list[list[dict[str, Any]]]
 
 PACKAGE = Path(__file__).parents[1]
-#: This folder only dresses pages, and no kernel imports it.
+#: This folder only formats pages, and no kernel imports it.
 SITE = PACKAGE / "book" / "site"
 SECONDS_PER_CELL = 600
 
 
 class RunError(Exception):
-    """A page's code failed, or the library changed under it."""
+    """A page's code failed, or the library changed while it ran."""
 
 
-def surroundings() -> str:
-    """A digest of all that a result depends on but its own code: library, data and packages."""
+def environment_digest() -> str:
+    """A digest of what a result depends on besides its own code: library, data and packages."""
     packages = sorted({f"{package.name} {package.version}" for package in distributions()})
     digest = sha256(json.dumps([sys.version, packages]).encode())
     for folder in (PACKAGE, bundled("data")):
@@ -69,11 +69,11 @@ def _run(cells: list[str]) -> Outputs:
 
 
 def execute(
-    pages: Mapping[str, list[str]], cache: Path, say: Callable[[str], object] = print
+    pages: Mapping[str, list[str]], cache: Path, log: Callable[[str], object] = print
 ) -> dict[str, Outputs]:
     """The outputs of each page's code cells, from the cache if nothing that they need changed."""
     cache.mkdir(parents=True, exist_ok=True)
-    before = surroundings()
+    before = environment_digest()
     files = {
         page: cache / f"{sha256(json.dumps([before, page, cells]).encode()).hexdigest()}.json"
         for page, cells in pages.items()
@@ -87,16 +87,16 @@ def execute(
             outputs = _run(pages[page])
         except Exception as error:
             raise RunError(f"{page} failed. {error}") from error
-        if surroundings() != before:
+        if environment_digest() != before:
             raise RunError(f"The library or its data changed while {page} ran. Build again.")
         partial = files[page].with_suffix(".part")
         partial.write_text(json.dumps(outputs), encoding="utf-8")
         partial.replace(files[page])
-        say(f"Ran {page} in {perf_counter() - started:.0f} s")
+        log(f"Ran {page} in {perf_counter() - started:.0f} s")
 
     stale = [page for page in pages if not files[page].exists()]
     stale.sort(key=lambda page: -len("".join(pages[page])))  # a guess at the slowest first
-    say(f"Running {len(stale)} of the {len(pages)} pages with code")
+    log(f"Running {len(stale)} of the {len(pages)} pages with code")
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         runs = [pool.submit(refresh, page) for page in stale]
     if errors := [str(run.exception()) for run in runs if run.exception()]:

@@ -21,7 +21,7 @@ Controls = dict[str, Control]
 
 @contextmanager
 def _drawn(draw: Draw, values: dict[str, Any]) -> Iterator[Figure]:
-    """Call ``draw``, hand over its figure, and leave no figure open."""
+    """Call ``draw``, yield its figure, and leave no figure open."""
     import matplotlib.pyplot as plt
 
     before = set(plt.get_fignums())
@@ -63,9 +63,8 @@ def static_explorer(draw: Draw, controls: Controls) -> str:
     inputs = "".join(c.html(f"{name}-{n}") for n, c in enumerate(controls.values()))
     texts = [c.texts for c in controls.values()]
     payload = {"lines": list(lines), "frames": frames, "alts": alts, "values": texts}
-    data = (
-        json.dumps(payload, separators=(",", ":")).replace("</", r"<\/").replace("<!", r"\u003c!")
-    )
+    data = json.dumps(payload, separators=(",", ":"))
+    data = data.replace("</", r"<\/").replace("<!", r"\u003c!")
     return (
         '<div class="cl-explorer tex2jax_ignore mathjax_ignore">'
         f'<div class="cl-controls">{inputs}</div>{first}'
@@ -86,7 +85,7 @@ def live_explorer(draw: Draw, controls: Controls) -> Any:
     def update(_: object) -> None:
         try:
             picture.value = render()
-        except Exception as error:  # Jupyter would hide it and leave the old figure standing.
+        except Exception as error:  # Jupyter would hide it and still show the old figure.
             picture.value = f'<pre role="alert">{escape(f"{type(error).__name__}: {error}")}</pre>'
 
     picture = widgets.HTML(render())  # outside any callback, so that an error stops the cell
@@ -109,6 +108,11 @@ def explore(draw: Draw, **grids: Iterable[Any]) -> Any:
     grids
         Each control's values. Numbers make a slider, and up to six words make buttons. A control
         starts in the middle, unless ``slider`` gives it another first position.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The controls above the figure. In the built book it is an ``IPython.display.HTML``.
 
     Examples
     --------

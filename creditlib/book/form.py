@@ -69,13 +69,13 @@ def typed(name: str, text: str) -> Any:
 
 
 def picture() -> str:
-    """The form in plain HTML, switched off."""
+    """The form in plain HTML, with every field disabled."""
     box = "font:inherit;color:inherit;background:none;border:1px solid #8888;border-radius:4px"
     fields = "".join(
         f'<label style="display:flex;gap:.6em;flex:1 1 17em;margin:0"><span style="flex:0 0 7em">'
-        f'{text}</span><input disabled value="{more if isinstance(more, str) else more[0][0]}" '
+        f'{text}</span><input disabled value="{hint if isinstance(hint, str) else hint[0][0]}" '
         f'style="{box};flex:1;width:0;padding:0 .4em;opacity:.7"></label>'
-        for text, more in VALIDATING.values()
+        for text, hint in VALIDATING.values()
     )
     upload, run, save = (
         f'<button disabled style="{box};padding:.15em 1em;opacity:.7">{text}</button> '

@@ -43,7 +43,7 @@ def theme_options(repository: str) -> dict[str, Any]:
 def write_with_first_cell(
     folder: Path, source: str, *, solutions: bool = False, **metadata: Any
 ) -> None:
-    """Write the course kit, with this code before all other in each notebook."""
+    """Write the course kit, with this code as the first code cell of each notebook."""
     cell: dict[str, Any] = {"cell_type": "code", "id": "install", "source": source}
     cell |= {"execution_count": None, "metadata": {}, "outputs": []}
     written, _ = write_notebooks(folder, solutions=solutions)

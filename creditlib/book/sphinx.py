@@ -24,9 +24,8 @@ def prepare_pages(app: Any, env: Any, to_read: list[str]) -> None:
     to_read[:] = sorted(env.found_docs)  # a page's numbers and outputs depend on other files
     files = {docname: Path(env.doc2path(docname)) for docname in to_read}
     names = {docname: docname + file.suffix for docname, file in files.items()}
-    pages, faults = renumber(
-        {names[d]: file.read_text(encoding="utf-8") for d, file in files.items()}
-    )
+    texts = {names[docname]: file.read_text(encoding="utf-8") for docname, file in files.items()}
+    pages, faults = renumber(texts)
     for fault in faults:
         logger.warning(fault)
     code = {name: cells for name, text in pages.items() if (cells := code_of(name, text))}
@@ -46,7 +45,7 @@ def prepare_pages(app: Any, env: Any, to_read: list[str]) -> None:
 
 
 def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
-    """Thebe's scripts throw on every page, even when it is switched off."""
+    """Thebe's scripts raise an error on every page, even when it is switched off."""
     for key in ("script_files", "css_files"):
         context[key][:] = [
             asset
@@ -56,7 +55,7 @@ def drop_thebe(app: Any, page: str, template: str, context: dict[str, Any], tree
 
 
 def configure(app: Any, config: Any) -> None:
-    config.numfig = False  # the numbers stand in the notebooks
+    config.numfig = False  # the numbers are written in the notebooks
     config.html_static_path.append(str(SITE / "static"))
     config.templates_path.append(str(SITE / "templates"))
     config.html_logo = config.html_favicon = str(SITE / "static" / "mark.svg")

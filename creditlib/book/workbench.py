@@ -22,7 +22,7 @@ from .form import READING, VALIDATING, Fields, picture, typed
 
 
 def _download_link(report: Validation) -> str:
-    """The link holds the whole page, so following it asks no server for anything."""
+    """The link holds the whole page, so it needs no server."""
     page = b64encode(html_of(report, standalone=True).encode()).decode()
     return (
         f'<a download="report.html" href="data:text/html;charset=utf-8;base64,{page}" '
@@ -42,30 +42,29 @@ class _Workbench:
         self.data: pd.DataFrame | None = None
         self.report: Validation | None = None
 
-        look = {"style": {"description_width": "7em"}, "layout": {"width": "min(98%, 22em)"}}
+        style = {"style": {"description_width": "7em"}, "layout": {"width": "min(98%, 22em)"}}
         self.fields = {
-            name: widgets.Text(description=text, placeholder=more, continuous_update=False, **look)
+            name: widgets.Text(description=text, placeholder=more, continuous_update=False, **style)
             if isinstance(more, str)
-            else widgets.Dropdown(description=text, options=more, index=0, **look)
+            else widgets.Dropdown(description=text, options=more, index=0, **style)
             for name, (text, more) in (VALIDATING | READING).items()
         }
         self.upload = widgets.FileUpload(description="Upload a file")
-        self.filename = widgets.Text("report.html", description="Save as", **look)
-        self.replace = widgets.Checkbox(
-            description="overwrite", indent=False, layout={"width": "8em"}
-        )
+        self.filename = widgets.Text("report.html", description="Save as", **style)
+        narrow = {"width": "8em"}
+        self.replace = widgets.Checkbox(description="overwrite", indent=False, layout=narrow)
         run = widgets.Button(description="Make report", button_style="primary")
         save = widgets.Button(description="Save")
         self.message, self.download, self.view = (widgets.HTML() for _ in range(3))
 
-        self.upload.observe(self.guarded(self.take_upload), "value")
+        self.upload.observe(self.with_messages(self.take_upload), "value")
         for name in READING:
-            self.fields[name].observe(self.guarded(self.read), "value")
+            self.fields[name].observe(self.with_messages(self.read), "value")
         for name in VALIDATING:
-            self.fields[name].observe(self.forget_report, "value")
-        self.fields["default"].observe(self.offer_outcomes, "value")
-        run.on_click(self.guarded(self.run))
-        save.on_click(self.guarded(self.save))
+            self.fields[name].observe(self.clear_report, "value")
+        self.fields["default"].observe(self.list_outcomes, "value")
+        run.on_click(self.with_messages(self.run))
+        save.on_click(self.with_messages(self.save))
 
         row = partial(widgets.Box, layout={"flex_flow": "row wrap"})
         reading = widgets.Accordion([row([self.fields[name] for name in READING])])
@@ -73,13 +72,12 @@ class _Workbench:
         reading.selected_index = None
         choices = row([self.fields[name] for name in VALIDATING])
         buttons = row([run, self.filename, self.replace, save])
-        self.box = widgets.VBox(
-            [self.upload, reading, choices, buttons, self.download, self.message, self.view]
-        )
+        results = [self.download, self.message, self.view]
+        self.box = widgets.VBox([self.upload, reading, choices, buttons, *results])
         if path is not None:
-            self.guarded(self.read)(None)
+            self.with_messages(self.read)(None)
 
-    def guarded(self, action: Callable[[], str]) -> Callable[[object], None]:
+    def with_messages(self, action: Callable[[], str]) -> Callable[[object], None]:
         """Show an action's result, warnings or error in the form; Jupyter would hide them."""
 
         def handle(_: object) -> None:
@@ -94,9 +92,8 @@ class _Workbench:
                     role, text = "alert", f"{type(error).__name__}: {error}"
             lines = [text, *(f"Warning: {warning.message}" for warning in caught)]
             shown = "<br>".join(map(escape, lines))
-            self.message.value = (
-                f'<div role="{role}" class="tex2jax_ignore mathjax_ignore">{shown}</div>'
-            )
+            no_formulas = "tex2jax_ignore mathjax_ignore"
+            self.message.value = f'<div role="{role}" class="{no_formulas}">{shown}</div>'
 
         return handle
 
@@ -110,19 +107,19 @@ class _Workbench:
                 chosen[name] = value
         return chosen
 
-    def offer(self, name: str, values: list[Any]) -> None:
+    def set_choices(self, name: str, values: list[Any]) -> None:
         """Fill a list of choices, and keep the present choice if it is still there."""
         field, before = self.fields[name], self.fields[name].value
         field.options = [*VALIDATING[name][1], *((label(value), value) for value in values)]
         field.index = values.index(before) + 1 if before in values else 0
 
-    def offer_outcomes(self, _: object = None) -> None:
+    def list_outcomes(self, _: object = None) -> None:
         name = self.fields["default"].value
         if self.data is not None and name in self.data:
-            self.offer("bad", self.data[name].dropna().unique()[:20].tolist())
+            self.set_choices("bad", self.data[name].dropna().unique()[:20].tolist())
 
-    def forget_report(self, _: object = None) -> None:
-        """A report must not outlive the choices that it was made with."""
+    def clear_report(self, _: object = None) -> None:
+        """Remove the report when a choice that it was made with changes."""
         self.report, self.download.value, self.view.value = None, "", ""
 
     def take_upload(self) -> str:
@@ -135,7 +132,7 @@ class _Workbench:
 
     def read(self) -> str:
         self.data = None
-        self.forget_report()
+        self.clear_report()
         with tempfile.TemporaryDirectory() as folder:
             path = self.path
             if self.upload_bytes is not None:
@@ -144,12 +141,12 @@ class _Workbench:
                 raise InputError("There is no file yet. Upload one.")
             self.data = read_loans(path, **self.options(READING))
         for name in ("default", "score", "challenger", "segment", "time", "weights"):
-            self.offer(name, list(self.data.columns))
-        self.offer_outcomes()
+            self.set_choices(name, list(self.data.columns))
+        self.list_outcomes()
         return f"Read {len(self.data):,} rows and {self.data.shape[1]:,} columns from {self.name}."
 
     def run(self) -> str:
-        self.forget_report()
+        self.clear_report()
         if self.data is None:
             self.read()
         options = self.options(VALIDATING)
@@ -172,12 +169,21 @@ def workbench(path: str | PathLike[str] | None = None) -> Any:
     """A form to upload a file, choose its columns, see the report, and save or download it.
 
     Make this the last line of a notebook cell. The fields are the options of
-    :func:`read_loans` and :func:`validate`. The built book shows a picture of the form.
+    :func:`read_loans` and :func:`validate`.
 
     Parameters
     ----------
     path
         A file to start with. Give large files this way: Jupyter limits uploads to about 10 MB.
+
+    Returns
+    -------
+    ipywidgets.VBox
+        The form. In the built book it is an ``IPython.display.HTML`` with a picture of the form.
+
+    References
+    ----------
+    Section 7.3.2, "Without typing".
 
     Examples
     --------

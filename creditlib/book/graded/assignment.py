@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-#: A student's tables, by the name of their CSV file without its ending.
+#: A student's tables, by the name of their CSV file without its extension.
 Tables = dict[str, pd.DataFrame]
 
 

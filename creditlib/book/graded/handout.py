@@ -1,20 +1,18 @@
 """Each student's folder, and the instructor's key."""
 
 import json
-from typing import Any
 
 import pandas as pd
 
 from ..._results import progress
 from ...io.writer import as_csv
+from ..course import Cell, new_cell
 from ..launch import BROWSER_CELL
-from .afield import AFIELD
+from . import assignment_1, assignment_2, assignment_3
 from .assignment import Assignment, Question, Tables
-from .methods import METHODS
-from .practice import PRACTICE
 from .students import generator
 
-ASSIGNMENTS = {1: METHODS, 2: PRACTICE, 3: AFIELD}
+ASSIGNMENTS = {1: assignment_1.ASSIGNMENT, 2: assignment_2.ASSIGNMENT, 3: assignment_3.ASSIGNMENT}
 RULES = """\
 These loans were drawn for you alone, so nobody else's answers will fit. Keep this notebook in one \
 folder with its CSV files. Give rates and indexes as fractions, such as 0.25, and do not round them.
@@ -28,16 +26,11 @@ table.to_csv("{file}", index=False)
 table.astype(str)"""
 
 
-def _cell(kind: str, source: str) -> dict[str, Any]:
-    more: dict[str, Any] = {"execution_count": None, "outputs": []} if kind == "code" else {}
-    return {"cell_type": kind, "metadata": {}, "source": source} | more
-
-
-def _asked(number: int, question: Question) -> list[dict[str, Any]]:
-    leeway = f"to within {question.tolerance:g}" if question.tolerance else "exactly"
-    title = f"**{number}. `{question.name}`** (chapter {question.chapter}; {leeway})."
+def _question_cells(number: int, question: Question) -> list[Cell]:
+    precision = f"to within {question.tolerance:g}" if question.tolerance else "exactly"
+    title = f"**{number}. `{question.name}`** (chapter {question.chapter}; {precision})."
     code = f'answers["{question.name}"] = None'
-    return [_cell("markdown", f"{title} {question.text}"), _cell("code", code)]
+    return [new_cell("markdown", f"{title} {question.text}"), new_cell("code", code)]
 
 
 def _notebook(number: int, task: Assignment, student: str, tables: Tables) -> bytes:
@@ -45,17 +38,16 @@ def _notebook(number: int, task: Assignment, student: str, tables: Tables) -> by
     imports = "import numpy as np\nimport pandas as pd\n\nimport creditlib as cl\n\ncl.use_style()"
     reading = [f'{name} = cl.read_loans("{name}.csv")' for name in tables]
     opening = f"# Assignment {number}. {task.title}\n\nFor `{student}`. {RULES}\n\n{task.story}"
+    closing = f"## Handing in\n\nRun every cell, and hand in `{file}` and this notebook."
     cells = [
-        _cell("markdown", opening),
-        _cell("code", BROWSER_CELL),
-        _cell("code", "\n".join([imports, *reading, "answers = {}"])),
-        *(cell for n, each in enumerate(task.questions, 1) for cell in _asked(n, each)),
-        _cell("markdown", f"## In your own words\n\n{task.essay}"),
-        _cell("markdown", "*Your answer.*"),
-        _cell(
-            "markdown", f"## Handing in\n\nRun every cell, and hand in `{file}` and this notebook."
-        ),
-        _cell("code", SAVING.format(number=number, student=student, file=file)),
+        new_cell("markdown", opening),
+        new_cell("code", BROWSER_CELL),
+        new_cell("code", "\n".join([imports, *reading, "answers = {}"])),
+        *(cell for n, each in enumerate(task.questions, 1) for cell in _question_cells(n, each)),
+        new_cell("markdown", f"## In your own words\n\n{task.essay}"),
+        new_cell("markdown", "*Your answer.*"),
+        new_cell("markdown", closing),
+        new_cell("code", SAVING.format(number=number, student=student, file=file)),
     ]
     kernel = {"display_name": "Python 3", "language": "python", "name": "python3"}
     notebook = {

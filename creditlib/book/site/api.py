@@ -58,9 +58,8 @@ class ApiIndex(SphinxDirective):
             ]
             link = _link(name, nodes.literal("", name), self.env.docname)
             term = nodes.term("", "", link, ids=[f"creditlib.{name}"])
-            index += nodes.definition_list_item(
-                "", term, nodes.definition("", nodes.paragraph("", "", *words))
-            )
+            definition = nodes.definition("", nodes.paragraph("", "", *words))
+            index += nodes.definition_list_item("", term, definition)
         return [index]
 
 
@@ -88,9 +87,8 @@ class ApiLinks(SphinxTransform):
 
     def _to_source(self, file: Path, text: nodes.Node, line: int | None = None) -> nodes.reference:
         address = self.app.builder.get_relative_uri(self.env.docname, _page(file))
-        return nodes.reference(
-            "", "", text, refuri=address + (f"#line-{line}" if line else ""), internal=True
-        )
+        fragment = f"#line-{line}" if line else ""
+        return nodes.reference("", "", text, refuri=address + fragment, internal=True)
 
     def apply(self, **_: Any) -> None:
         for code in list(self.document.findall(nodes.literal)):
@@ -107,9 +105,8 @@ class ApiLinks(SphinxTransform):
         for entry in self.document.findall(addnodes.desc_signature):
             if entry["ids"] and entry["ids"][0].startswith("creditlib."):
                 file, line = _definition(entry["ids"][0].removeprefix("creditlib."))
-                entry += self._to_source(
-                    file, nodes.inline("", "source", classes=["viewcode-link"]), line
-                )
+                label = nodes.inline("", "source", classes=["viewcode-link"])
+                entry += self._to_source(file, label, line)
 
 
 def source_pages(app: Any) -> Iterator[tuple[str, dict[str, Any], str]]:
@@ -124,8 +121,7 @@ def source_pages(app: Any) -> Iterator[tuple[str, dict[str, Any], str]]:
         yield page, {"title": name, "body": body}, "source.html"
         summary = escape(code.partition("\n")[0].strip('r"'))
         address = app.builder.get_relative_uri("source/index", page)
-        listed.append(
-            f'<dt><a href="{address}">{name.removeprefix("creditlib/")}</a></dt><dd>{summary}</dd>'
-        )
+        module = name.removeprefix("creditlib/")
+        listed.append(f'<dt><a href="{address}">{module}</a></dt><dd>{summary}</dd>')
     body = f"<h1>The library's modules</h1><dl>{''.join(listed)}</dl>"
     yield "source/index", {"title": "The library's modules", "body": body}, "source.html"

@@ -23,9 +23,8 @@ class Chapter:
 def _read(text: str) -> Chapter:
     opening = "".join(json.loads(text)["cells"][0]["source"])
     needs = opening.partition("**You need:**")[2]
-    return Chapter(
-        opening.partition("\n")[0].lstrip("# "), frozenset(re.findall(r"\(([\w-]+)\.ipynb", needs))
-    )
+    title = opening.partition("\n")[0].lstrip("# ")
+    return Chapter(title, frozenset(re.findall(r"\(([\w-]+)\.ipynb", needs)))
 
 
 def _before(name: str, chapters: Mapping[str, Chapter]) -> set[str]:
@@ -63,7 +62,7 @@ def chapter_map(pages: Mapping[str, str]) -> str:
             x = places[parents[0]][0] if alone else width / 2 + COLUMN * (i - (len(row) - 1) / 2)
             places[name] = x, ROW * depth + BOX[1] / 2 + 2
             for start, y in (places[parent] for parent in parents):
-                # Straight lines, since square ones from two chapters would run into each other.
+                # Straight lines, since square ones from two chapters would overlap.
                 top, bottom = y + BOX[1] / 2, places[name][1] - BOX[1] / 2
                 lines.append(f'<path d="M{start:g} {top:g}L{x:g} {bottom:g}"/>')
     boxes = [_box(name, chapters[name].title, *place) for name, place in places.items()]

@@ -1,9 +1,9 @@
 """Numbering sections, equations, captions and statements, in the chapters' own Markdown.
 
-The numbers stand in the notebooks, so that a student in Jupyter sees those that the lecturer
+The numbers are written in the notebooks, so that a student in Jupyter sees those that the lecturer
 quotes. An author gives a new item no label, or a word as in ``Figure 3.band``. Renumbering puts
-all in order and mends every reference. ``python -m creditlib.book.site.numbering chapters`` writes
-the result back.
+all in order and updates every reference. ``python -m creditlib.book.site.numbering chapters``
+writes the result back.
 """
 
 import json
@@ -15,20 +15,20 @@ from pathlib import Path
 
 from ..course import tagged
 
-#: What is numbered by a bold first word. Each kind counts for itself, within a chapter.
+#: What is numbered by a bold first word. Each kind is counted separately, within a chapter.
 NAMED = ("Figure", "Table", "Definition", "Lemma", "Proposition", "Theorem", "Exercise", "Question")
 LABEL = r"\d{1,2}(?:\.[A-Za-z0-9_]+){1,2}\b"
 CHAPTER = re.compile(r"(\d{1,2})-.*\.ipynb")
 SHORT = {"fig": "figure", "eq": "equation"}
 #: A space or a line break, in a quotation too. A no-break space marks another work's number.
-GAP = r"(?: +| *\n[> ]*)"
+SPACE = r"(?: +| *\n[> ]*)"
 NUMBER = rf"\(?{LABEL}(?!\.?\d|%)\)?"
-LINKING = rf"(?:,?{GAP}(?:and|or|to){GAP}|[-–])"
+LINKING = rf"(?:,?{SPACE}(?:and|or|to){SPACE}|[-–])"
 REFERENCE = re.compile(
     rf"\b(?P<kind>(?i:{'|'.join([*NAMED, 'Section', 'Equation', *SHORT])}))(?P<plural>s)?"
-    rf"(?:(?<=[gq])\.|(?<=[gq]s)\.)?{GAP}(?=\(?(?P<chapter>\d+\.)){NUMBER}"
+    rf"(?:(?<=[gq])\.|(?<=[gq]s)\.)?{SPACE}(?=\(?(?P<chapter>\d+\.)){NUMBER}"
     # After a singular, a further number counts only if it is of the same chapter.
-    rf"(?(plural)(?:(?:{LINKING}|,{GAP}){NUMBER})*|(?:{LINKING}(?=\(?(?P=chapter)){NUMBER})*)"
+    rf"(?(plural)(?:(?:{LINKING}|,{SPACE}){NUMBER})*|(?:{LINKING}(?=\(?(?P=chapter)){NUMBER})*)"
 )
 CODE = r"(?P<fence>`+|^~{3,})(?s:.*?)(?P=fence)|<!--(?s:.*?)-->"
 ITEM = re.compile(
@@ -62,7 +62,7 @@ class Chapter:
             self.counts[kind] += 1
             number = f"{self.number}.{self.counts[kind]}"
         if label and self.numbers.setdefault((kind, label), number) != number:
-            self.faults.append(f"Two items are labelled {kind} {label}. Take the new one's off.")
+            self.faults.append(f"Two items are labelled {kind} {label}. Remove the newer label.")
         return number
 
     def markdown(self, text: str, in_solution: bool) -> str:
@@ -87,7 +87,7 @@ class Chapter:
         if label and label != number and title[:1].islower():
             self.faults.append(
                 f"Is {label} the number of the heading {heading!r}, or its first word? "
-                "Take it off, or start the title with a capital."
+                "Remove it, or start the title with a capital."
             )
         return f"{number} {title}"
 
@@ -132,8 +132,8 @@ def _count(pages: Mapping[str, str]) -> tuple[dict[str, str], Numbers, list[str]
     return counted, numbers, faults
 
 
-def _mend_references(name: str, text: str, numbers: Numbers, faults: list[str]) -> str:
-    def mend(match: re.Match[str]) -> str:
+def _update_references(name: str, text: str, numbers: Numbers, faults: list[str]) -> str:
+    def update(match: re.Match[str]) -> str:
         if not match["kind"]:
             return match[0]
         kind = kind_of(match)
@@ -143,24 +143,24 @@ def _mend_references(name: str, text: str, numbers: Numbers, faults: list[str]) 
                     f"{name} refers to {kind} {label}, and there is none. If the number is not "
                     "this book's, write &nbsp; for the space before it."
                 )
-        mended = re.sub(LABEL, lambda label: numbers.get((kind, label[0]), label[0]), match[0])
-        if mended != match[0]:
-            print(f"{name}: {match[0]!r} becomes {mended!r}")
-        return mended
+        updated = re.sub(LABEL, lambda label: numbers.get((kind, label[0]), label[0]), match[0])
+        if updated != match[0]:
+            print(f"{name}: {match[0]!r} becomes {updated!r}")
+        return updated
 
     own_label = rf"^(?:> )?\*\*(?:{'|'.join(NAMED)}) {LABEL}(?=\.| \()"
     pattern = re.compile(f"{CODE}|{own_label}|{REFERENCE.pattern}", re.MULTILINE)
-    return _edited(name, text, lambda markdown, _: pattern.sub(mend, markdown))
+    return _edited(name, text, lambda markdown, _: pattern.sub(update, markdown))
 
 
 def renumber(pages: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
-    """The texts of these files with all in order, and the faults that only an author can mend.
+    """The texts of these files with all in order, and the faults that only an author can correct.
 
     Every reference that changes is printed.
     """
     counted, numbers, faults = _count(pages)
-    mended = {name: _mend_references(name, text, numbers, faults) for name, text in counted.items()}
-    return mended, faults
+    updated = {name: _update_references(name, counted[name], numbers, faults) for name in counted}
+    return updated, faults
 
 
 def main(folder: Path) -> None:

@@ -1,11 +1,10 @@
-"""From a chapter as its author keeps it to the page that Sphinx reads, with its outputs in."""
+"""From a chapter as its author keeps it to the page that Sphinx reads, with its outputs."""
 
 import json
 import re
-from itertools import groupby
 from typing import Any
 
-from ..course import Cell, tagged
+from ..course import Cell, grouped_by_solution, new_cell, tagged
 from ..execute import Outputs
 
 #: In a Markdown page, a block of Python that makes an explorer is run, and the explorer shown.
@@ -27,10 +26,6 @@ def _html(outputs: list[dict[str, Any]]) -> str:
     return "".join(output.get("data", {}).get("text/html", "") for output in outputs)
 
 
-def _markdown(text: str) -> Cell:
-    return {"cell_type": "markdown", "metadata": {}, "source": text}
-
-
 def _only_draws(cell: Cell) -> bool:
     source = "".join(cell["source"])
     draws = "cl-figure" in _html(cell["outputs"]) and re.search(r"cl\.(plots\.|explore\()", source)
@@ -45,11 +40,10 @@ def _notebook(text: str, outputs: Outputs) -> str:
         cell["outputs"] = its_outputs
         if _only_draws(cell):
             cell["metadata"].setdefault("tags", []).append("hide-input")
-    shown = [cell for cell in notebook["cells"] if not tagged(cell, "check")]
     cells = []
-    for solution, run in groupby(shown, lambda cell: tagged(cell, "solution")):
+    for solution, run in grouped_by_solution(notebook["cells"]):
         if solution:
-            cells += [_markdown(SOLUTION), *run, _markdown("</details>")]
+            cells += [new_cell("markdown", SOLUTION), *run, new_cell("markdown", "</details>")]
         else:
             cells += run
     notebook["cells"] = [cell | {"id": f"cell-{n}"} for n, cell in enumerate(cells)]

@@ -11,10 +11,10 @@ from typing import Any
 from playwright.sync_api import Error, sync_playwright
 from pypdf import PdfReader, PdfWriter
 
-from .binding import Binding
+from .print_edition import PrintEdition
 
 TYPESET = "async () => { await MathJax.startup.promise; await document.fonts.ready }"
-#: Chromium would shrink the whole book to fit one wide table, and cut off what still stuck out.
+#: Chromium would shrink the whole book to fit one wide table, and cut off what is still too wide.
 FIT = """() => document.querySelectorAll('table, div.math mjx-math').forEach(box => {
     const room = box.parentElement.clientWidth, width = box.getBoundingClientRect().width;
     if (width > room + 1) box.style.zoom = 0.97 * room / width;
@@ -24,7 +24,7 @@ NUMBER = """numbers => document.querySelectorAll('.cl-contents a').forEach(
 
 
 def launch(playwright: Any) -> Any:
-    """Chromium from $CHROMIUM, from the PATH or, failing both, Playwright's own."""
+    """Chromium from $CHROMIUM, from the PATH or else Playwright's own."""
     path = os.environ.get("CHROMIUM") or shutil.which("chromium")
     try:
         flags = ["--disable-background-networking"]
@@ -42,7 +42,7 @@ def _page_numbers(pdf: PdfReader) -> dict[str, int]:
     return {name.lstrip("/"): pages[to.page] for name, to in pdf.named_destinations.items()}
 
 
-def _print(book: Binding) -> PdfReader:
+def _print(book: PrintEdition) -> PdfReader:
     """Print once to learn the page numbers, and again with them in the contents."""
     with sync_playwright() as playwright, TemporaryDirectory() as folder:
         file = Path(folder) / "book.html"
@@ -59,7 +59,7 @@ def _print(book: Binding) -> PdfReader:
 
 def write_pdf(site: Path, target: Path) -> int:
     """Write the book with its bookmarks, and return its number of pages."""
-    book = Binding(site.resolve())
+    book = PrintEdition(site.resolve())
     printed = _print(book)
     numbers, writer = _page_numbers(printed), PdfWriter(clone_from=printed)
     parents: dict[int, Any] = {}

@@ -17,8 +17,8 @@ from .pages import SOLUTION
 
 logger = logging.getLogger(__name__)
 
-#: A quotation's first words, and the look that they give it.
-LOOKS = {
+#: A quotation's first words, and the style that they give it.
+STYLES = {
     "Definition": "definition",
     "Assumption": "definition",
     "Lemma": "result",
@@ -51,7 +51,7 @@ def _anchor(kind: str, number: str) -> str:
     return f"{kind.lower()}-{number.replace('.', '-')}"
 
 
-def _exhibit(node: Any) -> str | None:
+def _figure_or_table(node: Any) -> str | None:
     """Whether a node shows a "Figure" or a "Table"."""
     html = "".join(raw.astext() for raw in node.findall(nodes.raw))
     if "cl-figure" in html or any(node.findall(nodes.image)):
@@ -68,12 +68,12 @@ class BookStructure(SphinxTransform):
         for formula in self.document.findall(nodes.math_block):
             self._number_formula(formula)
         for quotation in list(self.document.findall(nodes.block_quote)):
-            self._dress(quotation)
+            self._style_quotation(quotation)
         for paragraph in list(self.document.findall(nodes.paragraph)):
             if item := NUMBERED.match(_bold_start(paragraph)):
-                self._mark(paragraph, *item.groups())
-        self._insist_on_captions()
-        self._insist_on_displays()
+                self._number_item(paragraph, *item.groups())
+        self._check_captions()
+        self._check_formulas()
         for text in list(self.document.findall(nodes.Text)):
             if not isinstance(text.parent, VERBATIM) and not self._is_label(text.parent):
                 self._link_numbers(text)
@@ -81,7 +81,7 @@ class BookStructure(SphinxTransform):
     def _is_label(self, node: nodes.Element) -> bool:
         return "cl-label" in node["classes"]
 
-    def _name(self, node: nodes.Element, kind: str, number: str) -> None:
+    def _add_anchor(self, node: nodes.Element, kind: str, number: str) -> None:
         """Let any page link to this node."""
         anchor = _anchor(kind, number)
         node["ids"].append(anchor)
@@ -93,23 +93,23 @@ class BookStructure(SphinxTransform):
         if title.children and (number := re.match(r"(\d+(?:\.\d+)+) (.*)", title[0].astext())):
             digits = nodes.inline("", f"{number[1]} ", classes=["section-number", "cl-label"])
             title[:1] = [digits, nodes.Text(number[2])]
-            self._name(section, "section", number[1])
+            self._add_anchor(section, "section", number[1])
 
     def _number_formula(self, formula: nodes.math_block) -> None:
         tex = formula.astext()
         formula[:] = [nodes.Text(TAG.sub("", tex).replace(r"\notag", ""))]
         if tag := TAG.search(tex):
             formula["number"] = tag[1]
-            self._name(formula, "equation", tag[1])
+            self._add_anchor(formula, "equation", tag[1])
 
-    def _dress(self, quotation: nodes.block_quote) -> None:
+    def _style_quotation(self, quotation: nodes.block_quote) -> None:
         start = _bold_start(quotation[0]) if quotation.children else ""
-        if look := next((look for word, look in LOOKS.items() if start.startswith(word)), None):
+        if style := next((style for word, style in STYLES.items() if start.startswith(word)), None):
             box = nodes.container("", *quotation.children, is_div=True)
-            box["classes"] += ["cl-statement", f"cl-{look}"]
+            box["classes"] += ["cl-statement", f"cl-{style}"]
             quotation.replace_self(box)
 
-    def _mark(self, paragraph: nodes.paragraph, kind: str, number: str | None) -> None:
+    def _number_item(self, paragraph: nodes.paragraph, kind: str, number: str | None) -> None:
         next(iter(paragraph.findall(nodes.strong)))["classes"].append("cl-label")
         item: nodes.Element | None = paragraph
         if kind in ("Figure", "Table"):
@@ -119,7 +119,7 @@ class BookStructure(SphinxTransform):
         else:
             paragraph["classes"].append(f"cl-{kind.lower()}")
         if item is not None and number:
-            self._name(item, kind, number)
+            self._add_anchor(item, kind, number)
         elif isinstance(item, nodes.figure):
             self.document.set_id(item)  # Sphinx wants one for every caption
 
@@ -129,27 +129,26 @@ class BookStructure(SphinxTransform):
         above: Any = paragraph.parent[place - 1]
         is_cell = isinstance(above, nodes.container) and above.get("nb_element") == "cell_code"
         candidates = above[-1].children if is_cell else [above]
-        bare = [n for n in candidates if not isinstance(n, nodes.figure) and _exhibit(n) == kind]
-        if not place or not bare:
-            logger.warning(
-                f"No {kind.lower()} is above the caption {paragraph.astext()!r}.",
-                location=paragraph,
-            )
+        matching = [node for node in candidates if _figure_or_table(node) == kind]
+        uncaptioned = [node for node in matching if not isinstance(node, nodes.figure)]
+        if not place or not uncaptioned:
+            message = f"No {kind.lower()} is above the caption {paragraph.astext()!r}."
+            logger.warning(message, location=paragraph)
             return None
         figure = nodes.figure(classes=[f"cl-captioned-{kind.lower()}"])
-        bare[0].parent.replace(bare[0], figure)
-        figure += [bare[0], nodes.caption("", "", *paragraph.children)]
+        uncaptioned[0].parent.replace(uncaptioned[0], figure)
+        figure += [uncaptioned[0], nodes.caption("", "", *paragraph.children)]
         paragraph.parent.remove(paragraph)
         return figure
 
-    def _insist_on_captions(self) -> None:
+    def _check_captions(self) -> None:
         """Every figure needs one. So does a chapter's table, unless it is in a solution."""
         in_chapter, in_solution = CHAPTER.fullmatch(Path(self.document["source"]).name), False
         exhibits = nodes.raw | nodes.image | nodes.table
         for node in self.document.findall(lambda node: isinstance(node, exhibits)):
             if node.astext().startswith((SOLUTION, "</details>")):
                 in_solution = node.astext().startswith(SOLUTION)
-            around, kind = node, _exhibit(node)
+            around, kind = node, _figure_or_table(node)
             while around is not None and not isinstance(around, nodes.figure):
                 around = around.parent
             needed = kind == "Figure" or (kind == "Table" and in_chapter and not in_solution)
@@ -157,7 +156,7 @@ class BookStructure(SphinxTransform):
                 cure = f"Start the next paragraph with **{kind}.** and say what to see."
                 logger.warning(f"A {str(kind).lower()} has no caption. {cure}", location=node)
 
-    def _insist_on_displays(self) -> None:
+    def _check_formulas(self) -> None:
         """Jupyter displays some formulas that the site would print as raw TeX."""
         for paragraph in self.document.findall(nodes.paragraph):
             # What is left when the formulas and the code are taken out.

@@ -72,11 +72,11 @@ def _history(rng: np.random.Generator, size: int) -> pd.DataFrame:
     hazard = expit(rng.uniform(-6.2, -5.4) + 0.2 * np.log(age) + risk[:, None])
     defaults = rng.random(hazard.shape) < hazard
     ends = defaults | (rng.random(hazard.shape) < rng.uniform(0.01, 0.03)) | (age == 36)
-    last, watched = ends.argmax(axis=1) + 1, rng.integers(12, 48, size)
+    last, observed = ends.argmax(axis=1) + 1, rng.integers(12, 48, size)
     ending = np.where(defaults[np.arange(size), last - 1], "default", "repaid")
     columns = {
-        "months": np.minimum(last, watched),
-        "status": np.where(last <= watched, ending, "open"),
+        "months": np.minimum(last, observed),
+        "status": np.where(last <= observed, ending, "open"),
         "usage": usage,
         "tenure": tenure,
         "held_out": (np.arange(size) % 3 == 0).astype(int),
@@ -114,4 +114,4 @@ def solve(tables: Tables) -> dict[str, float]:
     }
 
 
-AFIELD = Assignment("From a loan's life to capital", STORY, QUESTIONS, ESSAY, simulate, solve)
+ASSIGNMENT = Assignment("From a loan's life to capital", STORY, QUESTIONS, ESSAY, simulate, solve)

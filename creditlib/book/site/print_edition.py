@@ -1,4 +1,4 @@
-"""The built pages bound into one HTML document, with a cover and contents, ready to be printed."""
+"""The built pages joined into one HTML document, with a cover and contents, ready to be printed."""
 
 import re
 from collections.abc import Iterator
@@ -50,11 +50,10 @@ def _front_page(site: Path) -> str:
 
 
 def _in_order(site: Path, front: str) -> Iterator[tuple[str | None, int, str]]:
-    """Each page with the part that it opens, if any, and its depth, as the site's menu has them."""
+    """Each page of the site's menu, with the part that it opens, if any, and its depth."""
     yield None, 1, front
-    for entries in _parse(site / front).select(
-        ".bd-docs-nav ul:not(.bd-sidenav__home-link, ul ul)"
-    ):
+    menu = _parse(site / front).select(".bd-docs-nav ul:not(.bd-sidenav__home-link, ul ul)")
+    for entries in menu:
         caption = entries.find_previous_sibling()
         part = caption.get_text(strip=True) if caption and caption.name == "p" else None
         for link in entries.select("li > a.internal"):
@@ -63,7 +62,7 @@ def _in_order(site: Path, front: str) -> Iterator[tuple[str | None, int, str]]:
 
 
 def _words(heading: Any) -> str:
-    """A heading as plain text, for bookmarks and the like, where no formula can be set."""
+    """A heading as plain text, for bookmarks and page headers, where no formula can be set."""
     return re.sub(r"\\[()]?", "", heading.get_text())
 
 
@@ -96,7 +95,7 @@ def _article(site: Path, page: str, pages: list[str]) -> Any:
     return article
 
 
-class Binding:
+class PrintEdition:
     """The articles of a built site, and the entries of their contents."""
 
     def __init__(self, site: Path) -> None:

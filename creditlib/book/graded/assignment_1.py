@@ -66,9 +66,9 @@ In at most 200 words, say what your figures do and do not support."""
 
 
 def simulate(rng: np.random.Generator, size: int = 4000) -> Tables:
-    wealth, debt, unseen = rng.normal(size=(3, size))
+    wealth, debt, unobserved = rng.normal(size=(3, size))
     age = rng.integers(19, 71, size)
-    risk = -rng.uniform(0.3, 0.7) * wealth + rng.uniform(0.3, 0.8) * debt + 0.7 * unseen
+    risk = -rng.uniform(0.3, 0.7) * wealth + rng.uniform(0.3, 0.8) * debt + 0.7 * unobserved
     risk += rng.uniform(0.1, 0.4) * ((age - 45) / 15) ** 2
     is_bad = rng.random(size) < expit(rng.uniform(-2.9, -2.1) + risk)
     bureau = np.round(650 - 35 * (risk + rng.uniform(0.4, 1.3) * rng.normal(size=size)))
@@ -89,23 +89,23 @@ def simulate(rng: np.random.Generator, size: int = 4000) -> Tables:
 def solve(tables: Tables) -> dict[str, float]:
     applicants = tables["applicants"]
     loans = applicants[applicants.accepted == 1]
-    power = discrimination(loans.default, loans.bureau, higher="safer")
-    model, curved = logit(MODEL, loans), logit(f"{MODEL} + I(age**2)", loans)
+    quality = discrimination(loans.default, loans.bureau, higher="safer")
+    model, quadratic = logit(MODEL, loans), logit(f"{MODEL} + I(age**2)", loans)
     bounds = censoring_bounds(
         loans.default, loans.bureau, applicants=len(applicants), higher="safer"
     )
     everyone = reject_sensitivity(MODEL, applicants, accepted="accepted", odds_ratios=[3])
     scores = 1000 * (1 - model.predict(loans[loans.region == "north"]))
     return {
-        "gini": power.gini,
-        "ks": power.ks,
+        "gini": quality.gini,
+        "ks": quality.ks,
         "lift": loans.default[loans.bureau <= 600].mean() / loans.default.mean(),
         "coefficient": model.params["debt_ratio"],
-        "curvature": likelihood_ratio_test(model, curved).statistic,
+        "curvature": likelihood_ratio_test(model, quadratic).statistic,
         "lower_bound": bounds.gini.lower,
         "bad_rate": everyone.table.bad_rate.item(),
         "certainty": certainty_equivalent(scores, 0.01),
     }
 
 
-METHODS = Assignment("How good is the bureau's score?", STORY, QUESTIONS, ESSAY, simulate, solve)
+ASSIGNMENT = Assignment("How good is the bureau's score?", STORY, QUESTIONS, ESSAY, simulate, solve)

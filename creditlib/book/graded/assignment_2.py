@@ -71,7 +71,7 @@ def simulate(rng: np.random.Generator, size: int = 6000) -> Tables:
 
     fields = np.round(100 * np.exp(traits / 2))
     fields[:, -1] *= (status != "paid") & (status != "current") & (rng.random(size) < 0.7)
-    fields[:, -3:-1] *= rng.random((size, 2)) < 0.1  # mostly zero too, and innocent
+    fields[:, -3:-1] *= rng.random((size, 2)) < 0.1  # mostly zero too, but without leakage
     loans = pd.DataFrame({"status": status, "grade": grade, "old_pd": old_pd})
     loans["amount"], loans["home"] = 100 * rng.integers(5, 200, size), np.array(HOMES)[home]
     loans[FIELDS] = rng.permutation(fields, axis=1).astype(int)
@@ -99,4 +99,4 @@ def solve(tables: Tables) -> dict[str, float]:
     }
 
 
-PRACTICE = Assignment("Should the old card stay?", STORY, QUESTIONS, ESSAY, simulate, solve)
+ASSIGNMENT = Assignment("Should the old card stay?", STORY, QUESTIONS, ESSAY, simulate, solve)
