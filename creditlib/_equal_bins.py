@@ -9,9 +9,9 @@ def equal_cuts(below: Array, bins: int) -> Array:
     """Where to cut a row of distinct values into at most ``bins`` bins, none of them empty.
 
     Cut k lies before value k, and has ``below[k]`` loans below it. Each ideal cut moves to the
-    nearest possible one, so a heap of ties gets a bin of its own at either end alike. The first
-    and the last cut, which enclose all values, are included. With at most ``bins`` values, each
-    has its own bin.
+    nearest possible one, so a value with many ties gets its own bin, at the low end as at the high
+    end. The first and the last cut, which enclose all values, are included. With at most ``bins``
+    values, each has its own bin.
 
     >>> equal_cuts(np.array([0, 2, 4, 6, 8, 100]), 4).tolist()
     [0, 4, 5]
@@ -23,8 +23,8 @@ def equal_cuts(below: Array, bins: int) -> Array:
     return np.unique(ideal.round().astype(int))
 
 
-def _without_slivers(cuts: Array, below: Array, smallest: float) -> Array:
-    """Join each inner bin that is too small to the smaller of its neighbours."""
+def _merge_small_bins(cuts: Array, below: Array, smallest: float) -> Array:
+    """Merge each inner bin that is too small with the smaller of its neighbours."""
     while len(sizes := np.diff(below[cuts])) > 2 and sizes[1:-1].min() < smallest:
         at = 1 + sizes[1:-1].argmin()
         cuts = np.delete(cuts, at if sizes[at - 1] < sizes[at + 1] else at + 1)
@@ -36,8 +36,8 @@ def equal_bins(
 ) -> tuple[Array, Array]:
     """The lowest and the highest value in each bin. Missing values are in none.
 
-    A few loans can be left between two heaps of ties. Where each bin must give a bad rate,
-    ``slivers=False`` joins such a bin, of under a quarter of the ideal size, to a neighbour.
+    A few loans can be left between two values with many ties. Where each bin must give a bad rate,
+    ``slivers=False`` merges such a bin, of under a quarter of the ideal size, with a neighbour.
 
     >>> equal_bins(np.array([1, 2, 3, 4, 4, 4, 7, 8, 9]), 3)
     (array([1, 4, 7]), array([3, 4, 9]))
@@ -51,5 +51,5 @@ def equal_bins(
     below = np.append(0, np.cumsum(loans))
     cuts = equal_cuts(below, bins)
     if not slivers and len(distinct) > bins:
-        cuts = _without_slivers(cuts, below, below[-1] / bins / 4)
+        cuts = _merge_small_bins(cuts, below, below[-1] / bins / 4)
     return distinct[cuts[:-1]], distinct[cuts[1:] - 1]

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import ROUND_FLOOR, Context
-from itertools import pairwise
+from itertools import filterfalse, pairwise
 from typing import Any
 
 import numpy as np
@@ -25,7 +25,7 @@ from ..._inputs.categories import (
 from ..._inputs.checks import Array, Column
 from .labels import MISSING, category_names, group_label
 
-#: An exponent needs its sign, as programs write it: 13E001 is a code.
+#: An exponent must have a sign, as programs write it. So 13E001 is a code, and not a number.
 _DECIMAL = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]\d+)?", re.ASCII)
 
 
@@ -34,6 +34,10 @@ class Intervals:
     """Bins for numbers. The first and the last are open-ended."""
 
     edges: tuple[float, ...]
+
+    @property
+    def size(self) -> int:
+        return len(self.edges) + 1
 
     def labels(self) -> list[str]:
         shown = [repr(edge).removesuffix(".0") for edge in self.edges]
@@ -47,7 +51,8 @@ class Intervals:
         return self.locate_exactly(check.numbers(values, name, missing_ok=True))
 
     def locate_exactly(self, x: Array) -> Array:
-        return np.where(np.isnan(x), len(self.edges) + 1, np.searchsorted(self.edges, x, "right"))
+        """The same for floats that have been checked, and are compared as they are stored."""
+        return np.where(np.isnan(x), self.size, np.searchsorted(self.edges, x, "right"))
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,10 @@ class Groups:
     ordered: bool = False
     #: The group that also takes the missing values, if the user put them in one.
     missing_in: int | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.groups)
 
     @property
     def categories(self) -> list[Any]:
@@ -87,8 +96,13 @@ class Groups:
         bin_of = {level: at for at, levels in enumerate(self.groups) for level in levels}
         found = positions(check.series(values, name), list(bin_of), name)
         bins = np.array(list(bin_of.values()))[found.clip(min=0)]
-        missing = len(self.groups) if self.missing_in is None else self.missing_in
+        missing = self.size if self.missing_in is None else self.missing_in
         return np.select([found == ABSENT, found == UNSEEN], [missing, UNSEEN], bins)
+
+
+def is_missing(category: Any) -> bool:
+    """Whether this is a missing value. A list or a tuple never is, whatever it holds."""
+    return pd.isna(category) is True
 
 
 def holds_categories(column: pd.Series) -> bool:
@@ -97,7 +111,7 @@ def holds_categories(column: pd.Series) -> bool:
 
 
 def as_categories(column: pd.Series) -> pd.Series:
-    """A column of codes as one of categories. A gap does not turn the code 2 into 2.0."""
+    """A column of codes as one of categories. The code 2 stays 2, even beside missing values."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         return column
     codes, levels = distinct_values(column)
@@ -114,11 +128,11 @@ def as_numbers(column: pd.Series, name: str) -> pd.Series:
     texts = [value for value in values if isinstance(value, str)]
     if not texts:
         return column
-    if words := [text for text in texts if not _DECIMAL.fullmatch(text.strip())]:
-        row = column.index[np.argmax(codes == values.index(words[0]))]
+    if entries := [text for text in texts if not _DECIMAL.fullmatch(text.strip())]:
+        row = column.index[np.argmax(codes == values.index(entries[0]))]
         raise InputError(
-            f"{name} must hold numbers, but holds {listing(words, 3)} (first at row {row}). Write "
-            "each as a plain number, such as 1234.5, or make it a missing value."
+            f"{name} must hold numbers, but holds {listing(entries, 3)} (first at row {row}). "
+            "Write each as a plain number, such as 1234.5, or make it a missing value."
         )
     numbers = [float(value) if isinstance(value, str) else value for value in values]
     return pd.Series([*numbers, np.nan]).iloc[codes].set_axis(column.index)
@@ -139,33 +153,19 @@ def single_levels(levels: Iterable[Any]) -> Groups:
     return Groups(tuple((level,) for level in levels))
 
 
-def _without_missing(
-    groups: Iterable[tuple[Any, ...]], name: str
-) -> tuple[tuple[tuple[Any, ...], ...], int | None]:
-    """The groups' categories, and the group that the missing values join, if there is one."""
-    kept: list[tuple[Any, ...]] = []
-    joined, mentions = None, 0
-    for group in groups:
-        if not group:
-            raise InputError(f"One of the groups for {name} is empty. Leave it out.")
-        levels = tuple(level for level in group if pd.isna(level) is not True)
-        has_missing = len(levels) < len(group)
-        mentions += has_missing
-        if has_missing and levels:
-            joined = len(kept)
-        if levels:  # Alone, the missing values get the bin that they always get.
-            kept.append(levels)
-    if mentions > 1:
-        raise InputError(f"The groups for {name} repeat the missing value. Put it in one group.")
-    return tuple(kept), joined
-
-
 def given_groups(groups: Iterable[Any], levels: list[Any], name: str) -> Groups:
-    """Check the user's own groups; a lone category is a group of one."""
+    """Check the user's own groups. A category that is not in a list is a group of one."""
     if not pd.api.types.is_list_like(groups):
         raise InputError(f"groups for {name} is {groups!r}. Give lists, as in [['a', 'b'], ['c']].")
-    given = (tuple(g) if pd.api.types.is_list_like(g) else (g,) for g in groups)
-    lists, missing_in = _without_missing(given, name)
+    given = [tuple(g) if pd.api.types.is_list_like(g) else (g,) for g in groups]
+    if not all(given):
+        raise InputError(f"One of the groups for {name} is empty. Leave it out.")
+    if sum(any(map(is_missing, group)) for group in given) > 1:
+        raise InputError(f"The groups for {name} repeat the missing value. Put it in one group.")
+    # Missing values that are alone in a group get their own bin, as they do without a group.
+    given = [group for group in given if not all(map(is_missing, group))]
+    missing_in = next((at for at, group in enumerate(given) if any(map(is_missing, group))), None)
+    lists = tuple(tuple(filterfalse(is_missing, group)) for group in given)
     named = pd.Index([level for levels in lists for level in levels], dtype=object)
     if named.has_duplicates:
         twice = listing(named[named.duplicated()])
@@ -183,9 +183,8 @@ def given_intervals(edges: Column, name: str = "edges") -> Intervals:
         raise InputError(f"{name} includes infinity. Leave it out: the outer bins are open-ended.")
     array = check.numbers(array, name)
     if (np.diff(array) <= 0).any():
-        raise InputError(
-            f"{name} must rise, but is {listing(array, 12)}. Sort it, with no repeats."
-        )
+        shown = listing(array, 12)
+        raise InputError(f"{name} must rise, but is {shown}. Sort the values and remove repeats.")
     return Intervals(tuple(array.tolist()))
 
 

@@ -1,4 +1,4 @@
-"""Binning one feature against the defaults."""
+"""From a column and the defaults to a :class:`Binning`."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -7,32 +7,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..._counts import DIRECTIONS
-from ..._errors import InputError, listing, warn
+from ..._errors import InputError, listing
 from ..._inputs import checks as check
 from ..._inputs.categories import UNSEEN, match
 from ..._inputs.checks import Array, Column
 from ..._inputs.outcomes import read_defaults
 from ..._inputs.ranges import Range
 from ..._inputs.weights import one_loan
-from ..screening.leakage import TO_KEEP, is_likely, of_marked_rows
-from .advice import Recipe, tested_advice
-from .bins import (
-    MISSING,
-    Groups,
-    Intervals,
-    as_categories,
-    given_groups,
-    given_intervals,
-    holds_categories,
-)
-from .counts import Tally, tally
-from .diagnostics import hidden_turn, hides_a_signal, inflation
-from .labels import code_label
-from .search import SHAPES, TURNS, Search
-from .woe import Binning, evidence_table, lookup_of, remarks_on, too_few
+from .bins import Groups, Intervals, as_categories, given_groups, given_intervals, holds_categories
+from .counts import ValueCounts, tally
+from .diagnostics import diagnose
+from .labels import MISSING, code_label
+from .search import Search
+from .shapes import MONOTONE, SHAPES
+from .woe import Binning, neutral_bins, remarks_on, woe_table
 
-NO_CURE = "No other limits on its bins predict held-out loans clearly better."
+NO_ADVICE = "No other limits on its bins predict held-out loans clearly better."
 
 
 @dataclass(frozen=True)
@@ -57,14 +47,12 @@ class Rules:
         check.choice(self.unseen, "unseen", ("error", "neutral"))
         check.choice(self.shape, "shape", SHAPES)
         if self.higher is not None:
-            check.choice(self.higher, "higher", DIRECTIONS)
+            check.choice(self.higher, "higher", MONOTONE)
         given = sum(option is not None for option in (self.higher, self.edges, self.groups))
         if given > 1:
-            raise InputError(f"Give only one of higher, edges and groups for {name}.")
+            raise InputError(f"{name} can take only one of higher, edges and groups. Choose one.")
         if given and self.shape != "monotone":
-            raise InputError(
-                f"higher, edges or groups settle the shape of {name}. Leave shape out."
-            )
+            raise InputError(f"higher, edges or groups sets the shape of {name}. Leave shape out.")
         if self.categorical not in (True, False):
             raise InputError(f"categorical is {self.categorical!r}. Give True or False.")
 
@@ -76,7 +64,8 @@ def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Ar
         return weight
     if np.ptp(weight) == 0:
         return np.ones(len(weight))
-    # In a short table by value and outcome, a value with one class needs a true half-count.
+    # In a short table by value and outcome, a value with one class gets half a loan added, and
+    # that needs the true counts.
     classes = pd.Series(is_bad).groupby(pd.factorize(column)[0]).nunique()
     if len(weight) < 100 and unit < 0.5 and set(classes) == {1, 2}:
         raise InputError(
@@ -86,48 +75,41 @@ def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Ar
     return weight / unit
 
 
-def _evidence(search: Search, bins: Intervals | Groups, unit: float) -> tuple[pd.DataFrame, Array]:
+def _table(search: Search, bins: Intervals | Groups, unit: float) -> tuple[pd.DataFrame, Array]:
     """The table by bin, and which of its bins are neutral."""
-    counts = search.tally
+    counts = search.counts
     ordinary = bins.labels(counts.special) if isinstance(bins, Groups) else bins.labels()
-    good, bad = counts.count(bins)
-    good, bad = np.append(good, counts.good_apart), np.append(bad, counts.bad_apart)
+    good, bad = counts.by_bin(bins)
+    good = np.append(good, counts.good_separate)
+    bad = np.append(bad, counts.bad_separate)
     if isinstance(bins, Groups) and bins.missing_in is not None:
         for of_class in (good, bad):
             of_class[bins.missing_in] += of_class[-1]
             of_class[-1] = 0
-    if (empty := (good + bad == 0)[: len(ordinary)]).any():
+    used = good + bad > 0
+    if (empty := ~used[: bins.size]).any():
         raise InputError(
             f"No loan falls in {listing(np.array(ordinary)[empty])} of {counts.name}, so there is "
-            "no weight of evidence for it. Join it to another bin."
+            "no weight of evidence for it. Merge it with another bin."
         )
     labels = [*ordinary, *map(code_label, counts.special), MISSING]
-    used = good + bad > 0
-    # Lowering min_share asks for smaller bins, but nobody asks for the bin of missing values.
-    limits = np.full(len(labels), float(search.min_share))
-    limits[len(ordinary) :] = max(search.min_share, 0.05)
-    small = good + bad < np.round(limits * (good + bad).sum(), 9)
-    neutral, loans = (small & too_few(good, bad))[used], (good + bad)[used]
-    if loans[neutral].sum() > limits[-1] * loans.sum():  # together they may well be evidence
-        neutral &= loans < 5
-    return evidence_table(good[used], bad[used], labels[: used.sum()], neutral, unit), neutral
+    neutral = neutral_bins(good[used], bad[used], bins.size, search.min_share)
+    return woe_table(good[used], bad[used], labels[: used.sum()], neutral, unit), neutral
 
 
-def _own_bins(counts: Tally, rules: Rules) -> Intervals | Groups | None:
+def _own_bins(counts: ValueCounts, rules: Rules) -> Intervals | Groups | None:
     """The user's own bins, if any were given."""
     if rules.groups is not None:
         return given_groups(rules.groups, counts.values, counts.name)
     if rules.edges is None:
         return None
     if not counts.numeric:
-        raise InputError(
-            f"{counts.name} holds categories, which have no edges. Use groups= instead."
-        )
+        raise InputError(f"{counts.name} holds categories, which have no edges. Use groups=.")
     return given_intervals(rules.edges, f"edges for {counts.name}")
 
 
-def _as_read(column: pd.Series, rules: Rules) -> pd.Series:
-    """The column as the options say that it is to be read: as categories or as numbers."""
+def _with_declared_type(column: pd.Series, rules: Rules) -> pd.Series:
+    """The column as categories or as numbers, if the options say which it holds."""
     if rules.categorical or (rules.groups is not None and not holds_categories(column)):
         return as_categories(column)
     if rules.edges is not None and not holds_categories(column.astype(object)):
@@ -135,75 +117,46 @@ def _as_read(column: pd.Series, rules: Rules) -> pd.Series:
     return column
 
 
-def _second_look(
-    found: Binning, recipe: Recipe, column: pd.Series, is_bad: Array, weight: Array
-) -> Binning:
-    """Warn if the bins hide most of the signal, and record any hidden turn and what to try."""
-    search, inflated = recipe.search, inflation(is_bad, weight)
-    turn, loses_most, advice = None, False, ""
-    if not search.may_turn and recipe.higher is None:
-        turn, loses_most = hidden_turn(search, inflated)
-    # Whoever asks for one bin, or for one direction, knows that this may hide something.
-    is_free = search.max_bins > 1 and recipe.higher is None
-    hidden = is_free and hides_a_signal(search.tally, lookup_of(found).bins, inflated)
-    if hidden or remarks_on(found).is_flat:
-        filled = column.notna().to_numpy()  # the missing values have a bin already
-        sign = of_marked_rows(column[filled], is_bad[filled], weight[filled])
-        # Finer bins would give points to a leak.
-        advice = TO_KEEP if is_likely(sign) else tested_advice(recipe, inflated)
-        if sign:
-            advice = (
-                f"A leak is {sign.strength}: {sign.evidence}. Use it only if it was known on the "
-                f"day of the decision. {advice}"
-            )
-    if turn:
-        advice = f'Its risk has a {turn}, which monotone bins hide. Pass shape="auto". {advice}'
-    advice = advice.strip()
-    if advice and (hidden or loses_most):
-        warn(f"The values of {found.name} differ in risk far more than its bins show. {advice}")
-    return replace(found, _advice=advice, _hidden_turn=turn)
-
-
 def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules: Rules) -> Binning:
     """:func:`binning`, for loans that have been checked and whose weights are all above 0."""
     rules.check(name)
-    unit, weight = one_loan(weight), _as_counts(weight, column, is_bad, name)
-    counts = tally(_as_read(column, rules), name, is_bad, weight, rules.special)
-    if not counts.has_order and (rules.higher or rules.shape in TURNS):
+    unit = one_loan(weight)
+    weight = _as_counts(weight, column, is_bad, name)
+    counts = tally(_with_declared_type(column, rules), name, is_bad, weight, rules.special)
+    if not counts.has_order and (rules.higher or SHAPES[rules.shape].trends != MONOTONE):
         option, value = ("higher", rules.higher) if rules.higher else ("shape", rules.shape)
         raise InputError(
             f"{option}={value!r} needs an order, but {name} holds unordered categories. "
             f"Make it an ordered pandas Categorical, or leave {option} out."
         )
     limits = int(rules.max_bins), float(rules.min_share), float(rules.rare_share)
-    search = Search(counts, *limits, may_turn=rules.shape != "monotone")
+    search = Search(counts, *limits, rules.shape, rules.higher)
 
-    own_bins, trend = _own_bins(counts, rules), None
-    if (bins := own_bins) is None:
-        found = search.find(rules.shape, rules.higher)
-        bins, trend = search.bins(found), found.trend if counts.has_order else None
-    table, neutral = _evidence(search, bins, unit)
-    met = match(rules.special, counts.special, name)
+    own_bins = _own_bins(counts, rules)
+    bins = own_bins or search.bins()
+    trend = search.best.trend if own_bins is None and counts.has_order else None
+    table, neutral = _table(search, bins, unit)
+    found = match(rules.special, counts.special, name)
     result = Binning(
         name,
         table,
         float(table["iv"].to_numpy().sum()),
-        trend if trend in DIRECTIONS else None,
+        trend if trend in MONOTONE else None,
         bins,
         rules.unseen,
         search.min_share,
         _range=Range.of(counts.values, counts.good + counts.bad) if counts.numeric else None,
         _neutral=tuple(table.index[neutral]) if neutral.any() else (),
-        shape="monotone" if trend in DIRECTIONS else trend,
+        shape="monotone" if trend in MONOTONE else trend,
         special=counts.special,
-        _unmet=tuple(code for code, at in zip(rules.special, met, strict=True) if at == UNSEEN),
+        _unmet=tuple(code for code, at in zip(rules.special, found, strict=True) if at == UNSEEN),
     )
     if own_bins is None:
-        recipe = Recipe(search, rules.shape, rules.higher)
-        result = _second_look(result, recipe, column, is_bad, weight)
-        advice = remarks_on(result).advice or NO_CURE
+        advice, hidden_turn = diagnose(search, remarks_on(result).is_flat, column, is_bad, weight)
+        result = replace(result, _hidden_turn=hidden_turn)
     else:
         advice = "Those are the bins that you gave."
+    advice = advice or NO_ADVICE
     if neutral.any():
         advice = f"Too few loans are in {listing(table.index[neutral])} to count. {advice}"
     return replace(result, _advice=advice)
@@ -232,12 +185,17 @@ def binning(
 
         WoE = ln(g / b)        information value = sum over bins of (g - b) WoE
 
-    So a positive WoE marks a bin that is safer than average. Numbers and ordered categories get
-    bins whose WoE is monotone, unless ``shape`` allows a turn; other categories are grouped by
-    their bad rates. Missing values and special codes get bins of their own, outside
-    ``max_bins`` and ``min_share``. A bin that falls short of ``min_share`` gets the neutral WoE
-    of 0 if it has under 5 loans. The same goes for one with under 30 loans and a bad rate within
-    chance of the overall rate, unless such bins together hold a large share of the loans.
+    So a positive WoE marks a bin that is safer than average.
+
+    Numbers are first cut into many quantile bins (fine classing). Neighbours are then merged
+    (coarse classing): first by the pool-adjacent-violators algorithm, so that the WoE has the
+    required ``shape``, and then until ``min_share`` and ``max_bins`` hold. Ordered categories are
+    merged in their order, and other categories in the order of their bad rates.
+
+    Missing values and special codes get bins of their own, to which ``max_bins`` and ``min_share``
+    do not apply. A bin that is smaller than ``min_share`` gets the neutral WoE of 0 if it has under
+    5 loans. So does one with under 30 loans and a bad rate within chance of the overall rate,
+    unless such bins together hold a large share of the loans.
 
     Parameters
     ----------
@@ -246,9 +204,9 @@ def binning(
     values
         The feature. Text, booleans and pandas Categoricals, even of numbers, are categories.
     max_bins, min_share
-        The most bins, and the smallest share of the loans in one.
+        The largest number of bins, and the smallest share of the loans in one bin.
     rare_share
-        Unordered categories with a smaller share are pooled before their bad rates are looked at.
+        Unordered categories with a smaller share are pooled, whatever their bad rates.
     higher
         Whether a higher value must be ``"riskier"`` or ``"safer"``. By default, whichever fits
         the data better.
@@ -256,12 +214,13 @@ def binning(
         Your own bins, used as they are: rising edges, each belonging to the bin above it, or
         lists of categories. The missing values join a list that holds ``np.nan`` or None.
     special
-        Values that are messages and not quantities, such as -9 for "no record at the bureau".
+        Special codes: values that are not quantities, such as -9 for "no record at the bureau".
     shape
         How the risk may move as the value rises: ``"monotone"``, up to a ``"peak"`` and down
-        again, or down into a ``"valley"`` and up again. The last two allow a turn and do not
-        force one. ``"auto"`` takes a turn only if it raises the likelihood-ratio statistic by 10.
-        These three start from 20 fine bins where a monotone search starts from 50.
+        again, or down into a ``"valley"`` and up again. The last two allow non-monotonic bins
+        and do not force them. ``"auto"`` takes a peak or a valley only if that raises the
+        likelihood-ratio statistic by over 10. A monotone search starts from 50 fine bins. The
+        others start from 20, or from up to 50 if ``min_share`` is under 0.05.
     categorical
         Whether numbers are only names, such as the codes of branches, and have no order.
     unseen
@@ -273,13 +232,31 @@ def binning(
         How many loans each row stands for. Weights that average under 1 are read as shares, with
         the average row as one loan.
 
+    Returns
+    -------
+    Binning
+        The ``table`` with each bin's counts and WoE, the ``information_value``, the ``edges`` or
+        ``groups``, and the ``shape`` that was found. Its ``transform`` gives the WoE of new values.
+
+    References
+    ----------
+    Section 6.1, "Weight of evidence".
+
+    Section 6.2, "Binning real columns".
+
+    Section 8.3, "Numbers that are not quantities".
+
+    Siddiqi (2006), *Credit Risk Scorecards: Developing and Implementing Intelligent Credit
+    Scoring*.
+
     Examples
     --------
     Three in four of the young default, and one in four of the old, so their WoE are
     -ln 3 and ln 3:
 
     >>> import creditlib as cl
-    >>> default, age = [1, 1, 0, 1, 0, 0, 1, 0], [20, 20, 20, 20, 45, 45, 45, 45]
+    >>> default = [1, 1, 0, 1, 0, 0, 1, 0]
+    >>> age = [20, 20, 20, 20, 45, 45, 45, 45]
     >>> result = cl.binning(default, age)
     >>> result.edges, result.higher, round(result.information_value, 4)
     ([40.0], 'safer', 1.0986)

@@ -1,6 +1,6 @@
-"""A feature as counts of good and bad loans by value, which is all that binning needs to see."""
+"""A feature as counts of good and bad loans by value, which is all that binning needs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -15,11 +15,12 @@ from .bins import Groups, Intervals, holds_categories, levels_of
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class ValueCounts:
     """The ordinary ``values`` in order, with their ``good`` and ``bad`` loans.
 
-    Special codes and missing values have no place in that order, and are counted apart: first
-    the ``special`` codes that occur, and last the missing values.
+    Special codes and missing values have no place in that order, and are counted separately in
+    ``good_separate`` and ``bad_separate``: first the ``special`` codes that occur, and last the
+    missing values. ``values`` is an array for numbers, and a list for categories.
     """
 
     name: str
@@ -27,8 +28,8 @@ class Tally:
     good: Array
     bad: Array
     special: tuple[Any, ...]
-    good_apart: Array
-    bad_apart: Array
+    good_separate: Array
+    bad_separate: Array
     #: Every category that an ordered column declares, or None for any other column.
     order: list[Any] | None = None
 
@@ -42,39 +43,58 @@ class Tally:
 
     @property
     def loans(self) -> float:
-        return float(sum(x.sum() for x in (self.good, self.bad, self.good_apart, self.bad_apart)))
+        parts = (self.good, self.bad, self.good_separate, self.bad_separate)
+        return float(sum(part.sum() for part in parts))
 
     def bin_of_each_value(self, bins: Intervals | Groups) -> Array:
         if isinstance(bins, Intervals):
             return bins.locate_exactly(self.values)
         return bins.locate(pd.Series(self.values, dtype=object), self.name)
 
-    def count(self, bins: Intervals | Groups) -> tuple[Array, Array]:
+    def by_bin(self, bins: Intervals | Groups) -> tuple[Array, Array]:
         """The good and the bad loans in each ordinary bin."""
-        at, size = self.bin_of_each_value(bins), len(bins.labels())
-        return np.bincount(at, self.good, size), np.bincount(at, self.bad, size)
+        at = self.bin_of_each_value(bins)
+        return np.bincount(at, self.good, bins.size), np.bincount(at, self.bad, bins.size)
+
+    def with_loans(self, good: Array, bad: Array) -> "ValueCounts":
+        """Other counts of the same values, such as a training fold's. Empty values are left out.
+
+        The special codes and the missing values keep their share of the loans.
+        """
+        occurs = good + bad > 0
+        values = np.array(self.values, None if self.numeric else object)[occurs]
+        scale = (good + bad).sum() / (self.good + self.bad).sum()
+        return replace(
+            self,
+            values=values if self.numeric else list(values),
+            good=good[occurs],
+            bad=bad[occurs],
+            good_separate=scale * self.good_separate,
+            bad_separate=scale * self.bad_separate,
+        )
 
 
-def _is_spelled_number(value: Any) -> bool:
+def _is_number_as_text(value: Any) -> bool:
     return isinstance(value, str) and not np.isnan(pd.to_numeric(value, errors="coerce"))
 
 
-def _codes_met(codes: list[Any], at: Array, name: str) -> list[int]:
-    """Which of the codes occur, given each row's position among them."""
-    met = [number for number in range(len(codes)) if (at == number).any()]
-    if unmet := [code for number, code in enumerate(codes) if number not in met]:
+def _count_codes(
+    at: Array, codes: list[Any], name: str, is_bad: Array, weight: Array
+) -> tuple[list[int], Array, Array]:
+    """Which codes occur, and the good and the bad loans with each and with a missing value.
+
+    ``at`` is each row's position among the codes.
+    """
+    occurring = [number for number in range(len(codes)) if (at == number).any()]
+    if absent := [code for number, code in enumerate(codes) if number not in occurring]:
         warn(
-            f"No loan has the special code {listing(unmet)} in {name}. Check its spelling. If it "
-            "turns up later, it counts as a value never seen in training."
+            f"No loan has the special code {listing(absent)} in {name}. Check its spelling. If it "
+            "occurs in new data, it is treated as a value never seen in training."
         )
-    return met
-
-
-def _apart(at: Array, met: list[int], is_bad: Array, weight: Array) -> tuple[Array, Array]:
-    """The good and the bad loans with each code that occurs, and with a missing value."""
-    rows = [np.flatnonzero(at == position) for position in (*met, ABSENT)]
-    good = [weight[each] @ ~is_bad[each] for each in rows]
-    return np.array(good), np.array([weight[each] @ is_bad[each] for each in rows])
+    rows = [np.flatnonzero(at == position) for position in (*occurring, ABSENT)]
+    good = np.array([weight[each] @ ~is_bad[each] for each in rows])
+    bad = np.array([weight[each] @ is_bad[each] for each in rows])
+    return occurring, good, bad
 
 
 def code_positions(x: Array, codes: Any) -> Array:
@@ -87,43 +107,45 @@ def code_positions(x: Array, codes: Any) -> Array:
 
 def _of_numbers(
     column: pd.Series, name: str, is_bad: Array, weight: Array, special: list[Any]
-) -> Tally:
+) -> ValueCounts:
     x = check.numbers(column, name, missing_ok=True)
     codes = [check.number(code, f"A special code of {name}") for code in special]
     at = code_positions(x, codes)
-    met, ordinary = _codes_met(codes, at, name), at == UNSEEN
+    occurring, good, bad = _count_codes(at, codes, name, is_bad, weight)
+    ordinary = at == UNSEEN
     rows = slice(None) if ordinary.all() else ordinary
     counts = by_value(x[rows], is_bad[rows], None if (weight == 1).all() else weight[rows])
-    return Tally(name, *counts, tuple(codes[i] for i in met), *_apart(at, met, is_bad, weight))
+    return ValueCounts(name, *counts, tuple(codes[i] for i in occurring), good, bad)
 
 
 def _of_categories(
     column: pd.Series, name: str, is_bad: Array, weight: Array, special: list[Any]
-) -> Tally:
+) -> ValueCounts:
     levels = levels_of(column)
     level = positions(column, levels, name)
     code_of_level = np.array(match(levels, special, name), dtype=int)
     at = np.append(code_of_level, [ABSENT, ABSENT])[level]
-    met, ordinary = _codes_met(special, at, name), code_of_level == UNSEEN
+    occurring, good_separate, bad_separate = _count_codes(at, special, name, is_bad, weight)
+    ordinary = code_of_level == UNSEEN
     present = level >= 0
-    good, bad = (
-        np.bincount(level[present], (weight * of_class)[present], len(levels))[ordinary]
-        for of_class in (~is_bad, is_bad)
-    )
+    good = np.bincount(level[present], (weight * ~is_bad)[present], len(levels))[ordinary]
+    bad = np.bincount(level[present], (weight * is_bad)[present], len(levels))[ordinary]
     values = [value for value, kept in zip(levels, ordinary, strict=True) if kept]
-    codes = tuple(levels[code_of_level.tolist().index(number)] for number in met)
+    codes = tuple(levels[code_of_level.tolist().index(number)] for number in occurring)
     order = None
     if is_ordered(column):
         order = [each for each in column.cat.categories.tolist() if each not in (*codes, *special)]
-    return Tally(name, values, good, bad, codes, *_apart(at, met, is_bad, weight), order)
+    return ValueCounts(name, values, good, bad, codes, good_separate, bad_separate, order)
 
 
-def tally(column: pd.Series, name: str, is_bad: Array, weight: Array, special: list[Any]) -> Tally:
-    """Count the loans. Every weight must be above 0."""
+def tally(
+    column: pd.Series, name: str, is_bad: Array, weight: Array, special: list[Any]
+) -> ValueCounts:
+    """Count the good and the bad loans at each value. Every weight must be above 0."""
     if len(set(special)) < len(special) or any(map(pd.isna, special)):
         raise InputError(
-            f"The special codes of {name} are {listing(special)}. Give each once, and leave "
-            "missing values out: they always get a bin."
+            f"The special codes of {name} are {listing(special)}. Give each once, and do not "
+            "list missing values: they always get their own bin."
         )
     count = _of_categories if holds_categories(column) else _of_numbers
     result = count(column, name, is_bad, weight, special)
@@ -131,10 +153,10 @@ def tally(column: pd.Series, name: str, is_bad: Array, weight: Array, special: l
         held = "is missing or a special code" if special else "is missing"
         raise InputError(f"{name} {held} in every row. Leave this feature out.")
     is_text = not result.numeric and not isinstance(column.dtype, pd.CategoricalDtype)
-    if special and is_text and all(map(_is_spelled_number, result.values)):
+    if special and is_text and all(map(_is_number_as_text, result.values)):
         raise InputError(
-            f"Apart from its special codes, {name} holds numbers stored as text. Give each code a "
-            "number and convert the column or, if the values are categories, say so with "
-            "categorical=."
+            f"Apart from its special codes, {name} holds numbers stored as text. Replace each "
+            "code by a number and convert the column to numbers. If the values are categories, "
+            "declare that with categorical=."
         )
     return result

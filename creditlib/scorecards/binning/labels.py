@@ -9,7 +9,7 @@ from typing import Any
 MISSING = "(missing)"
 #: The rows that tables and reports add to a feature's own bins.
 _ADDED_ROWS = (MISSING, "(never seen)", "(any other category)")
-_NUMBERED = re.compile(r"(.*?)(\d+|[A-Za-z])", re.DOTALL)
+_NUMBERED = re.compile(r"(?P<prefix>.*?)(?P<end>\d+|[A-Za-z])", re.DOTALL)
 
 
 def code_label(code: Any) -> str:
@@ -18,7 +18,7 @@ def code_label(code: Any) -> str:
 
 
 def quoted(text: str) -> str:
-    r"""A text in double quotes, with the characters that cannot be seen spelled out.
+    r"""A text in double quotes, with an escape code for each invisible character.
 
     >>> print(quoted("a; b"), quoted('5" disk'), quoted("own\N{NO-BREAK SPACE}"))
     "a; b" "5\" disk" "own\xa0"
@@ -41,31 +41,29 @@ def category_names(categories: Iterable[Any], codes: Iterable[Any] = ()) -> dict
     """
     texts = {category: str(category) for category in categories}
     other_rows = {"", *_ADDED_ROWS, *map(code_label, codes)}
-    lookalikes = Counter(map(_as_displayed, texts.values()))
+    times_displayed = Counter(map(_as_displayed, texts.values()))
 
     def is_ambiguous(text: str) -> bool:
         displayed = _as_displayed(text)
         if ";" in text or displayed.startswith('"') or displayed in other_rows:
             return True
-        return text != displayed and lookalikes[displayed] > 1
+        return text != displayed and times_displayed[displayed] > 1
 
     return {key: quoted(text) if is_ambiguous(text) else text for key, text in texts.items()}
 
 
-def _skips(grade: Any, following: Any) -> bool:
+def _skips_a_grade(grade: Any, following: Any) -> bool:
     """Whether two grades' names show that another lies between them.
 
-    >>> _skips("B", "D"), _skips("A1", "A3"), _skips(12, 24), _skips("A5", "B1"), _skips("A", "B")
-    (True, True, True, False, False)
+    >>> pairs = [("B", "D"), ("A1", "A3"), (12, 24), ("A5", "B1"), ("A", "B")]
+    >>> [_skips_a_grade(*pair) for pair in pairs]
+    [True, True, True, False, False]
     """
-    stems, places = set(), []
-    for name in (grade, following):
-        if not (parts := _NUMBERED.fullmatch(str(name).removesuffix(".0"))):
-            return False
-        stem, end = parts.groups()
-        stems.add(stem)
-        places.append(int(end) if end.isdigit() else ord(end))
-    return len(stems) == 1 and abs(places[0] - places[1]) != 1
+    first, second = (_NUMBERED.fullmatch(str(x).removesuffix(".0")) for x in (grade, following))
+    if not first or not second or first["prefix"] != second["prefix"]:
+        return False
+    ranks = [int(end) if end.isdigit() else ord(end) for end in (first["end"], second["end"])]
+    return abs(ranks[0] - ranks[1]) != 1
 
 
 def group_label(names: Sequence[str], *, ordered: bool, taken: Collection[str]) -> str:
@@ -74,5 +72,5 @@ def group_label(names: Sequence[str], *, ordered: bool, taken: Collection[str]) 
     A run must take all the grades between its ends, and its label must not be ``taken``.
     """
     run = f"{names[0]} to {names[-1]}"
-    is_run = ordered and len(names) > 2 and not any(starmap(_skips, pairwise(names)))
+    is_run = ordered and len(names) > 2 and not any(starmap(_skips_a_grade, pairwise(names)))
     return run if is_run and run not in taken else "; ".join(names)

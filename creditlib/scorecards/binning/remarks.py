@@ -6,7 +6,7 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from ..._errors import listing
-from .merging import gain
+from .merging import likelihood_ratio
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,7 +14,7 @@ class Remarks:
     """The weak points of a binning.
 
     ``neutral`` names the bins with too few loans for a WoE. ``advice`` says what to try if the bins
-    show too little, and ``hidden_turn`` is a peak or valley that monotone bins flatten.
+    show too little, and ``hidden_turn`` is a peak or valley that monotone bins hide.
     """
 
     name: str
@@ -25,22 +25,30 @@ class Remarks:
     hidden_turn: str | None
 
     @property
-    def is_flat(self) -> bool:
-        """Whether the bins do not differ, or differ by chance and less than from a neutral one.
+    def _not_neutral(self) -> pd.DataFrame:
+        return self.table.drop(list(self.neutral)) if self.neutral else self.table
 
-        In the second case a logit would use the feature only to fit the few neutral loans.
+    @property
+    def is_flat(self) -> bool:
+        """Whether the bins do not differ in risk.
+
+        That includes bins that differ only by chance, and all lie on one side of a neutral bin.
+        A logit would use such a feature only to fit the few loans in the neutral bin.
         """
-        others = self.table.drop(list(self.neutral)) if self.neutral else self.table
+        others = self._not_neutral
         woe = others["woe"].to_numpy()
         if len(set(woe)) <= 1:
             return True
         if not self.neutral or woe.min() < 0 < woe.max():
             return False
-        good, bad = others.loans - others.defaults, others.defaults
-        return bool(chdtrc(len(others) - 1, gain(good.to_numpy(), bad.to_numpy())) > 0.01)
+        bad = others.defaults.to_numpy()
+        statistic = likelihood_ratio(others.loans.to_numpy() - bad, bad)
+        return bool(chdtrc(len(others) - 1, statistic) > 0.01)
 
     def notes(self) -> list[str]:
-        notes, others = [], self.table.drop(list(self.neutral))
+        """The sentences that are shown below the table."""
+        notes = []
+        others = self._not_neutral
         if self.advice and self.is_flat:
             notes.append(f"{self.name}: no bins differ in risk. {self.advice}")
         elif self.hidden_turn:

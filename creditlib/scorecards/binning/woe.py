@@ -14,21 +14,29 @@ from ..._results import DefensiveCopies, Result
 from ...capital.one_factor import binomial_p
 from .bins import Groups, Intervals
 from .lookup import Lookup, warn_of_neutral
-from .merging import half_counted
+from .merging import with_half_counts
 from .remarks import Remarks
 
 
-def too_few(good: Array, bad: Array) -> Array:
-    """Which bins have too few loans to be evidence of anything.
+def neutral_bins(good: Array, bad: Array, ordinary_bins: int, min_share: float) -> Array:
+    """Which bins have too few loans for a weight of evidence.
 
-    That is under 5 loans, or under 30 with a number of defaults that the overall bad rate would
-    explain (a two-sided binomial test at 1%).
+    Such a bin is smaller than ``min_share``. It has under 5 loans, or under 30 with a number of
+    defaults that the overall bad rate would explain (a two-sided binomial test at 1%).
     """
-    loans, rate = good + bad, bad.sum() / (good + bad).sum()
-    return (loans < 5) | ((loans < 30) & (binomial_p(bad, good, rate) > 0.01))
+    loans = good + bad
+    # A user who lowers min_share asks for smaller ordinary bins, but not for the other bins.
+    other_share = max(min_share, 0.05)
+    limits = np.where(np.arange(len(loans)) < ordinary_bins, min_share, other_share)
+    small = loans < np.round(limits * loans.sum(), 9)
+    by_chance = binomial_p(bad, good, bad.sum() / loans.sum()) > 0.01
+    neutral = small & ((loans < 5) | ((loans < 30) & by_chance))
+    if loans[neutral].sum() > other_share * loans.sum():  # together they may be evidence
+        neutral &= loans < 5
+    return neutral
 
 
-def evidence_table(
+def woe_table(
     good: Array, bad: Array, labels: list[str], neutral: Array, unit: float
 ) -> pd.DataFrame:
     """Each bin's WoE = ln(good share / bad share) and IV = (good share - bad share) WoE.
@@ -37,8 +45,9 @@ def evidence_table(
     In a tiny bin that half could outweigh the loans and reverse the sign; the WoE is then 0,
     as it is in the ``neutral`` bins. ``unit`` is the weight that the user gave to one loan.
     """
-    goods, bads = half_counted(good, bad)
-    good_share, bad_share = goods / good.sum(), bads / bad.sum()
+    goods, bads = with_half_counts(good, bad)
+    good_share = goods / good.sum()
+    bad_share = bads / bad.sum()
     woe = np.log(good_share / bad_share)
     woe[neutral | ((bad == 0) & (woe < 0)) | ((good == 0) & (woe > 0))] = 0
     loans = good + bad
@@ -83,7 +92,7 @@ class Binning(DefensiveCopies, Result):
     _advice: str = ""
     shape: str | None = None
     special: tuple[Any, ...] = ()
-    #: The special codes that no loan had, and the peak or valley that monotone bins flatten.
+    #: The special codes that no loan had, and the peak or valley that monotone bins hide.
     _unmet: tuple[Any, ...] = ()
     _hidden_turn: str | None = None
 
@@ -98,7 +107,19 @@ class Binning(DefensiveCopies, Result):
         return self._bins.members(np.nan) if isinstance(self._bins, Groups) else None
 
     def transform(self, values: Column) -> Any:
-        """Replace each value by the WoE of its bin: a Series for a Series, else an array."""
+        """Replace each value by the WoE of its bin.
+
+        Parameters
+        ----------
+        values
+            Values of the feature. One that has no bin is treated as ``unseen`` said in
+            :func:`binning`.
+
+        Returns
+        -------
+        pandas.Series or numpy.ndarray
+            The WoE of each value: a Series for a Series, else an array.
+        """
         at, unseen = lookup_of(self).locate_or_refuse(values)
         warn_of_neutral({self.name: unseen}, len(at))
         return like(values, np.append(self.table["woe"], 0.0)[at])

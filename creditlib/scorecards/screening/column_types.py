@@ -1,4 +1,4 @@
-"""What a raw column is, and whether some of its numbers look like codes."""
+"""The type of a raw column, and whether its numbers look like special codes or categories."""
 
 import re
 
@@ -11,11 +11,12 @@ from ..._inputs import checks as check
 from ..._inputs.checks import Array
 from ..._inputs.dates import are_dates, are_dotted_months, read_dates
 from ..binning.bins import holds_categories
-from ..binning.counts import Tally
-from ..binning.merging import gain
-from ..binning.search import TURNS, Search
+from ..binning.counts import ValueCounts
+from ..binning.merging import likelihood_ratio
+from ..binning.search import Search
+from ..binning.shapes import NON_MONOTONE
 
-#: The kinds of column that cannot go on a card, and why.
+#: The kinds of column that cannot be features of a scorecard, and why.
 UNUSABLE = {
     "empty": "it is missing in every row",
     "constant": "it has the same value in every row",
@@ -24,14 +25,15 @@ UNUSABLE = {
     "numbers as text": "its numbers are text, as when the file has a word among them",
     "mixed": "it mixes types of value, or holds infinity",
 }
-_SPELLED_NUMBER = re.compile(r"\s*[-+]?(?!0\d)[\d.,' ]+%?\s*")
+_NUMBER_AS_TEXT = re.compile(r"\s*[-+]?(?!0\d)[\d.,' ]+%?\s*")
 _DATE_WORDS = {"date", "dt", "datum"}
 _ID_WORDS = {"id", "key", "no", "nr", "number", "ref"}
 _CODE_WORDS = {"code", "cd", "zip", "postcode", "naics", "nace", "sic", "branch", "region", "type"}
 
 
 def _words(name: object) -> list[str]:
-    """
+    """The words in a column's name, in small letters.
+
     >>> _words("ChgOffDate"), _words("loan_ID")
     (['chg', 'off', 'date'], ['loan', 'id'])
     """
@@ -39,7 +41,7 @@ def _words(name: object) -> list[str]:
 
 
 def _numbers_are_dates(column: pd.Series, values: Array) -> bool:
-    """Years, 202401 and 2024.01 show what they are. A count of days needs its name to say so."""
+    """2024, 202401 and 2024.01 are recognised by value, and a count of days by the name."""
     if values.min() < 1950:
         return False
     if _words(column.name)[-1] in _DATE_WORDS:
@@ -56,16 +58,16 @@ def _numbers_are_dates(column: pd.Series, values: Array) -> bool:
 
 
 def stray_words(column: pd.Series) -> list[str]:
-    """The values of a column of text that spell no number."""
-    return [text for text in column.dropna().unique() if not _SPELLED_NUMBER.fullmatch(text)]
+    """The non-numeric entries of a column of text, each once."""
+    return [text for text in column.dropna().unique() if not _NUMBER_AS_TEXT.fullmatch(text)]
 
 
 def _is_numbers_as_text(column: pd.Series, distinct: int) -> bool:
-    """Many different numbers, with a few words at most, and no leading zero as codes have."""
+    """Many different numbers, few non-numeric entries, and no leading zeros (as in codes)."""
     if distinct <= 20 or pd.api.types.infer_dtype(column) != "string":
         return False
-    words = stray_words(column)
-    return len(words) < distinct / 10 and not any(word.isdigit() for word in words)
+    entries = stray_words(column)
+    return len(entries) < distinct / 10 and not any(entry.isdigit() for entry in entries)
 
 
 def kind_of(column: pd.Series) -> str:
@@ -96,10 +98,11 @@ def kind_of(column: pd.Series) -> str:
     return "number"
 
 
-def likely_special(counts: Tally, *, apart_only: bool = False) -> list[float]:
-    """Repeated values that look like messages: a few below zero, or nines far from the rest.
+def likely_special(counts: ValueCounts, *, apart_only: bool = False) -> list[float]:
+    """Repeated values that look like special codes: a few below zero, or nines far from the rest.
 
-    Among ages up to 98, a 99 is just an age. With ``apart_only``, a -1 next to 0 is no code either.
+    Among ages up to 98, a 99 is an age. With ``apart_only``, a negative value must be far from the
+    rest too, so that a -1 next to 0 is not a code.
     """
     if not counts.numeric or len(values := counts.values) < 5:
         return []
@@ -116,11 +119,11 @@ def likely_special(counts: Tally, *, apart_only: bool = False) -> list[float]:
     return list(values[is_code & (apart | (negative & few_below_zero & (not apart_only)))].tolist())
 
 
-def likely_categories(counts: Tally) -> bool:
-    """Whether whole numbers seem to be names: by the column's own, or as their risk jumps about.
+def likely_categories(counts: ValueCounts) -> bool:
+    """Whether whole numbers seem to be the codes of categories.
 
-    That is, a bad rate for each value fits clearly better than one that moves in one direction.
-    With over a dozen values it must also beat a peak and a valley.
+    They do if the column's name says so, or if a bad rate for each value fits clearly better than
+    monotone bins. With over 12 values it must also fit better than a peak and a valley.
     """
     values = counts.values
     if not counts.numeric or len(values) < 3 or (values % 1).any():
@@ -128,14 +131,16 @@ def likely_categories(counts: Tally) -> bool:
     if _words(counts.name)[-1] in _CODE_WORDS:
         return True
     common = counts.good + counts.bad >= 20
-    good, bad = counts.good[common], counts.bad[common]
+    good = counts.good[common]
+    bad = counts.bad[common]
     if common.sum() < 3 or (good + bad).sum() < 0.95 * (counts.good + counts.bad).sum():
         return False
     none = np.zeros(1)
-    search = Search(Tally("", values[common], good, bad, (), none, none), len(good), 0, 0)
-    ordered = search.monotone
+    search = Search(ValueCounts("", values[common], good, bad, (), none, none), len(good), 0, 0)
+    ordered = search.best
     if len(good) > 12:
-        ordered = search.best(TURNS, ordered.gain) or ordered
-    missed = gain(good, bad) - ordered.gain
+        ordered = search.best_of(NON_MONOTONE, ordered.likelihood_ratio) or ordered
+    deviance = likelihood_ratio(good, bad) - ordered.likelihood_ratio
     df = len(good) - min(len(ordered.starts), len(good) - 1)
-    return bool(chdtrc(df, max(missed, 0)) < 0.002 and missed - df > ordered.gain / 4)
+    is_significant = chdtrc(df, max(deviance, 0)) < 0.002
+    return bool(is_significant and deviance - df > ordered.likelihood_ratio / 4)

@@ -1,6 +1,6 @@
-"""Signs that a column was filled in after the outcome was known.
+"""Signs of data leakage: that a column was filled in after the outcome was known.
 
-No test can prove a leak: only the column's history can. But few honest columns look like this.
+No test can prove a leak: only the column's history can. But few valid columns show these signs.
 """
 
 from collections.abc import Mapping
@@ -22,14 +22,16 @@ from ..binning.woe import Binning
 from .column_types import kind_of
 from .ratios import Ratio, strong_ratios
 
-#: Whole scorecards for applicants seldom reach this Gini, or single columns this information value.
-GINI_OF_A_LEAK, SUSPICIOUS_IV = 0.9, 1.0
-#: With fewer bad or good loans than this, a perfect column may be luck.
+#: Even a whole application scorecard seldom reaches this Gini.
+GINI_OF_A_LEAK = 0.9
+#: A single column seldom reaches this information value.
+SUSPICIOUS_IV = 1.0
+#: With fewer bad or good loans than this, a column may predict perfectly by chance.
 FEWEST = 10
 #: The Gini that a ratio must reach, and by how much it must exceed those of both its columns.
 #: In the bundled loans, no ratio exceeds them by much more than 0.1.
 RATIO_LIMITS = {"likely": (0.7, 0.2), "possible": (0.5, 0.15)}
-#: How to keep a rare flag that looks like a leak, and is none.
+#: How to keep a rare flag that looks like a leak, but is not one.
 TO_KEEP = "To use it, give those loans a bin with groups= or edges=, and do not select."
 
 
@@ -43,33 +45,30 @@ class Sign:
     ratio: Ratio | None = None
 
 
-def _gini(good: Array, bad: Array) -> float:
-    """The Gini of counts that are in order of risk, either way round."""
-    return abs(2 * float(auc(Counts(running_total(bad), running_total(good)))) - 1)
-
-
-def _gini_of_bins(binning: Binning) -> float:
+def _gini(binning: Binning) -> float:
+    """The Gini of a feature's weight of evidence."""
     table = binning.table.sort_values("woe")
-    return _gini((table.loans - table.defaults).to_numpy(), table.defaults.to_numpy())
+    bad = running_total(table.defaults.to_numpy())
+    good = running_total((table.loans - table.defaults).to_numpy())
+    return abs(2 * float(auc(Counts(bad, good))) - 1)
 
 
 def _nearly_all_bad(loans: Array, bad: Array, bad_rate: float) -> bool:
     """Whether at least 90% of a group's loans are bad, and chance cannot explain it."""
-    return bool(
-        bad >= max(FEWEST, 0.9 * loans) and binomial_tail(bad, loans - bad, bad_rate) < 1e-5
-    )
+    is_enough = bad >= max(FEWEST, 0.9 * loans)
+    return bool(is_enough and binomial_tail(bad, loans - bad, bad_rate) < 1e-5)
 
 
 def of_marked_rows(
     column: pd.Series, is_bad: Array, weight: Array, *, each_value: bool = True
 ) -> Sign | None:
-    """Whether the loans are nearly all bad where the column is filled, blank, or not as usual.
+    """Whether the loans are nearly all bad where the column is filled in, missing or unusual.
 
-    With ``each_value``, one value that has bad loans alone counts too. In a score it need not: the
-    worst grade may well be that bad.
+    Unusual means different from its most common value. With ``each_value``, a single value whose
+    loans are nearly all bad is a sign too. That does not suit a score, whose worst grade may be so.
 
-    A group with under 5% of the bad loans is weaker evidence. It must also stand out when each row
-    counts once, and it makes a leak likely only if the column says nothing else.
+    A group with under 5% of the bad loans is weaker evidence. It must also be nearly all bad when
+    each row counts once, and it makes a leak likely only if the column is otherwise constant.
     """
     codes, values = distinct_values(column)
     weight = weight / one_loan(weight)
@@ -80,25 +79,27 @@ def of_marked_rows(
     if not values or bad.sum() > 0.8 * loans.sum():
         return None
     position = np.arange(len(loans))  # 0 stands for the missing values
-    usual, worst = 1 + loans[1:].argmax(), 1 + np.where(bad > 0.9 * loans, bad, 0)[1:].argmax()
+    usual = 1 + loans[1:].argmax()
+    worst = 1 + np.where(bad > 0.9 * loans, bad, 0)[1:].argmax()
     groups = {
         "filled in": position > 0,
         "missing": position == 0,
         f"not {listing([values[usual - 1]])}": (position > 0) & (position != usual),
     }
-    # Among numbers, a few loans with an extreme value may honestly all be bad.
+    # Among numbers, a few loans with an extreme value may all be bad without any leak.
     if each_value and (bad[worst] >= 0.05 * bad.sum() or holds_categories(column)):
         groups[listing([values[worst - 1]])] = position == worst
     signs = []
     for state, group in groups.items():
-        n, d = loans[group].sum(), bad[group].sum()
+        n = loans[group].sum()
+        d = bad[group].sum()
         if not _nearly_all_bad(n, d, bad.sum() / loans.sum()):
             continue
         if d >= 0.05 * bad.sum():
             likely = d >= 0.98 * n or d > bad.sum() / 2
         elif _nearly_all_bad(rows[group].sum(), bad_rows[group].sum(), bad_rows.sum() / rows.sum()):
-            says_nothing_else = np.count_nonzero(loans[1:][~group[1:]]) <= 1
-            likely = d >= 0.98 * n and says_nothing_else
+            is_otherwise_constant = np.count_nonzero(loans[1:][~group[1:]]) <= 1
+            likely = d >= 0.98 * n and is_otherwise_constant
         else:
             continue
         where = f"where it is {state.removesuffix('.0')}, {d:,.0f} of {n:,.0f} loans are bad"
@@ -106,18 +107,19 @@ def of_marked_rows(
     return strongest(*signs)
 
 
-def of_strength(binning: Binning) -> Sign | None:
+def _of_predictive_power(binning: Binning) -> Sign | None:
     """Whether the column alone predicts too well."""
-    loans, defaults = binning.table.loans.sum(), binning.table.defaults.sum()
-    if min(defaults, loans - defaults) < FEWEST:
+    bad = binning.table.defaults.sum()
+    good = binning.table.loans.sum() - bad
+    if min(bad, good) < FEWEST:
         return None
-    if (gini := _gini_of_bins(binning)) >= GINI_OF_A_LEAK:
+    if (gini := _gini(binning)) >= GINI_OF_A_LEAK:
         return Sign("likely", f"it has a Gini of {gini:.2f} on its own")
-    noise = 1 / defaults + 1 / (loans - defaults)
-    bias, standard_error = len(binning.table) * noise, 2 * np.sqrt(SUSPICIOUS_IV * noise)
-    by_luck = 2 * (bias + standard_error)
-    if (strength := binning.information_value) > SUSPICIOUS_IV + by_luck:
-        return Sign("possible", f"its information value of {strength:.2f} is unusually high")
+    noise = 1 / bad + 1 / good
+    bias = len(binning.table) * noise
+    standard_error = 2 * np.sqrt(SUSPICIOUS_IV * noise)
+    if (iv := binning.information_value) > SUSPICIOUS_IV + 2 * (bias + standard_error):
+        return Sign("possible", f"its information value of {iv:.2f} is unusually high")
     return None
 
 
@@ -137,7 +139,7 @@ def _of_ratio(ratio: Ratio) -> Sign | None:
 
 
 def _of_ratios(amounts: Mapping[str, Array], is_bad: Array, weight: Array) -> dict[str, Sign]:
-    """Columns that show the outcome only beside another, as repayments do beside the amount."""
+    """Columns that show the outcome only in a ratio, such as repayments to the amount lent."""
     signs: dict[str, Sign] = {}
     for ratio in strong_ratios(amounts, is_bad, weight, RATIO_LIMITS["possible"][0]):
         is_explained = ratio.other in signs  # by a stronger ratio
@@ -147,6 +149,7 @@ def _of_ratios(amounts: Mapping[str, Array], is_bad: Array, weight: Array) -> di
 
 
 def strongest(*signs: Sign | None) -> Sign | None:
+    """The first sign of a likely leak, or else the first of a possible one."""
     return min(filter(None, signs), key=lambda sign: sign.strength, default=None)
 
 
@@ -155,7 +158,7 @@ def is_likely(sign: Sign | None) -> bool:
 
 
 def _is_amount(column: pd.Series, is_bad: Array, weight: Array) -> bool:
-    """Whether a column that has no bins holds quantities, and is not plainly a leak itself."""
+    """Whether a column that has no bins holds quantities, and is not a likely leak itself."""
     if not pd.api.types.is_numeric_dtype(column) or kind_of(column) != "number":
         return False
     return column.nunique() > 2 and not is_likely(of_marked_rows(column, is_bad, weight))
@@ -166,12 +169,12 @@ def find_leaks(
 ) -> dict[str, Sign]:
     """The strongest sign of each binned column that shows one.
 
-    Any numeric column of ``data`` may be the other part of a ratio, whether it has bins or not.
+    Any numeric column of ``data`` may be the other column of a ratio, whether it has bins or not.
     """
-    signs = {
-        name: strongest(of_marked_rows(check.column(data, name), is_bad, weight), of_strength(bins))
-        for name, bins in binnings.items()
-    }
+    signs = {}
+    for name, bins in binnings.items():
+        of_rows = of_marked_rows(check.column(data, name), is_bad, weight)
+        signs[name] = strongest(of_rows, _of_predictive_power(bins))
     amounts = {}
     for name, column in data.items():
         if name in binnings:

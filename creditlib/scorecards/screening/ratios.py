@@ -1,8 +1,7 @@
-"""Pairs of columns whose ratio predicts default, as the sum repaid over the sum lent does."""
+"""Pairs of columns whose ratio predicts default, such as the sum repaid over the sum lent."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import combinations
 
 import numpy as np
 import pandas as pd
@@ -10,12 +9,16 @@ import pandas as pd
 from ..._inputs.checks import Array
 from ..._inputs.weights import one_loan
 
-#: At most so many bad loans are looked at, and as many good ones. Each class needs the fewest.
-MOST_LOANS, FEWEST_LOANS = 2000, 20
-#: A ratio says much more than its parts only if they share a scale, and so are correlated.
+#: The sample has at most so many bad loans, and at most so many good ones.
+MOST_LOANS = 2000
+#: A ratio is judged only with at least so many bad loans, and as many good ones.
+FEWEST_LOANS = 20
+#: A ratio predicts far better than its columns only if they share a scale, and so are correlated.
 LEAST_CORRELATION = 0.3
-#: The share of the loans that must have both columns, and of those that must have a ratio.
-LEAST_FILLED, LEAST_DEFINED = 0.25, 0.8
+#: The share of the loans that must have both columns.
+LEAST_FILLED = 0.25
+#: The share of those loans that must have a positive denominator.
+LEAST_DEFINED = 0.8
 
 
 @dataclass(frozen=True)
@@ -43,29 +46,30 @@ def _gini(values: Array, is_bad: Array) -> float:
     >>> _gini(np.array([1, 2, 2, 3]), np.array([True, True, False, False]))
     0.75
     """
-    good, bad = np.sort(values[~is_bad]), np.sort(values[is_bad])
+    good = np.sort(values[~is_bad])
+    bad = np.sort(values[is_bad])
     below = good.searchsorted(bad, "left").sum()
     above = (len(good) - good.searchsorted(bad, "right")).sum()
     return float(abs(below - above) / (len(good) * len(bad)))
 
 
-def _top_changes_the_spread(top: Array, bottom: Array, is_bad: Array) -> bool | None:
-    """Which column makes the ratio vary more in one class, or None if it varies alike in both.
+def _numerator_adds_variance(x: Array, y: Array, is_bad: Array) -> bool | None:
+    """Whether it is the numerator x that makes x / y vary more in one class than in the other.
 
-    If top = bottom * factor, then var(ln top) = var(ln bottom) + var(ln factor) within each class.
-    So the variance that the factor adds in one class shows in the top, and not in the bottom.
+    If x = y * factor, then var(ln x) = var(ln y) + var(ln factor) within each class. So the
+    variance that the factor adds in one class shows in x, and not in y. The answer is None if the
+    ratio varies about equally in both classes.
     """
-    positive = top > 0
+    positive = x > 0
     classes = [positive & is_bad, positive & ~is_bad]
     if min(rows.sum() for rows in classes) < FEWEST_LOANS:
         return None
-    of_top, of_bottom, of_ratio = (
-        np.array([np.log(values[rows]).var() for rows in classes])
-        for values in (top, bottom, top / bottom)
+    of_x, of_y, of_ratio = (
+        np.array([np.log(values[rows]).var() for rows in classes]) for values in (x, y, x / y)
     )
     if of_ratio.max() <= 2 * of_ratio.min() + 1e-9:
         return None
-    added = of_top - of_bottom
+    added = of_x - of_y
     return bool(added[of_ratio.argmax()] > added[of_ratio.argmin()])
 
 
@@ -74,14 +78,14 @@ def _as_positive(values: Array) -> Array:
     return -values if (values < 0).sum() > 9 * (values > 0).sum() else values
 
 
-def _correlated_pairs(table: pd.DataFrame) -> Iterator[tuple[int, int]]:
-    """The pairs whose ranks are correlated in the rows that have both."""
+def _correlated_pairs(table: pd.DataFrame) -> Array:
+    """The pairs of columns whose ranks are correlated in the rows that have both."""
     ranks = table.rank(pct=True)
     centred = (ranks - ranks.mean()).fillna(0).to_numpy()
     products = centred.T @ centred
     spread = np.sqrt((centred**2).T @ table.notna().to_numpy(float))
     correlated = products > LEAST_CORRELATION * spread * spread.T
-    return (pair for pair in combinations(range(table.shape[1]), 2) if correlated[pair])
+    return np.argwhere(np.triu(correlated, k=1))
 
 
 def strong_ratios(
@@ -89,28 +93,33 @@ def strong_ratios(
 ) -> list[Ratio]:
     """The ratios of two correlated columns that reach this Gini, the strongest first."""
     rows = np.concatenate([_sample(np.flatnonzero(each), weight) for each in (is_bad, ~is_bad)])
-    is_bad, is_new_row = is_bad[rows], np.diff(rows, prepend=-1) != 0
-    names, values = list(columns), [_as_positive(column[rows]) for column in columns.values()]
+    is_bad = is_bad[rows]
+    is_new_row = np.diff(rows, prepend=-1) != 0
+    names = list(columns)
+    values = [_as_positive(column[rows]) for column in columns.values()]
     positives = [np.count_nonzero(column > 0) for column in values]
     found = []
     for pair in _correlated_pairs(pd.DataFrame(np.column_stack(values))):
-        upper, lower = sorted(pair, key=positives.__getitem__)
-        filled = ~np.isnan(values[upper]) & ~np.isnan(values[lower])
-        used = filled & (values[lower] > 0)
+        numerator, denominator = sorted(pair, key=positives.__getitem__)
+        filled = ~np.isnan(values[numerator]) & ~np.isnan(values[denominator])
+        used = filled & (values[denominator] > 0)
         if filled.mean() < LEAST_FILLED or used.sum() <= LEAST_DEFINED * filled.sum():
             continue
-        top, bottom, bad = values[upper][used], values[lower][used], is_bad[used]
+        x = values[numerator][used]
+        y = values[denominator][used]
+        bad = is_bad[used]
         if min(bad.sum(), (~bad).sum()) < FEWEST_LOANS:
             continue
-        if (gini := _gini(top / bottom, bad)) < least_gini:
+        if (gini := _gini(x / y, bad)) < least_gini:
             continue
-        of_top, of_bottom = _gini(top, bad), _gini(bottom, bad)
-        of_parts = max(of_top, of_bottom)
-        # A column that says nearly as much as the ratio is the cause, whatever its spread.
-        top_is_cause = None if of_parts > gini - 0.1 else _top_changes_the_spread(top, bottom, bad)
-        if top_is_cause is None:
-            top_is_cause = of_top >= of_bottom
-        name, other = (upper, lower) if top_is_cause else (lower, upper)
+        of_x = _gini(x, bad)
+        of_y = _gini(y, bad)
+        of_parts = max(of_x, of_y)
+        # A column that predicts nearly as well as the ratio is the cause, whatever its variance.
+        x_is_cause = None if of_parts > gini - 0.1 else _numerator_adds_variance(x, y, bad)
+        if x_is_cause is None:
+            x_is_cause = of_x >= of_y
+        name, other = (numerator, denominator) if x_is_cause else (denominator, numerator)
         distinct_rows = np.bincount(bad[is_new_row[used]], minlength=2).clip(min=1)
         standard_error = float(np.sqrt((1 / distinct_rows).sum() / 3))
         found.append(Ratio(names[name], names[other], gini, of_parts, standard_error))

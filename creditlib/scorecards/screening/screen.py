@@ -21,8 +21,9 @@ from ..fitting import Loans, with_outcomes
 from .column_types import UNUSABLE, kind_of, likely_categories, likely_special, stray_words
 from .leakage import Sign, find_leaks, of_marked_rows, strongest
 
-#: A number that so large a share of the loans have is a spike, if the column has many others.
-SPIKE, MANY = 0.1, 20
+#: A number gets a note if this share of the loans have it, and the column has many other values.
+SPIKE_SHARE = 0.1
+MANY_VALUES = 20
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -34,7 +35,7 @@ class Screening(Result):
     a ``leak`` is ``"likely"`` or ``"possible"``, and ``notes``.
 
     The rest are suggestions, in the form that :func:`scorecard` takes: the ``features`` that could
-    go on a card, their likely ``special`` codes, and those whose numbers look ``categorical``.
+    be used, their likely ``special`` codes, and those whose numbers look ``categorical``.
     Check each against the file's description before you use it.
     """
 
@@ -51,9 +52,8 @@ class Screening(Result):
         return self.table[["type", "missing", "distinct", "iv", "leak"]]
 
     def _title(self) -> str:
-        return (
-            f"{len(self.table):,} columns on {self._loans:,} loans, {self._defaults:,} of them bad"
-        )
+        columns = len(self.table)
+        return f"{columns:,} columns on {self._loans:,} loans, {self._defaults:,} of them bad"
 
     def _notes(self) -> list[str]:
         notes = [f"{name}: {note}." for name, note in self.table["notes"].items() if note]
@@ -62,8 +62,8 @@ class Screening(Result):
         return notes
 
 
-def _counts(column: pd.Series, loans: Loans) -> dict[str, Any]:
-    """The gaps and the commonest value."""
+def _frequencies(column: pd.Series, loans: Loans) -> dict[str, Any]:
+    """The share of missing values, the number of distinct ones, and the most common one."""
     shares = pd.Series(loans.weight / loans.weight.sum())
     try:
         codes, values = pd.factorize(column)
@@ -77,7 +77,7 @@ def _counts(column: pd.Series, loans: Loans) -> dict[str, Any]:
 
 
 def _dated_later(column: pd.Series, opened: Dates | None, dates: str | None) -> Sign | None:
-    """What is dated after the loan was not known when it was granted."""
+    """A date that is later than the loan's own was not known when the loan was granted."""
     if opened is None or str(column.name) == opened.name:
         return None
     try:
@@ -100,9 +100,9 @@ def _notes(row: dict[str, Any], bins: Binning | None, codes: bool, sign: Sign | 
         notes.append(f"{shown} may be {'special codes' if bins.special[1:] else 'a special code'}")
     if codes:
         notes.append("its numbers may be the codes of categories")
-    elif bins.shape in ("peak", "valley"):
+    elif bins.shape not in ("monotone", None):
         notes.append(f"its risk has a {bins.shape}")
-    is_spike = row["distinct"] > MANY and row["its_share"] >= SPIKE
+    is_spike = row["distinct"] > MANY_VALUES and row["its_share"] >= SPIKE_SHARE
     if row["type"] == "number" and is_spike and row["commonest"] not in bins.special:
         notes.append(f"{row['its_share']:.0%} of the loans have the value {row['commonest']:.15g}")
     return notes
@@ -125,17 +125,23 @@ def screen(
     dates: str | None = None,
     weights: str | Column | None = None,
 ) -> Screening:
-    """Show what each column is, what it says about default, and what looks wrong with it.
+    """Show each column's type, its information value, and any signs of data leakage.
 
     Rows without an outcome are left out and counted. The information value is that of
-    :func:`binning` with ``shape="auto"`` and with the likely codes taken as such.
+    :func:`binning` with ``shape="auto"`` and with the suggested ``special`` codes and
+    ``categorical`` columns.
 
-    A leak is a column that was filled in after the outcome was known. One is called *likely* if
-    the column alone has a Gini of 0.9; if its ratio to another has that, or 0.7 and 0.2 more than
-    either column; if 98% of the loans are bad where it is filled, blank or unusual (90%, if that
-    takes in most bad loans); or if it is mostly dated after ``time``. It is *possible* from 90%,
-    with a ratio that has a Gini of 0.5 and 0.15 more than either column, or with an information
-    value well above 1. A leak may show none of these signs, so no data can rule one out.
+    A leak is a column that was filled in after the outcome was known. It is called *likely* if
+
+    - the column alone has a Gini of 0.9;
+    - its ratio to another column has a Gini of 0.9, or of 0.7 and 0.2 more than either column;
+    - 98% of the loans are bad where it is filled in, missing or unusual (90%, if those loans
+      include most bad loans); or
+    - its dates are mostly later than ``time``.
+
+    It is called *possible* if 90% of such loans are bad, if a ratio has a Gini of 0.5 and 0.15 more
+    than either column, or if the information value is well above 1. A leak may show none of these
+    signs, so no data can prove that there is none.
 
     Parameters
     ----------
@@ -147,6 +153,19 @@ def screen(
         The column that says when each loan was granted, and how to read it; see :func:`split`.
     weights
         How many loans each row stands for: a column or its name.
+
+    Returns
+    -------
+    Screening
+        A ``table`` with a row for each column, and suggestions for the arguments ``features``,
+        ``special`` and ``categorical`` of :func:`scorecard`.
+
+    References
+    ----------
+    Section 8.2, "A first look at every column".
+
+    Kaufman, Rosset and Perlich (2011), *Leakage in data mining: formulation, detection, and
+    avoidance*.
 
     Examples
     --------
@@ -165,13 +184,13 @@ def screen(
     opened = None if time is None else read_dates(check.column(loans.data, time), str(time), dates)
     roles = [default, weights] if isinstance(weights, str) else [default]
     if not (names := [name for name in data.columns if name not in roles]):
-        raise InputError(f"data has no column but {default!r}. Give the whole table.")
+        raise InputError(f"data has no column besides {default!r}. Give the whole table.")
 
     rows, binnings, coded, signs = {}, {}, [], {}
     for name in progress(names, "Screening"):
         column = check.column(loans.data, name)
         kind = "date" if name == time else kind_of(column)
-        rows[name] = {"type": kind} | _counts(column, loans)
+        rows[name] = {"type": kind} | _frequencies(column, loans)
         if kind == "date":
             marked = of_marked_rows(column, loans.is_bad, loans.weight)
             signs[name] = strongest(marked, _dated_later(column, opened, dates))
@@ -186,10 +205,11 @@ def screen(
     signs |= find_leaks(loans.data[list(binnings)], loans.is_bad, loans.weight, binnings)
 
     for name, row in rows.items():
-        bins, sign = binnings.get(name), signs.get(name)
+        bins = binnings.get(name)
+        sign = signs.get(name)
         notes = _notes(row, bins, name in coded, sign)
-        if row["type"] == "numbers as text" and (words := stray_words(data[name])):
-            notes.append(f"it holds {listing(words, 3)}")
+        if row["type"] == "numbers as text" and (entries := stray_words(data[name])):
+            notes.append(f"it holds {listing(entries, 3)}")
         row["iv"] = bins.information_value if bins else np.nan
         row |= {"leak": sign.strength if sign else "", "notes": "; ".join(notes)}
     columns = ["type", "missing", "distinct", "commonest", "its_share", "iv", "leak", "notes"]

@@ -1,6 +1,6 @@
 """Special codes, declared categories, peaks and valleys."""
 
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,8 @@ from pytest import approx
 from sklearn.isotonic import IsotonicRegression
 
 import creditlib as cl
-from creditlib.scorecards.binning.merging import best_turn, log_likelihood, pool
+from creditlib.scorecards.binning.merging import log_likelihood, pool_adjacent_violators
+from creditlib.scorecards.binning.shapes import SHAPES, TRENDS, Shape
 
 
 def table(*rows):
@@ -21,6 +22,15 @@ def table(*rows):
 CODED = table((-9, 200, 10), (-8, 200, 100), *((v, 200, 60 - 5 * v) for v in range(10)))
 VALLEY = table(*((v, 300, bad) for v, bad in enumerate([120, 70, 30, 15, 35, 75, 130])))
 
+#: The shape and the ``higher`` that belong to each sequence of rises (1) and falls (-1).
+REPORTED = {
+    (): (None, None),
+    (1,): ("monotone", "riskier"),
+    (-1,): ("monotone", "safer"),
+    (1, -1): ("peak", None),
+    (-1, 1): ("valley", None),
+}
+
 
 def test_special_codes_get_their_own_bins_and_the_rest_is_searched():
     bins = cl.binning(CODED.default, CODED.x, special=[-9, -8])
@@ -30,7 +40,7 @@ def test_special_codes_get_their_own_bins_and_the_rest_is_searched():
     assert bins.transform([-1]) == bins.transform([0])
 
 
-def test_codes_and_gaps_keep_their_rows_and_are_no_reason_for_a_refusal():
+def test_codes_and_missing_values_keep_their_rows_and_are_no_reason_for_a_refusal():
     loans = pd.concat([CODED, table((np.nan, 200, 4))])
     card = cl.scorecard(loans, default="default", features="x", special={"x": [-8, -9]})
     assert list(card.predict(pd.DataFrame({"x": [-9, -8, None]}))) == approx([0.05, 0.5, 0.02])
@@ -77,7 +87,7 @@ def test_the_turn_is_the_best_of_all_by_another_programs_isotonic_regression(see
 
     at = np.arange(len(good))
     best = max(side(at[:turn], sign > 0) + side(at[turn:], sign < 0) for turn in at[1:])
-    starts = pool(good, bad, sign, best_turn(good, bad, sign))
+    starts = pool_adjacent_violators(good, bad, TRENDS["peak" if sign > 0 else "valley"](good, bad))
     assert log_likelihood(*(np.add.reduceat(x, starts) for x in (good, bad))).sum() == approx(best)
 
 
@@ -90,7 +100,32 @@ def test_bins_keep_their_limits_and_turn_at_most_once(seed, shape):
     steps = np.sign(np.diff(bins.table.bad_rate))
     assert len(bins.table) <= 6 and bins.table.share.min() >= 0.08
     assert np.count_nonzero(np.diff(steps)) == (bins.shape in ("peak", "valley"))
-    assert shape == "auto" or bins.shape in (shape, "monotone", None)
+    runs = tuple(direction for direction, _ in groupby(steps))
+    assert (bins.shape, bins.higher) == REPORTED[runs]
+    assert {shape, bins.shape} != {"peak", "valley"}
+
+
+@pytest.mark.parametrize(("planted", "sign"), [("peak", -1), ("valley", 1)])
+@pytest.mark.parametrize("turning_point", [-0.5, 0, 0.5])
+def test_a_planted_peak_or_valley_is_found_where_it_is(planted, sign, turning_point):
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1.5, 1.5, 20_000)
+    default = rng.random(len(x)) < 0.5 + 0.4 * sign * (np.abs(x - turning_point) - 1)
+    for shape in (planted, "auto"):
+        bins = cl.binning(default, x, shape=shape)
+        assert (bins.shape, bins.higher) == (planted, None)
+        extreme = (sign * bins.table.bad_rate).argmin()
+        assert bins.edges[extreme - 1] < turning_point < bins.edges[extreme]
+    opposite = "valley" if planted == "peak" else "peak"
+    assert cl.binning(default, x, shape=opposite).shape != planted
+
+
+def test_a_new_shape_needs_only_its_rows_in_the_tables(monkeypatch):
+    monkeypatch.setitem(TRENDS, "any", lambda good, bad: np.zeros(len(good) - 1))
+    monkeypatch.setitem(SHAPES, "free", Shape(("any",), fine_bins=20))
+    loans = table((0, 200, 20), (1, 200, 80), (2, 200, 30), (3, 200, 90), (4, 200, 10))
+    card = cl.scorecard(loans, default="default", features="x", shape="free")
+    assert card.binnings["x"].table.defaults.tolist() == [20, 80, 30, 90, 10]
 
 
 def test_declared_categories():
