@@ -186,7 +186,10 @@ def screen(
     if not (names := [name for name in data.columns if name not in roles]):
         raise InputError(f"data has no column besides {default!r}. Give the whole table.")
 
-    rows, binnings, coded, signs = {}, {}, [], {}
+    rows = {}
+    binnings = {}
+    coded = []
+    signs = {}
     for name in progress(names, "Screening"):
         column = check.column(loans.data, name)
         kind = "date" if name == time else kind_of(column)
