@@ -15,7 +15,7 @@ GRID = np.linspace(-FARTHEST, FARTHEST, 97)
 def mean_threshold(probability: Array, correlation: Array, weight: Array) -> Array:
     """Φ⁻¹ of the group's mean conditional PD, at each value of the ``GRID``.
 
-    It is a straight line for like loans and a smooth curve otherwise, so it can be interpolated.
+    It is a straight line for identical loans, and else a smooth curve, so it can be interpolated.
     """
     start = ndtri(probability) / np.sqrt(1 - correlation)
     slope = np.sqrt(correlation / (1 - correlation))
@@ -23,13 +23,13 @@ def mean_threshold(probability: Array, correlation: Array, weight: Array) -> Arr
     return np.asarray(ndtri(mean_pd.clip(0, 1)).clip(-40, 40))  # Φ is exactly 0 and 1 at these ends
 
 
-def group_tail(hits: float, misses: float, threshold: Array) -> float:
-    """The probability of at least so many hits, averaged over the systematic factor.
+def group_tail(defaults: float, goods: float, threshold: Array) -> float:
+    """The probability of at least so many defaults, averaged over the systematic factor.
 
-    The integral is cut more finely where the mean conditional PD passes the observed rate.
+    The integral has more nodes where the mean conditional PD crosses the observed rate.
     """
-    rates = rates_near(np.array([hits]), np.array([max(hits + max(misses, 0), 1)]))
-    passes = np.interp(ndtri(rates), threshold[::-1], GRID[::-1])
-    z, weight = gauss_legendre(np.union1d(passes, GRID[::2]))
+    rates = rates_near(np.array([defaults]), np.array([max(defaults + max(goods, 0), 1)]))
+    crossings = np.interp(ndtri(rates), threshold[::-1], GRID[::-1])
+    z, weight = gauss_legendre(np.union1d(crossings, GRID[::2]))
     mean_conditional_pd = ndtr(PchipInterpolator(GRID, threshold)(z))
-    return float(np.average(binomial_tail(hits, misses, mean_conditional_pd), weights=weight))
+    return float(np.average(binomial_tail(defaults, goods, mean_conditional_pd), weights=weight))

@@ -1,4 +1,4 @@
-"""Whether predicted probabilities of default come true."""
+"""Calibration: whether the PDs agree with the bad rates that followed."""
 
 from dataclasses import dataclass
 
@@ -18,7 +18,7 @@ from ..capital.classes import correlation_at, number_or_class
 from ..capital.one_factor import correlated_tail, correlations
 from ..scorecards.binning.bins import quantile_intervals
 from .binomial_test import group_tail, mean_threshold
-from .systematic_factor import best_economy, group_means
+from .systematic_factor import fit_factor
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -96,9 +96,9 @@ class Calibration(Result):
             f"{'-' if self.remainder < 0 else '+'} remainder {abs(self.remainder):.4f}.",
             *self._notes_on_tests(),
         ]
-        if thin := (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum():
+        if small := (loans * np.minimum(mean_pd, 1 - mean_pd) < 5).sum():
             notes.append(
-                f"Fewer than 5 bad or 5 good loans are expected in {thin} of the rows, so the "
+                f"Fewer than 5 bad or 5 good loans are expected in {small} of the rows, so the "
                 "Hosmer-Lemeshow p-value is rough."
             )
         if empty := (loans == 0).sum():
@@ -109,6 +109,18 @@ class Calibration(Result):
                 f"refutes {self._refuted:,}. Such a PD claims certainty; set a floor and a cap."
             )
         return notes
+
+
+def totals_by_group(
+    is_bad: Array, probability: Array, weight: Array, group: Array, groups: int = 0
+) -> pd.DataFrame:
+    """The ``loans``, ``defaults``, ``mean_pd`` and ``bad_rate`` of each group, by its number."""
+    loans = np.bincount(group, weight, groups)
+    defaults = np.bincount(group, weight * is_bad, groups)
+    expected = np.bincount(group, weight * probability, groups)
+    divisor = np.where(loans > 0, loans, np.nan)
+    table = pd.DataFrame({"loans": whole(loans), "defaults": whole(defaults)})
+    return table.assign(mean_pd=expected / divisor, bad_rate=defaults / divisor)
 
 
 def _by_grade(grades: Column, probability: Array, weight: Array) -> tuple[Array, pd.Index]:
@@ -202,30 +214,49 @@ def calibration(
         How many groups of about equal size to form if there are no grades. Equal PDs stay
         together, so there may be fewer.
     fitted
-        Whether the PDs come from a logit fitted to these very loans. The Hosmer-Lemeshow test has
+        Whether the PDs come from a logit fitted to these same loans. The Hosmer-Lemeshow test has
         one degree of freedom per group on held-out loans, and about two fewer on fitted ones.
     bad
         The value of ``default`` that marks a bad loan.
     weights
         How many loans each row stands for.
     correlation
-        The asset correlation, if the loans share one year's economy as in :func:`vasicek`. The PDs
-        are then averages over good and bad years, and both p-values of a group are averaged over
-        the economy. The Hosmer-Lemeshow test is made in the economy that fits best, on one degree
-        of freedom fewer: it finds PDs that are too steep or too flat, whatever their level. Give
-        one year's loans. Over several, luck averages out, and the rows' tests forgive too much.
+        The asset correlation, if the loans share one systematic factor as in :func:`vasicek`. The
+        PDs are then averages over good and bad years, and both p-values of a group are averaged
+        over the factor. The Hosmer-Lemeshow test uses the conditional PDs at the value of the
+        factor that fits best, on one degree of freedom fewer: it finds PDs that are too steep or
+        too flat, whatever their level. Give one year's loans. Over several, good and bad years
+        cancel, and the groups' tests reject too seldom.
 
         Give one number, a column with one for each loan, or an asset class of :func:`risk_weight`
         for Basel's correlation at each loan's PD. Where the correlations differ, a good or a bad
-        year changes the slope too, and a test with their mean rejects right PDs too often.
+        year changes the slope too, and a test with their mean rejects correct PDs too often.
+
+    Returns
+    -------
+    Calibration
+        The Brier score and its parts, the Hosmer-Lemeshow test, and a ``table`` of the groups with
+        their binomial and Jeffreys tests.
+
+    References
+    ----------
+    Section 6.5, "Calibration".
+
+    Section 11.7, "Checking PDs when defaults move together".
+
+    Murphy (1973), *A new vector partition of the probability score*.
+
+    European Central Bank (2019), *Instructions for Reporting the Validation Results of Internal
+    Models*.
 
     Examples
     --------
-    The first four PDs come true. The last four promise two defaults, and there are
-    three:
+    The first four PDs equal their bad rate. The last four predict two
+    defaults, and there are three:
 
     >>> import creditlib as cl
-    >>> result = cl.calibration([0, 0, 0, 1, 0, 1, 1, 1], [0.25] * 4 + [0.5] * 4)
+    >>> default = [0, 0, 0, 1, 0, 1, 1, 1]
+    >>> result = cl.calibration(default, [0.25] * 4 + [0.5] * 4)
     >>> result.brier, result.reliability, result.resolution, result.uncertainty
     (0.21875, 0.03125, 0.0625, 0.25)
     >>> result.table["binomial_p"].round(4).tolist()
@@ -245,18 +276,16 @@ def calibration(
         group, rows = intervals.locate(forecast, "PD"), pd.Index(intervals.labels(), name="PD")
     else:
         if bins != 10:
-            warn("The grades are the groups, so bins= does nothing. Leave it out.")
+            warn("The loans are grouped by grade, so bins= does nothing. Leave it out.")
         group, rows = _by_grade(grades, forecast, weight)
 
-    n, d, expected = (np.bincount(group, weight * x, len(rows)) for x in (1, y, forecast))
-    occupied = np.where(n > 0, n, np.nan)
-    p, r, overall = expected / occupied, d / occupied, d.sum() / n.sum()
-    table = pd.DataFrame({"loans": whole(n), "defaults": whole(d)}, index=rows)
-    table["mean_pd"], table["bad_rate"] = p, r
+    table = totals_by_group(y, forecast, weight, group, len(rows)).set_axis(rows)
+    n, d, p, r = table.to_numpy(float).T
+    overall = d.sum() / n.sum()
     if isinstance(rho, float):
         mean_rho, rho_range = rho, None
         binomial = np.where(n > 0, correlated_tail(d, n - d, p, rho), np.nan)
-        jeffreys = correlated_tail(d + 0.5, n - d - 0.5, p, rho)  # that beta function
+        jeffreys = correlated_tail(d + 0.5, n - d - 0.5, p, rho)  # equals the beta distribution
     else:
         mean_rho = float(np.average(rho, weights=weight))
         rho_range = rho[weight > 0].min(), rho[weight > 0].max()
@@ -267,13 +296,11 @@ def calibration(
         return float(np.sum(weight * values, where=weight > 0) / n.sum())
 
     spread = forecast - p[group]
-    held_against, estimated = p.copy(), 0
+    tested_pd, estimated = p, 0
     if mean_rho:
-        group = group.astype(np.intp)
-        conditional, estimated = best_economy(y, forecast, weight, group, rho)
-        in_year = group_means(conditional, weight, group)
-        held_against[: len(in_year)] = in_year  # the last grades may have no loans
-    statistic, df, p_value = _hosmer_lemeshow(n, d, held_against, 2 if fitted else estimated)
+        conditional_pd, estimated = fit_factor(y, forecast, weight, group, rho)
+        tested_pd = totals_by_group(y, conditional_pd, weight, group, len(rows)).mean_pd.to_numpy()
+    statistic, df, p_value = _hosmer_lemeshow(n, d, tested_pd, 2 if fitted else estimated)
     return Calibration(
         brier=mean((forecast - y) ** 2),
         reliability=mean((p - r)[group] ** 2),

@@ -51,10 +51,19 @@ def master_scale(
     ----------
     edges
         The rising PDs at which one grade ends and the next begins. The default, which doubles from
-        grade to grade, is an example and no standard; ``np.geomspace`` makes others like it.
+        grade to grade, is an example and not a standard; ``np.geomspace`` makes others like it.
     labels
         The grades' names, safest first: one more than there are edges. By default A, B, C and so
         on, or 1, 2, 3 if the alphabet is too short.
+
+    Returns
+    -------
+    MasterScale
+        The grades' ``labels`` and ``edges``, and a ``table`` of each grade's range of PD.
+
+    References
+    ----------
+    Section 6.4, "Grades and expected loss".
 
     Examples
     --------
@@ -81,14 +90,30 @@ def master_scale(
     return MasterScale(limits, names)
 
 
-def a_scale(scale: object, name: str) -> MasterScale:
+def require_scale(scale: object, name: str) -> MasterScale:
     if not isinstance(scale, MasterScale):
-        raise InputError(f"{name} is a {type(scale).__name__}. Make one with master_scale(edges).")
+        raise InputError(f"{name} is a {type(scale).__name__}. Give a scale from master_scale().")
     return scale
 
 
 def assign_grades(probability: Column, scale: MasterScale) -> Any:
-    """Give each PD its grade: an ordered Categorical, in a Series if the PDs came in one.
+    """Give each PD its rating grade.
+
+    Parameters
+    ----------
+    probability
+        Each loan's PD.
+    scale
+        The grades, from :func:`master_scale`.
+
+    Returns
+    -------
+    pandas.Categorical or pandas.Series
+        The grades as ordered categories, safest first. They are in a Series if the PDs were.
+
+    References
+    ----------
+    Section 6.4, "Grades and expected loss".
 
     Examples
     --------
@@ -99,10 +124,22 @@ def assign_grades(probability: Column, scale: MasterScale) -> Any:
     >>> list(cl.assign_grades([0, 0.02, 0.05, 1], scale))
     ['A', 'B', 'B', 'C']
     """
-    edges = a_scale(scale, "scale").edges
+    edges = require_scale(scale, "scale").edges
     codes = np.searchsorted(edges, check.probabilities(probability, "probability"), "right")
     grades = pd.Categorical.from_codes(codes, list(scale.labels), ordered=True)
     return per_loan.like(probability, grades)
+
+
+def concentration(shares: Any) -> float:
+    """0 if the loans spread evenly over K grades, and 1 if all are in one.
+
+    This is the Herfindahl index as the ECB defines it, 1 + ln((CV² + 1) / K) / ln K, in which
+    (CV² + 1) / K is the sum of the squared shares.
+
+    >>> concentration([0.5, 0.5, 0, 0])
+    0.5
+    """
+    return float(1 + np.log(np.sum(np.square(shares))) / np.log(len(shares)))
 
 
 def correct_oversampling(probability: Any, *, sample_rate: float, population_rate: float) -> Any:
@@ -120,6 +157,15 @@ def correct_oversampling(probability: Any, *, sample_rate: float, population_rat
         One PD, or a column of them.
     sample_rate, population_rate
         The bad rates of the sample that the model was fitted to, and of the population.
+
+    Returns
+    -------
+    float, numpy.ndarray or pandas.Series
+        The corrected PDs: a number for a number, a Series for a Series, and else an array.
+
+    References
+    ----------
+    Section 6.5.5, "When defaults were oversampled".
 
     Examples
     --------

@@ -29,6 +29,16 @@ def expected_loss(probability: Any, *, exposure: Any, lgd: Any) -> Any:
     lgd
         The loss given default, as a share of the exposure.
 
+    Returns
+    -------
+    float, numpy.ndarray or pandas.Series
+        The expected loss in money: a number if all three factors are numbers, a Series if any is
+        a Series, and else an array.
+
+    References
+    ----------
+    Section 0.2, "Expected loss".
+
     Examples
     --------
     >>> import creditlib as cl
@@ -84,7 +94,18 @@ class ProfitCurve(Result):
         )
 
     def profit_at(self, cutoff: Any) -> float:
-        """The profit at any cut-off, such as one that was chosen on other loans."""
+        """The profit at any cut-off, such as one that was chosen on other loans.
+
+        Parameters
+        ----------
+        cutoff
+            The riskiest score or grade that is accepted. For grades, None accepts no loan.
+
+        Returns
+        -------
+        float
+            The total profit of the accepted loans.
+        """
         if cutoff is None and self._counts.labels is not None:
             return 0.0
         return float(self._profits[self._counts.position(cutoff)])
@@ -105,7 +126,7 @@ class ProfitCurve(Result):
 
 
 def _best(profits: Array) -> int:
-    """The first of the highest profits; a difference due to rounding is no difference."""
+    """The first of the highest profits; differences due to rounding are ignored."""
     return int(np.argmax(profits >= profits.max() - 1e-12 * np.abs(profits).max()))
 
 
@@ -136,14 +157,25 @@ def profit_curve(
     exposure
         The amount lent: a number or a column.
 
+    Returns
+    -------
+    ProfitCurve
+        The best ``cutoff`` with its ``profit`` and the share ``accepted``, the ``break_even`` PD,
+        and a ``table`` of every cut-off.
+
+    References
+    ----------
+    Section 6.6, "Choosing the cut-off".
+
     Examples
     --------
-    A good loan earns 10 and a bad one loses 50, so it is best to stop at a score of
-    2:
+    A good loan earns 10 and a bad one loses 50, so the best cut-off is 2:
 
     >>> import creditlib as cl
     >>> default, score = [0, 0, 1, 0, 1], [1, 2, 3, 4, 5]
-    >>> curve = cl.profit_curve(default, score, margin=0.1, lgd=0.5, exposure=100)
+    >>> curve = cl.profit_curve(
+    ...     default, score, margin=0.1, lgd=0.5, exposure=100
+    ... )
     >>> float(curve.cutoff), round(curve.profit, 2), curve.accepted
     (2.0, 20.0, 0.4)
     >>> round(curve.profit_at(4), 2)
@@ -159,17 +191,17 @@ def profit_curve(
     if weights is not None:
         gain = gain * check.numbers(weights, "weights")
 
-    # Add the gains from the safest score upwards, then turn round to match the counts.
+    # Add the gains from the safest score upwards, then reverse the order to match the counts.
     risk = counts.sign * check.scores(score, "score")[0]
     rank = np.searchsorted(counts.risk[::-1][1:], risk, "right")
     profits = running_total(np.bincount(rank, gain, len(counts.risk)))[::-1]
     best = _best(profits)
-    shared = earned.ndim == lost.ndim == 0 and earned + lost > 0
+    has_one_break_even = earned.ndim == lost.ndim == 0 and earned + lost > 0
     return ProfitCurve(
         cutoff=counts.cutoffs()[best],
         profit=float(profits[best]),
         accepted=float((counts.loans - counts.bad[best] - counts.good[best]) / counts.loans),
-        break_even=float(earned / (earned + lost)) if shared else None,
+        break_even=float(earned / (earned + lost)) if has_one_break_even else None,
         _counts=counts,
         _profits=profits,
     )

@@ -87,7 +87,7 @@ def _quantiles(
     return quantile_intervals(np.append(old, new), bins, np.append(old_weight, new_weight))
 
 
-def _filled(counts: Array, other: Array) -> Array:
+def _shares(counts: Array, other: Array) -> Array:
     """Shares, with half a loan in an empty bin, but never more than the other sample's share."""
     loans, others = counts.sum(axis=-1, keepdims=True), other.sum(axis=-1, keepdims=True)
     return np.where(counts > 0, counts / loans, np.minimum(0.5 / loans, other / others))
@@ -95,7 +95,7 @@ def _filled(counts: Array, other: Array) -> Array:
 
 def psi_by_bin(old: Array, new: Array) -> Array:
     """Each bin's (a - e) ln(a / e), from counts. Each row of a table is a comparison of its own."""
-    e, a = _filled(old, new), _filled(new, old)
+    e, a = _shares(old, new), _shares(new, old)
     return (a - e) * np.log(np.divide(a, e, out=np.ones(e.shape), where=old + new > 0))
 
 
@@ -150,6 +150,18 @@ def stability(
         How many loans each row stands for: a pair, for ``expected`` and for ``actual``. Either
         may be None.
 
+    Returns
+    -------
+    Stability
+        The ``psi``, the ``p_value`` of the hypothesis that nothing has changed, and a ``table`` of
+        the bins.
+
+    References
+    ----------
+    Section 6.7, "Monitoring".
+
+    Siddiqi (2006), *Credit Risk Scorecards*.
+
     Examples
     --------
     The share of grade A grows from a half to three quarters:
@@ -170,18 +182,18 @@ def stability(
     if expected.isna().all() and actual.isna().all():
         raise InputError("expected and actual are missing in every row. Check the columns.")
     bins = check.count(bins, "bins", 2)
-    cut: Intervals | Groups
+    binning: Intervals | Groups
     if edges is not None:
-        cut = given_intervals(edges)
+        binning = given_intervals(edges)
     elif holds_categories(expected if expected.notna().any() else actual):
-        cut = _categories(expected, actual)
+        binning = _categories(expected, actual)
     else:
-        cut = _quantiles(expected, actual, bins, old_weight, new_weight)
+        binning = _quantiles(expected, actual, bins, old_weight, new_weight)
     if bins != 10 and edges is not None:
-        warn("The edges make the bins, so bins= does nothing. Leave it out.")
-    labels = [*cut.labels(), MISSING]
-    old = np.bincount(cut.locate(expected, "expected"), old_weight, len(labels))
-    new = np.bincount(cut.locate(actual, "actual"), new_weight, len(labels))
+        warn("edges= defines the bins, so bins= does nothing. Leave it out.")
+    labels = [*binning.labels(), MISSING]
+    old = np.bincount(binning.locate(expected, "expected"), old_weight, len(labels))
+    new = np.bincount(binning.locate(actual, "actual"), new_weight, len(labels))
     if old[-1] + new[-1] == 0:
         labels, old, new = labels[:-1], old[:-1], new[:-1]
     return compare_counts(old, new, labels, (one_loan(old_weight), one_loan(new_weight)))

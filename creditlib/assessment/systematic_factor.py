@@ -1,4 +1,4 @@
-"""What is left to test of the PDs once a good or a bad year may have moved them all."""
+"""The conditional PDs at the value of the systematic factor that fits the defaults best."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -14,69 +14,66 @@ from ..capital.one_factor import FARTHEST
 PLAUSIBLE = 6
 
 
-class BestEconomy(NamedTuple):
+class FactorFit(NamedTuple):
     """Each loan's conditional PD, and how many degrees of freedom the fit has used."""
 
-    pds: Array
+    conditional_pd: Array
     estimated: int
 
 
-def best_economy(
+def fit_factor(
     is_bad: Array, probability: Array, weight: Array, group: Array, correlation: float | Array
-) -> BestEconomy:
-    """The economy that gives the groups the smallest statistic of Hosmer and Lemeshow."""
+) -> FactorFit:
+    """Choose the systematic factor that minimises the groups' Hosmer-Lemeshow statistic."""
+    group = group.astype(np.intp)
     n, d = np.bincount(group, weight), np.bincount(group, weight * is_bad)
+    divisor = np.where(n > 0, n, 1)
 
-    def gaps(pds: Array) -> Array:
-        p = group_means(pds, weight, group).clip(1e-12, 1 - 1e-12)
-        return np.asarray((d - n * p) / np.sqrt(np.where(n > 0, n, 1) * p * (1 - p)))
+    def pearson_residuals(pds: Array) -> Array:
+        p = (np.bincount(group, weight * pds) / divisor).clip(1e-12, 1 - 1e-12)
+        return np.asarray((d - n * p) / np.sqrt(divisor * p * (1 - p)))
 
     if np.ndim(correlation):
-        return _with_own_correlations(gaps, ndtri(probability), np.asarray(correlation))
-    overall = np.clip(
-        [(d.sum() + 0.5) / (n.sum() + 1), weight @ probability / n.sum()], 1e-9, 1 - 1e-9
-    )
-    shift = ndtri(overall[0]) - ndtri(overall[1])
-    return _with_one_correlation(gaps, ndtri(probability), float(correlation), shift)
+        return _with_own_correlations(pearson_residuals, ndtri(probability), correlation)
+    bad_rate = (d.sum() + 0.5) / (n.sum() + 1)
+    mean_pd = weight @ probability / n.sum()
+    observed, predicted = ndtri(np.clip([bad_rate, mean_pd], 1e-9, 1 - 1e-9))
+    shift = observed - predicted
+    return _with_one_correlation(pearson_residuals, ndtri(probability), float(correlation), shift)
 
 
 def _with_one_correlation(
-    gaps: Callable[[Array], Array], threshold: Array, rho: float, first_shift: float
-) -> BestEconomy:
-    """One year adds the same amount to every Φ⁻¹(PD), and stretches them by 1 / sqrt(1 - rho).
+    residuals: Callable[[Array], Array], threshold: Array, rho: float, first_shift: float
+) -> FactorFit:
+    """One year adds the same amount to every Φ⁻¹(PD), and multiplies them by 1 / sqrt(1 - rho).
 
-    A mixture of years stretches them less, so any factor from 1 up to that is allowed.
+    In a mixture of years the multiplier is smaller, so any value from 1 up to that is allowed.
     """
 
-    def pds(economy: Array) -> Array:
-        shift, stretch = economy[0], (1 - rho) ** (-economy[1] / 2)
-        return np.asarray(ndtr(shift + stretch * threshold))
+    def conditional_pd(parameters: Array) -> Array:
+        shift, exponent = parameters
+        return np.asarray(ndtr(shift + (1 - rho) ** (-exponent / 2) * threshold))
 
     bounds = [-np.inf, 0], [np.inf, 1]
-    best = least_squares(lambda economy: gaps(pds(economy)), [first_shift, 0.5], bounds=bounds).x
-    return BestEconomy(pds(best), estimated=1)
+    fit = least_squares(lambda x: residuals(conditional_pd(x)), [first_shift, 0.5], bounds=bounds)
+    return FactorFit(conditional_pd(fit.x), estimated=1)
 
 
 def _with_own_correlations(
-    gaps: Callable[[Array], Array], threshold: Array, rho: Array
-) -> BestEconomy:
+    residuals: Callable[[Array], Array], threshold: Array, rho: float | Array
+) -> FactorFit:
     """A year moves each Φ⁻¹(PD) in proportion to sqrt(rho), and so it changes the slope too.
 
     Over the loans' years the systematic factor has a mean, and a variance from 0, for one year, to
-    1, for very many. If hardly any loan depends on the factor, the search for its mean runs far
-    out and gains nothing. Then it has used no degree of freedom.
+    1, for very many. If almost no loan depends on the factor, the estimate of its mean becomes
+    extreme without improving the fit. Then it has used no degree of freedom.
     """
 
-    def pds(economy: Array) -> Array:
-        mean, variance = economy
+    def conditional_pd(parameters: Array) -> Array:
+        mean, variance = parameters
         spread = np.sqrt(1 - rho + rho * variance)
         return np.asarray(ndtr((threshold - np.sqrt(rho) * mean) / spread))
 
     bounds = [-FARTHEST, 0], [FARTHEST, 1]
-    best = least_squares(lambda economy: gaps(pds(economy)), [0, 0.5], bounds=bounds).x
-    return BestEconomy(pds(best), estimated=int(abs(best[0]) < PLAUSIBLE))
-
-
-def group_means(values: Array, weight: Array, group: Array) -> Array:
-    loans = np.bincount(group, weight)
-    return np.asarray(np.bincount(group, weight * values) / np.where(loans > 0, loans, 1))
+    fit = least_squares(lambda x: residuals(conditional_pd(x)), [0, 0.5], bounds=bounds)
+    return FactorFit(conditional_pd(fit.x), estimated=int(abs(fit.x[0]) < PLAUSIBLE))

@@ -1,4 +1,4 @@
-"""Figures for chapter 8."""
+"""The figures of a monitoring report."""
 
 from typing import TYPE_CHECKING
 
@@ -16,18 +16,20 @@ from .style import FOCUS, GREY, INK, SERIES, axes_or_new, percent, styled
 if TYPE_CHECKING:
     from ..reports.monitoring.report import Monitoring
 
-#: Each light's colour and marker, which differ in shape for those who cannot tell the colours.
-MARKS = {
+#: Each light's colour and marker, whose shape serves readers who are colour-blind.
+STYLES = {
     "green": (FOCUS, "o"),
     "grey": (GREY, "."),
     "amber": (SERIES[2], "^"),
     "red": (SERIES[4], "s"),
 }
+#: The key under which a report's table of periods has the baseline Gini in its ``attrs``.
+BASELINE_GINI = "baseline_gini"
 LIGHT_OF = {"psi": "psi_light", "gini": "gini_light", "bad_rate": "pd_light"}
 
 
 def _threshold(ax: Axes, value: float, light: str) -> None:
-    ax.axhline(value, color=MARKS[light][0], linestyle=":", linewidth=1)
+    ax.axhline(value, color=STYLES[light][0], linestyle=":", linewidth=1)
 
 
 def _psi(ax: Axes, table: pd.DataFrame) -> None:
@@ -36,10 +38,11 @@ def _psi(ax: Axes, table: pd.DataFrame) -> None:
     ax.set(title="Stability of the score", ylabel="PSI", ylim=(0, 1.15 * max(0.3, table.psi.max())))
 
 
-def _gini(ax: Axes, table: pd.DataFrame, then: float) -> None:
-    ax.axhline(then, color=INK, linestyle="--", linewidth=1)
+def _gini(ax: Axes, table: pd.DataFrame) -> None:
+    baseline = table.attrs[BASELINE_GINI]
+    ax.axhline(baseline, color=INK, linestyle="--", linewidth=1)
     for fall, light in zip(lights.GINI_FALL, ("amber", "red"), strict=True):
-        _threshold(ax, then - fall, light)
+        _threshold(ax, baseline - fall, light)
     ax.vlines(range(len(table)), table.lower, table.upper, GREY, linewidth=1)
     ax.set(title="Gini (dashed: baseline)", ylabel="Gini, with 95% interval")
 
@@ -49,7 +52,7 @@ def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
     log_odds = logit(table.mean_pd.to_numpy(float))
     for factor, light in zip(lights.ODDS_FACTOR, ("amber", "red"), strict=True):
         for limit in (log_odds - np.log(factor), log_odds + np.log(factor)):
-            ax.plot(expit(limit), color=MARKS[light][0], linestyle=":", linewidth=1)
+            ax.plot(expit(limit), color=STYLES[light][0], linestyle=":", linewidth=1)
     top = np.nanmax([0.001, *table.bad_rate, *expit(limit)])
     ax.set(title="Bad rate (dashed: mean PD)", ylabel="Bad rate", ylim=(0, 1.15 * top))
     percent(ax, "y")
@@ -57,16 +60,35 @@ def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
 
 @styled
 def by_period(report: "Monitoring", measure: str = "psi", ax: Axes | None = None) -> Axes:
-    """A monitoring report's ``"psi"``, ``"gini"`` or ``"bad_rate"`` in each period, with its light.
+    """One measure of a monitoring report in each period, with its light.
 
     Green lights are circles, amber ones triangles, red ones squares and grey ones dots. The dotted
     lines are the thresholds.
 
+    Parameters
+    ----------
+    report
+        The result of :func:`~creditlib.monitor`, made with ``time=``.
+    measure
+        ``"psi"``, ``"gini"`` or ``"bad_rate"``. The last two need the loans' outcomes.
+    ax
+        The axes to draw on. By default a new figure is made.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    References
+    ----------
+    Section 8.7.3, "Drift against the alarms".
+
     Examples
     --------
     >>> import creditlib as cl
-    >>> then = cl.simulate_portfolio(5000, seed=1).assign(default=lambda d: d.recovered > 0)
-    >>> card = cl.scorecard(then, default="default", features=["income", "home"])
+    >>> then = cl.simulate_portfolio(5000, seed=1)
+    >>> then["bad"] = then.recovered > 0
+    >>> card = cl.scorecard(then, default="bad", features=["income", "home"])
     >>> now = cl.simulate_portfolio(5000, start="2023-01", shift=1, seed=2)
     >>> ax = cl.plots.by_period(cl.monitor(card, now, time="opened"), "psi")
     """
@@ -74,13 +96,11 @@ def by_period(report: "Monitoring", measure: str = "psi", ax: Axes | None = None
     if (table := report.periods) is None:
         raise InputError("The report has no periods. Give monitor() a column of dates in time=.")
     if measure not in table:
-        raise InputError(f'The loans have no outcomes, and so no {measure}. Choose "psi".')
+        raise InputError(f'The loans have no outcomes, so there is no {measure}. Choose "psi".')
     ax, at = axes_or_new(ax), np.arange(len(table))
-    if measure == "gini":
-        _gini(ax, table, report._baseline.gini)
-    else:
-        {"psi": _psi, "bad_rate": _bad_rate}[measure](ax, table)
-    for light, (colour, marker) in MARKS.items():
+    draw_thresholds = {"psi": _psi, "gini": _gini, "bad_rate": _bad_rate}[measure]
+    draw_thresholds(ax, table)
+    for light, (colour, marker) in STYLES.items():
         rows = (table[LIGHT_OF[measure]] == light).to_numpy()
         if rows.any():
             ax.plot(

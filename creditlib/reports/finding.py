@@ -1,4 +1,4 @@
-"""A report's answer to one question, and the verdict that sums up its answers."""
+"""A report's answer to one question, and the verdict that summarises its answers."""
 
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass
@@ -15,7 +15,7 @@ class Finding:
     """A topic's paragraph. If it judges, it has a ``light`` and a ``brief`` for the verdict.
 
     A check that was not made names what is ``unchecked``, and its text gives the reason and the
-    cure. A ``minor`` one is listed among the checks, and has a paragraph if grey or worse.
+    remedy. A ``minor`` one is listed among the checks, and has a paragraph if grey or worse.
     """
 
     text: str
@@ -34,14 +34,14 @@ class Finding:
         return not (self.minor and self.light in ("green", None))
 
 
-def of_several(text: str, cases: Iterable[tuple[str, str]]) -> Finding:
+def combined(text: str, cases: Iterable[tuple[str, str]]) -> Finding:
     """One finding from several pairs of a light and a brief. The worst go into the verdict."""
     cases = list(cases)
     light = worst(light for light, _ in cases)
     return Finding(text, light, "; ".join(brief for each, brief in cases if each == light))
 
 
-def verdict(findings: Collection[Finding], all_clear: str) -> str:
+def verdict(findings: Collection[Finding], if_green: str) -> str:
     """What is not green, the worst first, and then what was not checked.
 
     >>> found = [Finding("", "red", "the PDs are too low"), Finding("", unchecked="periods")]
@@ -54,7 +54,7 @@ def verdict(findings: Collection[Finding], all_clear: str) -> str:
             sentences.append(f"{opening} {briefs}.")
     if briefs := _briefs(findings, "grey"):
         sentences.append(f"{'In addition,' if sentences else 'No alarm, but'} {briefs}.")
-    sentences = sentences or [all_clear]
+    sentences = sentences or [if_green]
     if unchecked := dict.fromkeys(each.unchecked for each in findings if each.unchecked):
         sentences.append(f"Not checked: {joined(unchecked, most=len(unchecked))}.")
     return " ".join(sentences)

@@ -9,11 +9,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from .._results import notes_of
+from ..assessment.checks import feature_checks, lights
 from ..plots.style import PanelFigure, add_panels, styled
 from ..plots.svg import figure_html
 from ..scorecards.binning.woe import lookup_of
+from ..scorecards.formats.json.writer import fingerprint, record
 from ..scorecards.scorecard import is_rounded, points_by_bin
-from .words import assumed, decimals, exact_percent, label, p_value, percent, tallied
+from .words import assumed, decimals, exact_percent, label, p_value, percent, with_counts
 
 
 def figure_of(*panels: Callable[..., object]) -> PanelFigure:
@@ -60,6 +62,7 @@ def _environment() -> Environment:
         "count": "{:,.0f}".format,
         "decimals": _decimals,
         "exact_percent": exact_percent,
+        "fingerprint": lambda card: fingerprint(record(card, strict=False)),
         "label": label,
         "p": lambda p: "< 0.001" if p < 0.001 else _decimals(p),
         "p_value": p_value,
@@ -67,10 +70,12 @@ def _environment() -> Environment:
         "percent": percent,
         "score": _score,
         "signed": lambda value: f"{value:+z.1f}".replace("-", "−"),
-        "tallied": tallied,
+        "with_counts": with_counts,
     }
     environment.globals |= {
+        "feature_limits": feature_checks,
         "is_rounded": is_rounded,
+        "limits": lights,
         "lookup_of": lookup_of,
         "notes_of": notes_of,
         "points_by_bin": points_by_bin,

@@ -3,7 +3,6 @@
 from abc import abstractmethod
 from dataclasses import dataclass, field
 from datetime import date
-from functools import cached_property
 from os import PathLike
 from pathlib import Path
 from textwrap import fill
@@ -26,26 +25,18 @@ def _wrapped(text: str) -> str:
 
 @dataclass(frozen=True, repr=False, eq=False)
 class Report(Result):
-    """A result that is a whole page. Each kind gives its template, findings and figures."""
+    """A result that is a whole page. Each kind has its own template and figures."""
 
     title: str = field(kw_only=True)
+    _findings: dict[str, Finding] = field(kw_only=True)
+    #: The values that the template needs besides the public attributes.
+    _context: dict[str, Any] = field(kw_only=True)
     _made: date = field(default_factory=date.today, kw_only=True)
     _template: ClassVar[str]
-    _all_clear: ClassVar[str]
-
-    @abstractmethod
-    def _find(self) -> dict[str, Finding]: ...
+    _verdict_if_green: ClassVar[str] = "Every check that was made has passed."
 
     @abstractmethod
     def _figures(self) -> dict[str, PanelFigure]: ...
-
-    def _context(self) -> dict[str, Any]:
-        """What else the template needs."""
-        return {}
-
-    @cached_property
-    def _findings(self) -> dict[str, Finding]:
-        return self._find()
 
     @property
     def findings(self) -> dict[str, str]:
@@ -87,20 +78,34 @@ class Report(Result):
     @property
     def verdict(self) -> str:
         """The findings that are not green, the worst first, and then what was not checked."""
-        return verdict(self._findings.values(), self._all_clear)
+        return verdict(self._findings.values(), self._verdict_if_green)
 
     def to_html(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
-        """Save the report as one HTML file that needs no other, and return its path.
+        """Save the report as one HTML file that needs no other.
 
-        The name must end in ``.html``. An existing file is replaced only with ``overwrite``.
+        Parameters
+        ----------
+        path
+            The file's name, which must end in ``.html``.
+        overwrite
+            Whether to replace an existing file.
+
+        Returns
+        -------
+        pathlib.Path
+            The file that was written.
         """
         file = destination(path, "report", overwrite)
         write_whole({file: self._html(standalone=True).encode()})
         return file
 
     def _html(self, *, standalone: bool) -> str:
-        stamp = f"Made on {self._made.isoformat()} with {written_by()}."
-        context = self._context() | {"report": self, "stamp": stamp}
+        context = self._context | {
+            "report": self,
+            "findings": self._findings,
+            "checks_by_status": self._by_status(),
+            "stamp": f"Made on {self._made.isoformat()} with {written_by()}.",
+        }
         return page.render(self._template, self._figures, context, standalone=standalone)
 
     def _title(self) -> str:

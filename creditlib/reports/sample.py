@@ -1,7 +1,8 @@
-"""Which loans the report uses, and how it reads their outcomes and scores."""
+"""Which loans a report uses, and how it reads their outcomes and scores."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._inputs.categories import is_ordered
 from .._inputs.checks import Array, Column
 from .._inputs.names import folded
 from .._inputs.outcomes import BLANK, are_lists, read_defaults, read_statuses
-from ..assessment.checks.missing_outcomes import Doubt, Tally, doubt_about
+from ..assessment.checks.missing_outcomes import MissingOutcomes, OutcomeCounts, material_missing
 from ..scorecards.screening.leakage import Sign, of_marked_rows
 from .validation.text_grades import from_text, is_text
 from .words import definition, label
@@ -21,7 +22,7 @@ from .words import definition, label
 SCALES = ("auto", "pd", "percent", "rank")
 
 
-def pick(data: pd.DataFrame, name: object) -> pd.Series:
+def read_column(data: pd.DataFrame, name: object) -> pd.Series:
     """The named column, whatever its case and surrounding spaces, with blank text as missing."""
     column = check.column(data, name, loose=True).reset_index(drop=True)
     if column.dtype.kind == "O":
@@ -41,7 +42,7 @@ def counted_rows(data: pd.DataFrame, weights: Column | None) -> tuple[pd.DataFra
 
 
 def read_outcome(column: pd.Series, bad: object) -> tuple[Array, str]:
-    """True for each bad loan, and the value that marks one. ``bad="1"`` also finds the number."""
+    """True for each bad loan, and the value that marks one. ``bad`` may give a date as text."""
     seen = column.unique().tolist()
     if bad is not None and bad not in seen:
         alike = [value for value in seen if folded(label(value)) == folded(label(bad))]
@@ -82,8 +83,8 @@ class Score:
     def as_pd(self, scale: str) -> Array | None:
         """The score as probabilities of default, or None if it only ranks.
 
-        Unless told, we take for a PD what rises with risk and lies between 0 and 1, and is
-        not just a flag of zeros and ones.
+        With ``"auto"``, a score is a PD if it rises with risk, lies between 0 and 1, and is not
+        just a flag of zeros and ones.
         """
         if scale == "rank":
             return None
@@ -91,8 +92,8 @@ class Score:
             if scale == "auto":
                 return None
             raise InputError(
-                f'scale="{scale}" needs numbers that rise with risk, which column {self.name!r} '
-                'is not said to hold. Use scale="rank", or give the PDs in a column.'
+                f'scale="{scale}" needs numbers that rise with risk, but column {self.name!r} '
+                'holds grades, or has higher="safer". Use scale="rank", or give a column of PDs.'
             )
         values = check.numbers(self.values, self.name)
         top = 100 if scale == "percent" else 1
@@ -109,7 +110,7 @@ class Score:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """The rows that have both an outcome and a score, and an account of the others."""
+    """The rows that have both an outcome and a score, and counts of the others."""
 
     definition: str
     used: Array
@@ -124,11 +125,12 @@ class Sample:
     other_statuses: dict[Any, int]
     leak: Sign | None
 
-    @property
-    def doubt(self) -> Doubt | None:
-        """Whether the loans without an outcome could change a light."""
+    @cached_property
+    def missing(self) -> MissingOutcomes | None:
+        """The loans without an outcome, if they could change a light."""
         unknown = self.other_statuses or {BLANK: self.left_out.get("no outcome", 0)}
-        return doubt_about(Tally(self.weight.sum(), self.weight[self.is_bad].sum(), unknown))
+        counts = OutcomeCounts(self.weight.sum(), self.weight[self.is_bad].sum(), unknown)
+        return material_missing(counts)
 
     @classmethod
     def select(
@@ -149,10 +151,11 @@ class Sample:
         is_bad, bad_value = read_outcome(outcome[known], bad)
         if is_bad[scored[known]].all():
             raise InputError(
-                f"Where scored, column {outcome.name!r} has only one class: {score.name!r} is "
-                "filled in for bad loans alone. That is a leak; choose a score known in advance."
+                f"Only bad loans have a value in {score.name!r}, so {outcome.name!r} has only one "
+                "class in those rows. That is a leak. Choose a score known before the outcome."
             )
-        check.both_classes(is_bad[scored[known]], None, f"Where scored, column {outcome.name!r}")
+        name = f"In the rows with a score, column {outcome.name!r}"
+        check.both_classes(is_bad[scored[known]], None, name)
         reasons = {"no outcome": weight[~known].sum(), "no score": weight[known & ~scored].sum()}
         named = (statuses.bad, statuses.good) if statuses else ([bad_value], [])
         return cls(

@@ -89,18 +89,19 @@ def _follows(earlier: str, later: str) -> bool:
 
 
 def runs(chosen: pd.Series) -> str:
-    """The periods that are true, with three or more in a row as a range.
+    """The periods that are true, with three or more consecutive ones as a range.
 
-    >>> runs(pd.Series(True, ["2023-02", "2023-10", "2023-11", "2023-12", "(no date)"]))
+    >>> names = ["2023-02", "2023-10", "2023-11", "2023-12", "(no date)"]
+    >>> runs(pd.Series(True, names))
     '2023-02, 2023-10 to 2023-12 and (no date)'
     """
-    stretches: list[list[str]] = []
+    sequences: list[list[str]] = []
     for name in chosen.index[chosen]:
-        if stretches and _follows(stretches[-1][-1], name):
-            stretches[-1].append(name)
+        if sequences and _follows(sequences[-1][-1], name):
+            sequences[-1].append(name)
         else:
-            stretches.append([name])
-    ranges = ([f"{each[0]} to {each[-1]}"] if len(each) > 2 else each for each in stretches)
+            sequences.append([name])
+    ranges = ([f"{each[0]} to {each[-1]}"] if len(each) > 2 else each for each in sequences)
     return joined(chain.from_iterable(ranges), most=8)
 
 
@@ -114,19 +115,16 @@ def setting(name: str, value: str = "") -> str:
     return f'{name}="{value}" ({flag} {value})' if value else f"{name}= ({flag})"
 
 
-def tallied(counts: dict[Any, Any]) -> str:
+def with_counts(counts: dict[Any, Any]) -> str:
     """Statuses with their numbers of loans, the commonest first."""
     ranked = sorted(counts.items(), key=lambda item: -item[1])
     return joined((f"“{label(status)}” ({loans:,.0f})" for status, loans in ranked), most=10)
 
 
 def definition(column: object, bad: Iterable[object], good: Iterable[object]) -> str:
-    """Which statuses are which."""
+    """Which statuses are bad, and which are good."""
     text = f"A loan is bad if “{label(column)}” is {quoted(bad, 'or', 30)}"
     return text + (f", and good if it is {goods}." if (goods := quoted(good, "or", 30)) else ".")
-
-
-ONE_YEAR = "That does not show the PDs to be right, and the same gap year after year is no luck."
 
 
 def assumed(correlation: float | str) -> str:

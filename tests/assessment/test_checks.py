@@ -1,5 +1,6 @@
 """A green light means that a check ran, could have seen the fault, and did not see it."""
 
+import pickle
 import re
 
 import numpy as np
@@ -12,8 +13,9 @@ from scipy.stats import binom, binomtest, chi2
 from sklearn.metrics import roc_auc_score
 
 import creditlib as cl
-from creditlib.assessment.calibration_slope import Likelihood, of_slope
+from creditlib.assessment.calibration import totals_by_group
 from creditlib.assessment.checks import lights
+from creditlib.assessment.checks.calibration_slope import Likelihood, of_slope
 from creditlib.cli import main
 
 
@@ -171,3 +173,22 @@ def test_loans_without_an_outcome_that_gather_in_one_group_do_not_make_right_pds
     for late in (loans.group == "a", loans.pd > 0.3):
         report = validate(loans.assign(bad=(1.0 * loans.bad).mask(loans.bad & late)), **options)
         assert set(report.checks.light.filter(regex="Calibration|Grades")) == {"grey"}
+
+
+def test_the_totals_by_group_keep_a_row_for_a_group_without_loans():
+    is_bad, pds = np.array([True, False, False]), np.array([0.5, 0.25, 0.1])
+    table = totals_by_group(is_bad, pds, np.array([1, 3, 2]), np.array([0, 0, 2]), 4)
+    assert table.loans.tolist() == [4, 0, 2, 0] and table.defaults.tolist() == [1, 0, 0, 0]
+    assert table.mean_pd.tolist() == approx([0.3125, np.nan, 0.1, np.nan], nan_ok=True)
+    assert table.bad_rate.tolist() == approx([0.25, np.nan, 0, np.nan], nan_ok=True)
+
+
+def test_a_pickled_report_keeps_its_verdict_and_draws_its_baseline():
+    loans = simulated(3000).assign(day=np.resize(["2023-01-15", "2023-02-15"], 3000))
+    card = cl.scorecard(loans, default="bad", features="pd")
+    reports = [validate(loans), cl.document(card, loans, simulated(1000, seed=1))]
+    for report in [*reports, cl.monitor(card, loans, time="day")]:
+        copy = pickle.loads(pickle.dumps(report))
+        assert repr(copy) == repr(report)
+    baseline = cl.plots.by_period(copy, "gini").lines[0].get_ydata()[0]
+    assert baseline == approx(2 * roc_auc_score(loans.bad, card.predict(loans)) - 1)

@@ -1,4 +1,4 @@
-"""Each feature against development, in a whole file and in each of its periods.
+"""Each feature against the development sample, in a whole file and in each of its periods.
 
 There are four checks: the shares of its bins, its missing values, its values that have no bin,
 and its unit. A fault in one month is too small a part of a year to show in the whole.
@@ -14,10 +14,12 @@ from ..._distributions import binomial_tail
 from ..._inputs import checks as check
 from ..._inputs.checks import Array
 from ..._inputs.weights import whole
+from ...scorecards.binning.bins import as_numbers
+from ...scorecards.binning.lookup import Lookup
 from ...scorecards.binning.woe import lookup_of
-from ...scorecards.scorecard import Scorecard, reference_of
+from ...scorecards.scorecard import Scorecard, points_by_bin, reference_of
 from ...scorecards.scoring import Placed
-from ..stability import psi_by_bin
+from ..stability import Stability, compare_counts, psi_by_bin
 from . import lights
 
 #: The four checks, each of which takes its share of the false alarms.
@@ -26,16 +28,30 @@ TESTS = 4
 MISSING_SHARE = (0.05, 0.2)
 #: From this share of the loans on, values that have no bin matter, even if they get neutral points.
 MANY_UNSEEN = 0.01
-#: So many loans with one odd value show a code. Nor is it chance to be this many ranges away.
+#: An outlying value is an alarm if so many loans have it, or if it is so many ranges away.
 REPEATED, VERY_FAR = 5, 100
 COUNTS = ["loans", "missing", "unseen", "outside"]
 
 
 def development_counts(card: Scorecard, name: str) -> Array:
-    """A feature's development loans by bin, and last the none that had an unseen value."""
+    """A feature's development loans by bin, with a last 0 for the values that have no bin."""
     loans = np.append(card.binnings[name].table["loans"].to_numpy(float), 0)
     reference = reference_of(card)
     return loans * (reference.fitted.loans / loans.sum() if reference else 1)
+
+
+def points_moved(card: Scorecard, name: str, actual: Array) -> float:
+    """Characteristic analysis: the points by which a feature's shift has moved the mean score."""
+    expected = development_counts(card, name)
+    change_in_share = actual / actual.sum() - expected / expected.sum()
+    return float(change_in_share @ points_by_bin(card, name))
+
+
+def stability_by_bin(card: Scorecard, name: str, actual: Array) -> Stability:
+    """A feature's PSI, with a row for the values that have no bin if there are any."""
+    labels = [*card.binnings[name].table.index, "(never seen)"]
+    shown = slice(None if actual[-1] else -1)
+    return compare_counts(development_counts(card, name)[shown], actual[shown], labels[shown])
 
 
 def _missing_light(then: float, loans_then: float, now: float, loans: float, alpha: float) -> str:
@@ -56,12 +72,10 @@ def _missing_light(then: float, loans_then: float, now: float, loans: float, alp
 class Feature:
     """A feature's loans by bin in development, and each new loan's bin, value and weight."""
 
-    card: Scorecard
-    name: str
-    then: Array
+    lookup: Lookup
+    expected: Array
     bin: Array
     is_missing: Array
-    missing_share_a_bin: bool
     #: NaN for a category, a special code or a missing value.
     number: Array
     weight: Array
@@ -70,65 +84,63 @@ class Feature:
     def of(
         cls, card: Scorecard, name: str, data: pd.DataFrame, placed: Placed, weight: Array
     ) -> "Feature":
-        column, binning, at = check.column(data, name), card.binnings[name], placed.rows[name]
+        column = check.column(data, name)
+        lookup = lookup_of(card.binnings[name])
+        at = placed.rows[name]
         number = np.full(len(column), np.nan)
-        if lookup_of(binning).range is not None:
-            ordinary = at < lookup_of(binning).ordinary_rows
-            number[ordinary] = pd.to_numeric(column[ordinary], errors="coerce").astype(float)
-        then = development_counts(card, name)
-        pooled = (
-            0
-            <= lookup_of(binning).locate(pd.Series([np.nan]))[0]
-            < lookup_of(binning).ordinary_rows
-        )
-        return cls(card, name, then, at, column.isna().to_numpy(), pooled, number, weight)
+        if lookup.range is not None:
+            values = check.stored_numbers(as_numbers(column, name), name, missing_ok=True)
+            number = np.where(at < lookup.ordinary_rows, values, number)
+        expected = development_counts(card, name)
+        return cls(lookup, expected, at, column.isna().to_numpy(), number, weight)
 
     def _missing(self, rows: Array, alpha: float) -> dict[str, Any]:
-        binning, weight = self.card.binnings[self.name], self.weight[rows]
-        has_own_bin = len(binning.table) > lookup_of(binning).ordinary_rows + len(binning.special)
-        then, now = self.then[-2] * has_own_bin, weight[self.is_missing[rows]].sum()
-        light = _missing_light(then, self.then.sum(), now, weight.sum(), alpha)
-        if self.missing_share_a_bin:
-            then, light = np.nan, "grey"  # their number was not recorded
-        return {"missing": now, "missing_then": then / self.then.sum(), "missing_light": light}
+        weight, row = self.weight[rows], self.lookup.missing_row
+        now = weight[self.is_missing[rows]].sum()
+        if 0 <= row < self.lookup.ordinary_rows:  # they share a bin, and so were not counted
+            return {"missing": now, "missing_then": np.nan, "missing_light": "grey"}
+        then = self.expected[row] if row >= 0 else 0
+        loans_then = self.expected.sum()
+        light = _missing_light(then, loans_then, now, weight.sum(), alpha)
+        return {"missing": now, "missing_then": then / loans_then, "missing_light": light}
 
     def _unseen(self, now: Array, alpha: float) -> dict[str, Any]:
-        unseen, is_refused = now[-1], lookup_of(self.card.binnings[self.name]).unseen == "error"
+        unseen, is_refused = now[-1], self.lookup.unseen == "error"
         matters = unseen >= MANY_UNSEEN * now.sum() or (is_refused and unseen > 0)
         light = "grey" if matters else "green"
-        if matters and lights.has_grown(0, self.then.sum(), unseen, now.sum(), alpha):
+        if matters and lights.has_grown(0, self.expected.sum(), unseen, now.sum(), alpha):
             light = "red" if is_refused else "amber"
         return {"unseen": unseen, "unseen_light": light}
 
     def _unit(self, rows: Array, alpha: float) -> dict[str, Any]:
-        if (known := lookup_of(self.card.binnings[self.name]).range) is None:
+        if (known := self.lookup.range) is None:
             return {"outside": 0, "example": np.nan, "new_size": np.nan, "unit_light": "green"}
         number, weight = self.number[rows], self.weight[rows]
         outside = known.outside(number)
         values, loans = number[outside], weight[outside]
         # The range has two ends, so by chance twice as many values pass it as would pass one.
-        are_many = lights.has_grown(1, self.then.sum(), loans.sum(), weight.sum(), alpha)
+        are_many = lights.has_grown(1, self.expected.sum(), loans.sum(), weight.sum(), alpha)
         distance = np.maximum(known.low - values, values - known.high) / known.length
         is_far = (distance > 3) | ((values < 0) & (known.low >= 0))
-        alike = pd.Series(loans).groupby(values).transform("sum").to_numpy()
-        is_heap = (alike >= REPEATED) & (is_far | (distance > 0.25))
+        copies = pd.Series(loans).groupby(values).transform("sum").to_numpy()
+        is_repeated = (copies >= REPEATED) & (is_far | (distance > 0.25))
         new_size = known.new_size(number, weight)
-        is_alarm = are_many or new_size or ((is_heap & is_far) | (distance > VERY_FAR)).any()
-        odd = loans.sum() if are_many else loans[is_far | is_heap].sum()
+        is_alarm = are_many or new_size or ((is_repeated & is_far) | (distance > VERY_FAR)).any()
+        outliers = loans.sum() if are_many else loans[is_far | is_repeated].sum()
         return {
-            "outside": odd,
-            "example": values[distance.argmax()] if odd else np.nan,
+            "outside": outliers,
+            "example": values[distance.argmax()] if outliers else np.nan,
             "new_size": new_size or np.nan,
-            "unit_light": "amber" if is_alarm else "grey" if odd else "green",
+            "unit_light": "amber" if is_alarm else "grey" if outliers else "green",
         }
 
     def checks(self, rows: Array, alpha: float) -> dict[str, Any]:
         """The four checks of these loans."""
-        now = np.bincount(self.bin[rows], self.weight[rows], len(self.then))
+        now = np.bincount(self.bin[rows], self.weight[rows], len(self.expected))
         return {
             "loans": now.sum(),
-            "psi": psi_by_bin(self.then, now).sum(),
-            "light": lights.of_stability(self.then, now, alpha),
+            "psi": psi_by_bin(self.expected, now).sum(),
+            "light": lights.of_stability(self.expected, now, alpha),
             **self._missing(rows, alpha),
             **self._unseen(now, alpha),
             **self._unit(rows, alpha),

@@ -54,10 +54,10 @@ def judge(size: float, thresholds: tuple[float, float], beyond_chance: bool, p_r
 
 
 def _psi_is_beyond_chance(old: Array, new: Array, alpha: float) -> bool:
-    """The chi-square law of the PSI fails with few loans in a bin, so chance is simulated.
+    """With few loans in a bin the PSI is not chi-square, so a parametric bootstrap is used.
 
-    Both samples are drawn anew, many times, from their pooled shares. That is skipped if the
-    likelihood-ratio test leaves no doubt, and stopped once chance has made enough PSIs as large.
+    Both samples are drawn many times from their pooled shares. That is skipped if the p-value of
+    the likelihood-ratio test is very small, and stopped once enough draws have as large a PSI.
     """
     counts = np.array([old, new])[:, old + new > 0]
     sizes, pooled = counts.sum(axis=1), counts.sum(axis=0) / counts.sum()
@@ -78,8 +78,8 @@ def of_stability(old: Array, new: Array, alpha: float) -> str:
     """The light for two samples' counts by bin.
 
     With n and m loans, PSI / (1/n + 1/m) is about non-central chi-square. Its non-centrality is
-    the same expression in the true PSI. Few loans can match the shares by luck, so a value below
-    the mean for no change, which is the degrees of freedom, proves no more than that mean.
+    the same expression in the true PSI. Few loans can match the shares by chance, so a value below
+    the mean for no change, which is the degrees of freedom, is raised to that mean.
     """
     psi, scale = psi_by_bin(old, new).sum(), 1 / old.sum() + 1 / new.sum()
     df = max(np.count_nonzero(old + new) - 1, 1)
@@ -96,8 +96,8 @@ def has_grown(then: float, loans_then: float, now: float, loans_now: float, alph
     return bool(binomial_tail(now, then, share) < alpha)
 
 
-def of_ranking(lower: float, upper: float) -> str:
-    """The light for whether a score ranks at all, from the 95% interval of its Gini."""
+def of_discrimination(lower: float, upper: float) -> str:
+    """The light for whether a score ranks better than chance, from the 95% interval of its Gini."""
     if upper < GINI_FALL[1] or (lower <= 0 and upper < WEAK_GINI):
         return "red"
     return "green" if lower > 0 else "grey"
@@ -106,13 +106,15 @@ def of_ranking(lower: float, upper: float) -> str:
 def of_gini(baseline: Performance, gini: float, lower: float, upper: float, alpha: float) -> str:
     """The light for a Gini, with its 95% interval, against a baseline.
 
-    Both Ginis are uncertain. Each one's standard error is read off its interval, on the side that
-    the test looks at. Of the baseline only the lower end is known.
+    Both Ginis are uncertain. Each one's standard error is taken from its interval, on the side
+    that the test uses. Of the baseline only the lower end is known.
     """
     if np.isnan(upper):
         return "grey"
     fall, baseline_error = baseline.gini - gini, baseline.gini - baseline.lower
-    if upper < GINI_FALL[1] < fall:  # it no longer ranks, however uncertain the baseline
+    if (
+        upper < GINI_FALL[1] < fall
+    ):  # it has almost no discriminatory power, however uncertain the baseline
         return "red"
     se_up, se_down = np.hypot(baseline_error, [upper - gini, gini - lower]).clip(min=1e-12) / Z
     p_red = ndtr((fall - GINI_FALL[1]) / se_down)
@@ -126,6 +128,11 @@ def odds_factor(loans: float, defaults: float, mean_pd: float) -> float:
     return float(np.exp(np.abs(logit(defaults / loans) - logit(mean_pd))))
 
 
+def calibration_p(defaults: float, goods: float, mean_pd: float, correlation: float | str) -> float:
+    """The two-sided binomial test. An asset class gives its correlation at the mean PD."""
+    return float(binomial_p(defaults, goods, mean_pd, float(correlation_at(mean_pd, correlation))))
+
+
 def of_calibration(
     loans: float,
     defaults: float,
@@ -134,21 +141,20 @@ def of_calibration(
     fitted_on: float = np.inf,
     correlation: float | str = 0,
 ) -> str:
-    """The light for a group's bad rate against its mean PD, by the two-sided binomial test.
+    """The light for a group's bad rate against its mean PD: calibration in the large.
 
-    PDs that were ``fitted_on`` so many like loans have an error of their own, which multiplies the
-    variance of the gap by 1 + loans / fitted_on. The test divides the counts by that factor. With
-    an asset ``correlation``, chance includes a good or a bad year. An asset class gives its
-    correlation at the mean PD.
+    PDs that were ``fitted_on`` so many similar loans have a sampling error, which multiplies the
+    variance of the difference by 1 + loans / fitted_on. The test divides the counts by that factor.
+    With an asset ``correlation``, chance includes the systematic factor.
     """
     if not loans:
         return "grey"
     goods, inflation = loans - defaults, 1 + loans / fitted_on
     rho = float(correlation_at(mean_pd, correlation))
-    p = binomial_p(defaults / inflation, goods / inflation, mean_pd, rho)
+    p = calibration_p(defaults / inflation, goods / inflation, mean_pd, rho)
     much_lower, much_higher = expit(logit(mean_pd) + np.log(ODDS_FACTOR[1]) * np.array([-1, 1]))
     p_red = max(
         float(correlated_tail(defaults, goods, much_lower, rho)),
         float(correlated_tail(goods, defaults, 1 - much_higher, rho)),
     )
-    return judge(odds_factor(loans, defaults, mean_pd), ODDS_FACTOR, bool(p < alpha), p_red)
+    return judge(odds_factor(loans, defaults, mean_pd), ODDS_FACTOR, p < alpha, p_red)

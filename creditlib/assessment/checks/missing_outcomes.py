@@ -1,16 +1,14 @@
-"""Whether the loans without an outcome could change what the others seem to show."""
+"""Whether indeterminate or missing outcomes could change what the other loans show."""
 
 from dataclasses import dataclass
 from typing import Any
-
-import pandas as pd
 
 from ..._inputs.names import folded
 from . import lights
 
 
 @dataclass(frozen=True)
-class Tally:
+class OutcomeCounts:
     """The loans with an outcome, the bad ones among them, and the others by their status."""
 
     known: float
@@ -26,8 +24,13 @@ class Tally:
         return self.known / self.loans
 
 
-def _excess(now: Tally, then: Tally, alpha: float) -> dict[Any, float]:
-    """For each status that has grown beyond chance, its loans over the share that it had then."""
+def is_immature(share_known: float, in_development: float) -> bool:
+    """Whether clearly fewer loans have an outcome. Those that end early are a biased sample."""
+    return share_known < lights.MATURE * in_development
+
+
+def _excess(now: OutcomeCounts, then: OutcomeCounts, alpha: float) -> dict[Any, float]:
+    """For each status that has grown beyond chance, its loans minus those at its earlier share."""
     before = {folded(status): loans for status, loans in then.unknown.items()}
     excess = {}
     for status, loans in now.unknown.items():
@@ -38,41 +41,39 @@ def _excess(now: Tally, then: Tally, alpha: float) -> dict[Any, float]:
 
 
 @dataclass(frozen=True)
-class Doubt:
+class MissingOutcomes:
     """The ``statuses`` without an outcome that could change a light, with their loans.
 
-    Up to ``hidden`` of those loans may belong to any one group, and be all bad or all good.
+    Up to ``excess`` of those loans may belong to any one group, and be all bad or all good.
     """
 
     statuses: dict[Any, float]
-    hidden: float
+    excess: float
 
     def light(self, light: str, loans: float, defaults: float, mean_pd: float) -> str:
         """A light for the level of PDs. Only an alarm that those loans cannot explain is kept."""
-        if_all_good = defaults / (loans + self.hidden)
-        if_all_bad = (defaults + self.hidden) / (loans + self.hidden)
-        slack = lights.ODDS_FACTOR[0]
-        explained = if_all_good / slack <= mean_pd <= if_all_bad * slack
+        if_all_good = defaults / (loans + self.excess)
+        if_all_bad = (defaults + self.excess) / (loans + self.excess)
+        tolerance = lights.ODDS_FACTOR[0]
+        explained = if_all_good / tolerance <= mean_pd <= if_all_bad * tolerance
         return light if light in lights.ALARMS and not explained else "grey"
 
-    def of_groups(self, groups: pd.DataFrame) -> pd.DataFrame:
-        """The table, with the ``light`` of each row changed in that way."""
-        rows = groups[["light", "loans", "defaults", "mean_pd"]].itertuples(index=False)
-        return groups.assign(light=[self.light(*row) for row in rows])
 
-
-def doubt_about(now: Tally, then: Tally | None = None, alpha: float = 0) -> Doubt | None:
+def material_missing(
+    now: OutcomeCounts, then: OutcomeCounts | None = None, alpha: float = 0
+) -> MissingOutcomes | None:
     """None, unless the loans without an outcome could move the odds to the amber threshold.
 
     If there was an earlier sample, only what a status has gained since ``then`` counts.
 
-    >>> doubt_about(Tally(1000, 50, {"Late": 9})) is None
+    >>> material_missing(OutcomeCounts(1000, 50, {"Late": 9})) is None
     True
-    >>> doubt_about(Tally(1000, 50, {"Late": 10})).hidden
+    >>> material_missing(OutcomeCounts(1000, 50, {"Late": 10})).excess
     10
     """
-    excess = now.unknown if then is None else _excess(now, then, alpha)
-    more, scarcer = sum(excess.values()), min(now.defaults, now.known - now.defaults)
-    if not more or scarcer + more < lights.ODDS_FACTOR[0] * scarcer:
+    by_status = now.unknown if then is None else _excess(now, then, alpha)
+    excess = sum(by_status.values())
+    minority = min(now.defaults, now.known - now.defaults)
+    if not excess or minority + excess < lights.ODDS_FACTOR[0] * minority:
         return None
-    return Doubt({status: now.unknown[status] for status in excess}, more)
+    return MissingOutcomes({status: now.unknown[status] for status in by_status}, excess)

@@ -1,7 +1,7 @@
-"""Whether PDs come true: their level, their slope, and their level in each band or grade."""
+"""The calibration of PDs: in the large, its slope, and in each band of PDs or rating grade."""
 
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -9,99 +9,106 @@ import pandas as pd
 from ..._inputs.checks import Array
 from ...capital.classes import correlation_at
 from ...scorecards.binning.bins import quantile_intervals
-from ..calibration_slope import CERTAIN, of_slope
-from ..performance import FEWEST, level
-from ..systematic_factor import best_economy
+from ..calibration import calibration, totals_by_group
+from ..grades import MasterScale, assign_grades
+from ..performance import FEWEST, calibration_in_the_large
+from ..systematic_factor import fit_factor
 from . import lights
-from .missing_outcomes import Doubt
+from .calibration_slope import CERTAIN, of_slope
+from .missing_outcomes import MissingOutcomes
 
-#: The tests of :meth:`PdChecks.of`, each of which takes its share of the false alarms.
+#: Calibration in the large, the slope and the bands each take a share of the false alarms.
 TESTS = 3
-
-
-def group_lights(
-    groups: pd.DataFrame, alpha: float, fitted_on: float = np.inf, correlation: float | str = 0
-) -> list[str]:
-    """A light for each row's ``loans``, ``defaults`` and ``mean_pd``. The rows share ``alpha``."""
-    each, total = alpha / max((groups.loans > 0).sum(), 1), max(groups.loans.sum(), 1)
-    return [
-        lights.of_calibration(loans, bad, mean_pd, each, fitted_on * (loans / total), correlation)
-        if loans
-        else "grey"
-        for loans, bad, mean_pd in groups[["loans", "defaults", "mean_pd"]].to_numpy(float).tolist()
-    ]
-
-
-def _by_band(is_bad: Array, probability: Array, weight: Array, band: Array) -> pd.DataFrame:
-    loans, bad, expected = (np.bincount(band, weight * each) for each in (1, is_bad, probability))
-    return pd.DataFrame(
-        {"loans": loans, "defaults": bad, "bad_rate": bad / loans, "mean_pd": expected / loans}
-    )
+COUNTS = ["loans", "defaults", "mean_pd"]
 
 
 @dataclass(frozen=True, eq=False)
 class PdChecks:
-    """``whole`` and each of the ``bands`` has the figures of ``level``, and a ``light``.
+    """The checks of some loans' PDs. Each is made at the level ``alpha``, when it is first read.
 
-    ``impossible`` counts the loans whose PD had ruled their outcome out.
+    ``fitted_on`` is the size of the development sample. With a ``correlation``, the slope and the
+    bands are tested on the conditional PDs. With ``missing`` outcomes no light is green, and an
+    alarm is kept only if those loans cannot explain it.
     """
 
-    whole: pd.Series
-    slope: float
-    slope_light: str
-    bands: pd.DataFrame
-    is_constant: bool
-    impossible: float
+    is_bad: Array
+    probability: Array
+    weight: Array
+    alpha: float
     correlation: float | str
-    is_in_doubt: bool = False
+    missing: MissingOutcomes | None
+    fitted_on: float = np.inf
 
-    @classmethod
-    def of(
-        cls,
-        is_bad: Array,
-        probability: Array,
-        weight: Array,
-        alpha: float,
-        fitted_on: float = np.inf,
-        correlation: float | str = 0,
-    ) -> "PdChecks":
-        """The three tests, each at the level ``alpha``.
+    @cached_property
+    def in_the_large(self) -> pd.Series:
+        """The ``loans``, ``defaults``, ``bad_rate`` and ``mean_pd``, with their ``light``."""
+        row = calibration_in_the_large(self.is_bad, self.probability, self.weight)
+        counts = row["loans"], row["defaults"], row["mean_pd"]
+        light = lights.of_calibration(*counts, self.alpha, self.fitted_on, self.correlation)
+        row["light"] = self.missing.light(light, *counts) if self.missing else light
+        return pd.Series(row)
 
-        With a ``correlation``, a good or a bad year may have moved all PDs together. The slope and
-        the bands are then tested in the economy that fits best.
-        """
-        whole: dict[str, Any] = level(is_bad, probability, weight)
-        counts = whole["loans"], whole["defaults"], whole["mean_pd"]
-        whole["light"] = lights.of_calibration(*counts, alpha, fitted_on, correlation)
+    @cached_property
+    def slope(self) -> tuple[float, str]:
+        """The calibration slope and its light."""
+        loans = self.is_bad, self._conditional_pd, self.weight
+        slope, light = of_slope(*loans, self.alpha, self.fitted_on, FEWEST)
+        return slope, "grey" if self.missing else light
 
-        tenths = quantile_intervals(probability, 10, weight)
-        band, tested = tenths.locate(probability, "PD").astype(np.intp), probability
-        if correlation:
-            rho = correlation_at(probability, correlation)
-            tested = best_economy(is_bad, probability, weight, band, rho).pds
+    @cached_property
+    def bands(self) -> pd.DataFrame:
+        """The totals and the ``light`` of each tenth of the loans, by PD."""
+        table = totals_by_group(self.is_bad, self.probability, self.weight, self._band)
+        tested = table
+        if self.correlation:
+            tested = totals_by_group(self.is_bad, self._conditional_pd, self.weight, self._band)
+        return self.with_lights(table, self._group_lights(tested, correlation=0))
 
-        bands = _by_band(is_bad, probability, weight, band)
-        as_tested = _by_band(is_bad, tested, weight, band) if correlation else bands
-        slope, slope_light = of_slope(is_bad, tested, weight, alpha, fitted_on, FEWEST)
-        chance_of_outcome = np.where(is_bad, probability, 1 - probability)
-        return cls(
-            whole=pd.Series(whole),
-            slope=slope,
-            slope_light=slope_light,
-            bands=bands.assign(light=group_lights(as_tested, alpha, fitted_on)),
-            is_constant=bool(np.ptp(probability) == 0),
-            impossible=weight[chance_of_outcome < CERTAIN].sum(),
-            correlation=correlation,
-        )
+    def grades(self, scale: MasterScale) -> pd.DataFrame:
+        """Each grade's range of PD, row of ``calibration``, ``share`` of loans and ``light``."""
+        table = calibration(
+            self.is_bad,
+            self.probability,
+            grades=assign_grades(self.probability, scale),
+            weights=self.weight,
+            correlation=self.correlation,
+        ).table
+        table = scale.table.join(table.assign(share=table.loans / table.loans.sum()))
+        return self.with_lights(table, self._group_lights(table, self.correlation))
 
-    def under(self, doubt: Doubt | None) -> "PdChecks":
-        """The same, with no light green and no alarm that loans without an outcome can explain."""
-        if doubt is None:
-            return self
-        return replace(
-            self,
-            whole=doubt.of_groups(self.whole.to_frame().T).iloc[0],
-            slope_light="grey",
-            bands=doubt.of_groups(self.bands),
-            is_in_doubt=True,
-        )
+    @property
+    def refuted(self) -> float:
+        """How many loans have a PD of 0 or 1, and the opposite outcome."""
+        chance_of_outcome = np.where(self.is_bad, self.probability, 1 - self.probability)
+        return self.weight[chance_of_outcome < CERTAIN].sum()
+
+    def with_lights(self, groups: pd.DataFrame, found: list[str]) -> pd.DataFrame:
+        """The table with these lights, after allowing for the missing outcomes."""
+        if self.missing:
+            rows = zip(found, groups[COUNTS].to_numpy(float), strict=True)
+            found = [self.missing.light(light, *counts) for light, counts in rows]
+        return groups.assign(light=found)
+
+    def _group_lights(self, groups: pd.DataFrame, correlation: float | str) -> list[str]:
+        """The groups share ``alpha`` equally, and the development sample by their sizes."""
+        alpha = self.alpha / np.count_nonzero(groups.loans)
+        total = float(groups.loans.sum())
+        found = []
+        for loans, defaults, mean_pd in groups[COUNTS].to_numpy(float).tolist():
+            fitted_on = self.fitted_on * (loans / total)
+            light = lights.of_calibration(loans, defaults, mean_pd, alpha, fitted_on, correlation)
+            found.append(light)
+        return found
+
+    @cached_property
+    def _band(self) -> Array:
+        return quantile_intervals(self.probability, 10, self.weight).locate(self.probability, "PD")
+
+    @cached_property
+    def _conditional_pd(self) -> Array:
+        """At the value of the systematic factor that fits best. With no correlation, the PD."""
+        if not self.correlation:
+            return self.probability
+        rho = correlation_at(self.probability, self.correlation)
+        fit = fit_factor(self.is_bad, self.probability, self.weight, self._band, rho)
+        return fit.conditional_pd

@@ -1,65 +1,91 @@
-"""Whether the PDs are right on average in each segment. In the whole, errors can cancel."""
+"""Discriminatory power and calibration in each segment or period. Overall, errors can cancel."""
 
 import numpy as np
 import pandas as pd
 
 from ..._inputs.checks import Array
-from ...capital.classes import correlation_at
-from ...capital.one_factor import binomial_p
-from ...reports.sample import Sample
-from .lights import of_calibration
+from ...scorecards.reference import Performance
+from ..performance import calibration_in_the_large, discriminatory_power
+from . import lights
+from .pd_checks import PdChecks
+
+#: Each loan's group by number, and the groups' names.
+Grouping = tuple[Array, list[str]]
 
 
-def _tests(
-    loans: pd.DataFrame, by: str, names: list[str], correlation: float | str
+def performance_by_segment(
+    is_bad: Array,
+    score: pd.Series,
+    higher: str,
+    probability: Array | None,
+    weight: Array,
+    segments: Grouping,
+    seed: int | None,
 ) -> pd.DataFrame:
-    """One test for each value of a column. PDs that vary only make it more cautious."""
-    sums = loans.groupby(by).agg(
-        segment=("in_segment", "first"),
-        loans=("loans", "sum"),
-        defaults=("defaults", "sum"),
-        expected=("expected", "sum"),
-    )
-    mean_pd = (sums.expected / sums.loans).clip(upper=1)
-    p = [
-        float(binomial_p(bad, loans - bad, chance, float(correlation_at(chance, correlation))))
-        for loans, bad, chance in zip(sums.loans, sums.defaults, mean_pd, strict=True)
-    ]
-    return sums.assign(
-        name=[names[number] for number in sums.index],
-        mean_pd=mean_pd,
-        bad_rate=sums.defaults / sums.loans,
-        p=p,
-    )
+    """One row for each segment that has loans: its size, its bad rate and its Gini."""
+    segment, names = segments
+    occupied, rows = np.unique(segment), []
+    for number in occupied:
+        inside = segment == number
+        pds = None if probability is None else probability[inside]
+        row = calibration_in_the_large(is_bad[inside], pds, weight[inside])
+        row |= discriminatory_power(is_bad[inside], score[inside], higher, weight[inside], seed)
+        rows.append(row)
+    return pd.DataFrame(rows, [names[number] for number in occupied])
 
 
-def level_tests(
-    sample: Sample,
-    probability: Array,
-    segments: tuple[Array, list[str]],
-    values: tuple[Array, list[str]],
-    correlation: float | str,
-    alpha: float,
-) -> pd.DataFrame:
-    """A test of each segment, and of each value within a segment that pools several.
+def gini_lights(groups: pd.DataFrame, alpha: float) -> list[str]:
+    """A light for each group's Gini against the mean of the others'. The groups share ``alpha``.
 
-    ``segments`` and ``values`` give each row's number, and the names. By Bonferroni's method the
-    segments share ``alpha`` equally, and a pooled one passes half of its share on to its values.
-    Each ``p`` is multiplied to match, so that it can be compared with the level of all together.
+    A score need not rank equally well in all groups, so the worst light is amber.
     """
-    weight, columns = sample.weight, {"in_segment": segments[0], "value": values[0]}
-    loans = pd.DataFrame(columns).assign(
-        loans=weight, defaults=weight * sample.is_bad, expected=weight * probability
-    )
-    whole = _tests(loans, "in_segment", segments[1], correlation)
-    parts = _tests(loans, "value", values[1], correlation)
+    found, judged = [], groups.upper.notna().to_numpy()
+    for number, group in enumerate(groups.itertuples()):
+        others = groups[judged & (np.arange(len(groups)) != number)]
+        if others.empty:
+            found.append("grey")
+            continue
+        size = others.defaults * (1 - others.bad_rate)  # about the inverse of a Gini's variance
+        share = size / size.sum()
+        gini, error = share @ others.gini, np.linalg.norm(share * (others.gini - others.lower))
+        baseline = Performance(others.loans.sum(), others.defaults.sum(), gini, gini - error)
+        light = lights.of_gini(baseline, group.gini, group.lower, group.upper, alpha / judged.sum())
+        found.append("amber" if light == "red" else light)
+    return found
+
+
+def _totals(pds: PdChecks, groups: Grouping, segment: Array) -> pd.DataFrame:
+    """The totals of each group that has loans, with the number of its ``segment``.
+
+    pandas adds with less rounding error than ``totals_by_group``, which shows in a small p-value.
+    """
+    group, names = groups
+    loans = pd.DataFrame({"loans": pds.weight, "defaults": pds.weight * pds.is_bad})
+    table = loans.assign(expected=pds.weight * pds.probability).groupby(group).sum()
+    table["mean_pd"] = (table.expected / table.loans).clip(upper=1)
+    table["bad_rate"] = table.defaults / table.loans
+    table["segment"] = pd.Series(segment).groupby(group).first()
+    return table.set_axis([names[number] for number in table.index])
+
+
+def calibration_by_segment(pds: PdChecks, segments: Grouping, values: Grouping) -> pd.DataFrame:
+    """A binomial test of each segment, and of each value within a segment that pools several.
+
+    By Bonferroni's method the segments share ``alpha`` equally, and a pooled one gives half of its
+    share to its values. Each ``p`` is adjusted likewise, so that it can be compared with ``alpha``.
+    PDs that vary within a group only make its test more conservative.
+    """
+    whole = _totals(pds, segments, segments[0])
+    parts = _totals(pds, values, segments[0])
     pooled = parts[parts.segment.duplicated(keep=False)]
-    whole["sharing"] = np.where(whole.segment.isin(pooled.segment), 2, 1) * len(whole)
-    pooled = pooled.assign(sharing=2 * len(pooled) * len(whole))
-    tests = pd.concat([whole, pooled], ignore_index=True)
-    light = [
-        of_calibration(t.loans, t.defaults, t.mean_pd, alpha / t.sharing, correlation=correlation)
-        for t in tests.itertuples()
-    ]
-    tests = tests.assign(p=(tests.p * tests.sharing).clip(upper=1), light=light)
-    return (doubt.of_groups(tests) if (doubt := sample.doubt) else tests).set_index("name")
+    whole = whole.assign(divisor=np.where(whole.segment.isin(pooled.segment), 2, 1) * len(whole))
+    pooled = pooled.assign(divisor=2 * len(pooled) * len(whole))
+    tests = pd.concat([whole, pooled])
+    adjusted, found = [], []
+    for test in tests.itertuples():
+        goods, alpha = test.loans - test.defaults, pds.alpha / test.divisor
+        p = lights.calibration_p(test.defaults, goods, test.mean_pd, pds.correlation)
+        adjusted.append(min(p * test.divisor, 1.0))
+        counts = test.loans, test.defaults, test.mean_pd
+        found.append(lights.of_calibration(*counts, alpha, correlation=pds.correlation))
+    return pds.with_lights(tests.assign(p=adjusted), found)

@@ -1,18 +1,19 @@
-"""From a card and its loans to the card's document."""
+"""From a scorecard and its loans to the development document."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._errors import InputError, held_warnings
 from ..._inputs import checks as check
-from ..._inputs.dates import read_dates
+from ..._inputs.dates import Dates, read_dates
 from ..._inputs.periods import warn_if_no_time, warn_if_several_years
 from ...assessment.calibration import calibration
-from ...assessment.checks import feature_checks, lights
+from ...assessment.checks import development_checks, feature_checks, lights, pd_checks
+from ...assessment.checks.development_checks import ScoredSample
+from ...assessment.checks.missing_outcomes import is_immature, material_missing
 from ...capital.classes import number_or_class
 from ...models.contract import warn_if_unweighted
 from ...plots import quality
@@ -20,21 +21,23 @@ from ...plots.scorecards import reliability, weight_of_evidence
 from ...plots.style import PanelFigure
 from ...quality.discrimination import discrimination
 from ...scorecards.fitting import with_outcomes
-from ...scorecards.formats.json.writer import fingerprint, record
 from ...scorecards.scorecard import Scorecard, read_outcomes
 from ...scorecards.scoring import a_card, place
+from ...scorecards.screening.leakage import find_leaks
 from ...scorecards.selection import MOST_CORRELATION
 from .. import words
-from ..finding import Finding
+from ..findings import stability
 from ..page import figure_of
 from ..report import Report
 from ..sample import counted_rows
-from .findings import findings
-from .tables import TESTS, Part, Review, review
+from . import findings, tables
+
+#: The tests of the score's PSI, the statuses and the Gini, and those of the features and the PDs.
+TESTS = 3 + feature_checks.TESTS + pd_checks.TESTS
 
 
 @dataclass(frozen=True, repr=False, eq=False)
-class Document(Review, Report):
+class Document(Report):
     """The result of :func:`document`. In a notebook it displays as the whole document.
 
     ``samples`` has a row for the development loans and one for the held-out. ``coefficients`` and
@@ -43,21 +46,23 @@ class Document(Review, Report):
     ``defaults``, ``bad_rate`` and ``mean_pd``, and the ``development_bad_rate``.
     """
 
-    _definition: str | None
-    _seed: int | None
+    samples: pd.DataFrame
+    coefficients: pd.DataFrame
+    correlations: pd.DataFrame
+    cutoffs: pd.DataFrame
+    _card: Scorecard
+    _development: ScoredSample
+    _held_out: ScoredSample
+    _correlation: float | str
     _template = "document.html"
-    _all_clear = "Every check that was made has passed."
 
     def summary(self) -> pd.DataFrame:
         """The two samples side by side."""
         return self.samples[["loans", "defaults", "bad_rate", "mean_pd", "gini", "ks"]]
 
-    def _find(self) -> dict[str, Finding]:
-        return findings(self)
-
     def _figures(self) -> dict[str, PanelFigure]:
         held, card = self._held_out, self._card
-        with held_warnings():  # of a card that ranks backwards, which the findings say
+        with held_warnings():  # of a scorecard that ranks backwards, which the findings report
             curves = {
                 name: discrimination(p.loans.is_bad, p.placed.probability, weights=p.loans.weight)
                 for name, p in {"development": self._development, "held out": held}.items()
@@ -72,20 +77,6 @@ class Document(Review, Report):
         for number, name in enumerate(card.features):
             drawn[f"bins-{number}"] = figure_of(partial(weight_of_evidence, card.binnings[name]))
         return drawn
-
-    def _context(self) -> dict[str, Any]:
-        used = self._development.statuses
-        return {
-            "card": self._card,
-            "fingerprint": fingerprint(record(self._card, strict=False)),
-            "definition": words.definition(self._card.outcome, used.bad, used.good),
-            "scaling": _scaling(self._card),
-            "limits": lights,
-            "correlation": self._correlation,
-            "feature_limits": feature_checks,
-            "tests": TESTS,
-            "most_correlation": MOST_CORRELATION,
-        }
 
 
 def _scaling(card: Scorecard) -> str:
@@ -103,22 +94,20 @@ def _scaling(card: Scorecard) -> str:
     )
 
 
-def _part(card: Scorecard, data: pd.DataFrame, name: str, weights: str | None) -> Part:
+def _scored(card: Scorecard, data: pd.DataFrame, name: str, weights: str | None) -> ScoredSample:
     data, weight = counted_rows(check.frame(data, name), weights)
     outcome = f"{card.outcome} of {name}"
     statuses = read_outcomes(card, check.column(data, card.outcome), outcome, weight)
     loans = with_outcomes(data, statuses, weight, outcome)
-    return Part(loans, statuses, place(card, loans.data, loans.weight))
+    return ScoredSample(loans, statuses, place(card, loans.data, loans.weight))
 
 
-def _dated(parts: list[Part], time: str, dates: str | None) -> list[Part]:
+def _read_dates(samples: list[ScoredSample], time: str, dates: str | None) -> tuple[Dates, Dates]:
     """Both samples' dates are read together, since one alone may not show which is the day."""
-    columns = [check.column(part.loans.data, time, loose=True) for part in parts]
+    columns = [check.column(sample.loans.data, time, loose=True) for sample in samples]
     days = read_dates(pd.concat(columns), str(time), dates)
-    first = np.arange(len(days.days)) < len(columns[0])
-    return [
-        replace(p, dates=days.rows(rows)) for p, rows in zip(parts, (first, ~first), strict=True)
-    ]
+    is_first = np.arange(len(days.days)) < len(columns[0])
+    return days.rows(is_first), days.rows(~is_first)
 
 
 def document(
@@ -134,11 +123,12 @@ def document(
     correlation: float | str = 0,
     seed: int | None = None,
 ) -> Document:
-    """Write up a card for whoever must approve it, with a verdict first.
+    """Document a scorecard for whoever must approve it, with a verdict first.
 
     The document has the samples and their periods, the definition of default, every feature's
-    bins and points, the coefficients and correlations, the features that were left out, the card
-    on held-out loans, and a table of cut-offs. Rows without an outcome are left out and counted.
+    bins and points, the coefficients and correlations, the features that were left out, the
+    performance on held-out loans, and a table of cut-offs. Rows without an outcome are left out and
+    counted.
 
     Its light is grey at best. No data can show that each feature was known on the day of the
     decision, so the document lists the features for a person to confirm.
@@ -146,7 +136,7 @@ def document(
     Parameters
     ----------
     card, development, held_out
-        A scorecard, the loans that it was fitted to, and loans that played no part in that.
+        A scorecard, the loans that it was fitted to, and loans that were not used in fitting.
     time, dates
         A column of dates, for the samples' periods, and how to read it; see :func:`split`.
     definition
@@ -163,31 +153,91 @@ def document(
     seed
         The seed with which the loans were split at random, for the document to state.
 
+    Returns
+    -------
+    Document
+        The ``verdict`` and its ``light``, the table of ``checks``, and tables of the samples, the
+        coefficients and the cut-offs. It displays as the whole document, and ``to_html`` saves it.
+
+    References
+    ----------
+    Section 8.5, "The document".
+
     Examples
     --------
     >>> import creditlib as cl
     >>> development, held_out = cl.split(cl.datasets.card_clients(), seed=1)
-    >>> card = cl.scorecard(development, default="default", features=["limit", "payment_1"])
+    >>> features = ["limit", "payment_1"]
+    >>> card = cl.scorecard(development, default="default", features=features)
     >>> paper = cl.document(card, development, held_out)
     >>> paper.checks.status[["Leaks", "Ranking", "Calibration"]].to_dict()
     {'Leaks': 'undecided', 'Ranking': 'passed', 'Calibration': 'passed'}
     """
     if a_card(card).outcome is None:
-        raise InputError("This card does not record its outcome. Fit it again with scorecard().")
+        raise InputError("This scorecard does not record its outcome column. Fit it again.")
     if not (weights is None or isinstance(weights, str)):
-        raise InputError("weights must be the name of a column of both tables.")
+        raise InputError("weights is not a name. Give the name of a column that both tables have.")
     warn_if_unweighted(card, weights)
     warn_if_no_time(time, dates=dates)
-    samples = {"development": development, "held_out": held_out}
-    parts = [_part(card, data, name, weights) for name, data in samples.items()]
-    parts = parts if time is None else _dated(parts, time, dates)
-    development_part, held_part = parts
+    fitted = _scored(card, development, "development", weights)
+    held = _scored(card, held_out, "held_out", weights)
     rho = number_or_class(correlation)
-    if held_part.dates is not None:
-        warn_if_several_years(held_part.dates, bool(rho))
+    fitted_period = held_period = None
+    if time is not None:
+        fitted_days, held_days = _read_dates([fitted, held], time, dates)
+        warn_if_several_years(held_days, bool(rho))
+        fitted_period, held_period = fitted_days.span(), held_days.span()
+
+    alpha = lights.FALSE_ALARMS / TESTS
+    old, new = fitted.loans, held.loans
+    rows = [tables.sample_row(fitted, fitted_period), tables.sample_row(held, held_period)]
+    samples = pd.DataFrame(rows, pd.Index(["development", "held out"], name="sample"))
+    correlations = tables.woe_correlations(card, fitted)
+    features = feature_checks.FeatureChecks.of(card, new.data, held.placed, new.weight, {}, alpha)
+    missing = material_missing(held.outcome_counts, fitted.outcome_counts, alpha)
+    immature = is_immature(held.statuses.share_known, fitted.statuses.share_known)
+    pds = pd_checks.PdChecks(
+        new.is_bad, held.placed.probability, new.weight, alpha, rho, missing, old.weight.sum()
+    )
+    binnings = {name: card.binnings[name] for name in card.features}
+    leaks = find_leaks(old.data, old.is_bad, old.weight, binnings)
+    codes = development_checks.undeclared_codes(card, old)
+    pairs = development_checks.correlated_pairs(correlations)
+    shared = development_checks.shared_rows(old, new)
+    is_own = development_checks.is_development_sample(card, fitted)
+
+    found = {
+        "Sample": findings.of_samples(card, samples, shared, is_own),
+        "Outcomes": findings.of_outcomes(fitted, held, pds, immature),
+        "Leaks": findings.of_leaks(card, leaks, samples.gini.max()),
+        "Features": findings.of_features(card, pairs, codes),
+        **findings.of_performance(card, samples, pds, features, immature),
+        "Stability": stability.of_scores(*development_checks.psi_check(fitted, held, alpha)),
+        **findings.of_feature_stability(features),
+    }
     return Document(
-        **vars(review(card, development_part, held_part, rho)),
-        _definition=None if definition is None else words.label(definition),
-        _seed=None if seed is None else check.count(seed, "seed", 0),
         title="Document of a scorecard" if title is None else words.label(title),
+        samples=samples,
+        coefficients=tables.coefficients(card),
+        correlations=correlations,
+        cutoffs=tables.cutoffs(card, fitted, held),
+        _card=card,
+        _development=fitted,
+        _held_out=held,
+        _correlation=rho,
+        _findings=found,
+        _context={
+            "card": card,
+            "meaning": None if definition is None else words.label(definition),
+            "definition": words.definition(card.outcome, fitted.statuses.bad, fitted.statuses.good),
+            "statuses": {"development": fitted.statuses, "held-out": held.statuses},
+            "seed": None if seed is None else check.count(seed, "seed", 0),
+            "scaling": _scaling(card),
+            "bins_by_feature": {name: tables.bins(card, name, held) for name in card.features},
+            "leaks": leaks,
+            "codes": codes,
+            "correlation": rho,
+            "tests": TESTS,
+            "most_correlation": MOST_CORRELATION,
+        },
     )

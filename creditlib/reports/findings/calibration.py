@@ -1,4 +1,4 @@
-"""Do the PDs come true: on average, from the safest to the riskiest, and in each group?"""
+"""Are the PDs calibrated: in the large, in their slope, and in each group?"""
 
 from math import isnan
 
@@ -7,12 +7,14 @@ import pandas as pd
 from ...assessment.checks import lights
 from ...assessment.checks.lights import ALARMS
 from ...assessment.checks.pd_checks import PdChecks
-from ...assessment.performance import FEWEST, concentration
+from ...assessment.grades import concentration
+from ...assessment.performance import FEWEST
 from ..finding import Finding
-from ..words import ONE_YEAR, against, assumed, counted, joined, label, setting
-from .outcomes import DOUBT
+from ..words import against, assumed, counted, joined, label, setting
+from .outcomes import COULD_CHANGE
 
 FEW = "There are too few defaults, here or where the PDs were fitted, to tell"
+ONE_YEAR = "That does not show the PDs to be right, and the same gap year after year is no luck."
 UNDECIDED = "the PDs cannot be judged"
 OVERFITTED = "the scorecard is probably overfitted"
 NO_GRADES = Finding(
@@ -31,10 +33,6 @@ def none_made(found: Finding) -> dict[str, Finding]:
     return {"Calibration": found, "Calibration slope": not_made(found.text)}
 
 
-def _is_too_extreme(checks: PdChecks) -> bool:
-    return checks.slope < 1 / lights.SLOPE_FACTOR[0]
-
-
 def _if_one_correlation(checks: PdChecks) -> str:
     """What else can explain an alarm of the slope or the bands, if one number was given."""
     if isinstance(checks.correlation, str) or not checks.correlation:
@@ -46,9 +44,9 @@ def _if_one_correlation(checks: PdChecks) -> str:
     )
 
 
-def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
-    """The level of the PDs in the whole and, where that hides a fault, in each band of PDs."""
-    whole, bands, correlation = checks.whole, checks.bands, checks.correlation
+def _of_level(checks: PdChecks, overfitted: bool) -> Finding:
+    """Calibration in the large and, if that shows no fault, in each band of PDs."""
+    whole, bands, correlation = checks.in_the_large, checks.bands, checks.correlation
     text = f"The mean PD is {against(whole.mean_pd, whole.bad_rate)}."
     chance = f"a good or a bad year, at {assumed(correlation)}," if correlation else "chance"
     if whole.light in ALARMS:
@@ -58,8 +56,8 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
             text += " Check first that these loans have had their full time to go bad."
         far = "far " if whole.light == "red" else ""
         return Finding(text, whole.light, f"the PDs are {far}too {way}")
-    if checks.impossible:
-        loans = counted(checks.impossible, "loan")
+    if refuted := checks.refuted:
+        loans = counted(refuted, "loan")
         text += f" But in {loans}, a PD of 0 or 1 is followed by the other outcome. Check whether "
         text += "those PDs stand for missing values, and give all PDs a floor and a cap."
         return Finding(text, "amber", f"a PD of 0 or 1 is wrong for {loans}")
@@ -67,16 +65,17 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
         cases = joined(against(band.mean_pd, band.bad_rate) for band in wrong.itertuples())
         text += f" But in {len(wrong)} of {len(bands)} bands of PDs the gap is larger than "
         text += f"{'any one economy' if correlation else 'chance'} would explain: {cases}."
-        if checks.slope_light not in ALARMS:
+        slope, slope_light = checks.slope
+        if slope_light not in ALARMS:
             text += _if_one_correlation(checks)
         brief = f"the PDs fail in {counted(len(wrong), 'band')}"
-        if checks.slope_light in ALARMS:
+        if slope_light in ALARMS:
             brief = ""  # the slope is the cause, and its finding says so
-        elif overfitted and _is_too_extreme(checks):
+        elif overfitted and slope < 1 / lights.SLOPE_FACTOR[0]:
             brief = f"{OVERFITTED}, since {brief}"
         return Finding(text, "amber", brief)
-    if checks.is_in_doubt:
-        return Finding(f"{text} {DOUBT}", "grey")
+    if checks.missing:
+        return Finding(f"{text} {COULD_CHANGE}", "grey")
     if whole.light == "grey" and correlation:
         text += f" At {assumed(correlation)}, one year is too little to judge them. {ONE_YEAR}"
     elif whole.light == "grey":
@@ -89,10 +88,10 @@ def of_level(checks: PdChecks, overfitted: bool = False) -> Finding:
     return Finding(text, whole.light, UNDECIDED)
 
 
-def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
+def _of_slope(checks: PdChecks, overfitted: bool) -> Finding:
     """``overfitted`` says that other evidence points to overfitting, and none to another cause."""
-    slope, light = checks.slope, checks.slope_light
-    if checks.is_constant:
+    slope, light = checks.slope
+    if checks.probability.min() == checks.probability.max():
         return Finding("All loans have the same PD.", unchecked="the calibration slope")
     if isnan(slope):
         text = f"The slope needs {FEWEST} bad and {FEWEST} good loans, with PDs that differ."
@@ -100,11 +99,11 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
         text = f"The calibration slope is {slope:z.2f}"
         text += " in the economy that fits best" if checks.correlation else ""
         text += ", and right PDs have 1."
-    if light == "grey" and checks.is_in_doubt:
-        return Finding(f"{text} {DOUBT}", light)
+    if light == "grey" and checks.missing:
+        return Finding(f"{text} {COULD_CHANGE}", light)
     if light == "grey":
         text += "" if isnan(slope) else f" {FEW} whether it differs."
-        whole_too = checks.whole.light == "grey"
+        whole_too = checks.in_the_large.light == "grey"
         return Finding(text, light, UNDECIDED if whole_too else "the PDs' slope cannot be judged")
     if light == "green":
         return Finding(text, light)
@@ -127,12 +126,13 @@ def of_slope(checks: PdChecks, overfitted: bool = False) -> Finding:
 
 def findings(checks: PdChecks, overfitted: bool = False) -> dict[str, Finding]:
     """Both findings on the PDs."""
-    level, slope = of_level(checks, overfitted), of_slope(checks, overfitted)
-    return {"Calibration": level, "Calibration slope": slope}
+    level = _of_level(checks, overfitted)
+    return {"Calibration": level, "Calibration slope": _of_slope(checks, overfitted)}
 
 
-def of_groups(groups: pd.DataFrame, kind: str, correlation: float | str, in_doubt: bool) -> Finding:
-    """The level in each grade, segment or period. In the whole, opposite errors cancel."""
+def of_groups(groups: pd.DataFrame, kind: str, checks: PdChecks, is_judged: bool = True) -> Finding:
+    """Calibration in each grade, segment or period. Overall, opposite errors cancel."""
+    correlation = checks.correlation
     groups = groups[groups.loans > 0]
     if len(wrong := groups[groups.light.isin(ALARMS)]):
         cases = joined(
@@ -149,15 +149,15 @@ def of_groups(groups: pd.DataFrame, kind: str, correlation: float | str, in_doub
         return Finding(f"In every {kind} the gap to the bad rate is under the threshold.", "green")
     some = f"{undecided} of {counted(len(groups), kind)}"
     text, brief = f"No {kind} fails.", f"the PDs cannot be judged in {some}"
-    if in_doubt:
-        return Finding(f"{text} {DOUBT}", "grey")
+    if checks.missing or not is_judged:
+        return Finding(f"{text} {COULD_CHANGE}", "grey")
     why = f"one year is too little at {assumed(correlation)}" if correlation else "defaults are few"
     return Finding(f"{text} But {brief}, since {why}.", "grey", brief)
 
 
-def of_grades(grades: pd.DataFrame | None, correlation: float | str, in_doubt: bool) -> Finding:
+def of_grades(grades: pd.DataFrame | None, checks: PdChecks, is_judged: bool = True) -> Finding:
     if grades is None:
         return NO_GRADES
-    found = of_groups(grades, "grade", correlation, in_doubt)
+    found = of_groups(grades, "grade", checks, is_judged)
     spread = f"The concentration index of the grades is {concentration(grades.share):.2f}."
     return Finding(f"{found.text} {spread}", found.light, found.brief)

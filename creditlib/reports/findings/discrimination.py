@@ -1,4 +1,4 @@
-"""Does the score rank: better than chance, as well as before, and equally well in each group?"""
+"""Is the discriminatory power above chance, as high as its baseline, and equal in all groups?"""
 
 from math import isnan
 
@@ -10,7 +10,7 @@ from ...scorecards.reference import Performance
 from ..finding import Finding
 from ..words import counted, decimals, quoted
 from .calibration import OVERFITTED
-from .outcomes import DOUBT
+from .outcomes import COULD_CHANGE
 
 UNDECIDED = "the ranking cannot be judged"
 
@@ -23,7 +23,7 @@ def interval(lower: float, upper: float) -> str:
 
 def against_chance(text: str, lower: float, upper: float) -> Finding | None:
     """``text`` states a Gini. There is no finding if its interval shows that the score ranks."""
-    if (light := lights.of_ranking(lower, upper)) == "green":
+    if (light := lights.of_discrimination(lower, upper)) == "green":
         return None
     if light == "grey":
         text += " The bad loans, the good loans or the different scores are too few to judge that."
@@ -36,24 +36,24 @@ def against_chance(text: str, lower: float, upper: float) -> Finding | None:
 
 
 def against_baseline(
-    now: pd.Series, light: str, baseline: Performance, sample: str, overfitted: bool, in_doubt: bool
+    now: pd.Series, light: str, baseline: Performance, sample: str, overfitted: bool, missing: bool
 ) -> Finding:
     """The ``gini`` of new loans, against that of the ``sample``: "held-out" or "development".
 
-    If the outcomes are ``in_doubt``, the finding is not green.
+    If ``missing`` outcomes could change it, the finding is not green.
     """
     text = f"The Gini is {decimals(now.gini)} ({interval(now.lower, now.upper)}), "
     text += f"against {decimals(baseline.gini)} on the {sample} loans."
-    no_ranking = against_chance(text, now.lower, now.upper)
-    if no_ranking and (no_ranking.light == "red" or light not in ALARMS):
-        return no_ranking
-    if in_doubt and light not in ALARMS:
-        return Finding(f"{text} {DOUBT}", "grey")
+    no_power = against_chance(text, now.lower, now.upper)
+    if no_power and (no_power.light == "red" or light not in ALARMS):
+        return no_power
+    if missing and light not in ALARMS:
+        return Finding(f"{text} {COULD_CHANGE}", "grey")
     if light == "green":
         return Finding(text, light)
     if light == "grey":
-        baseline_is_rougher = baseline.gini - baseline.lower > now.upper - now.gini
-        which = f"The {sample} loans" if baseline_is_rougher else "These loans"
+        baseline_is_less_precise = baseline.gini - baseline.lower > now.upper - now.gini
+        which = f"The {sample} loans" if baseline_is_less_precise else "These loans"
         text += f" {which} have too few defaults to tell whether it has fallen."
         return Finding(text, light, "a fall in the Gini cannot be ruled out")
     brief = f"the Gini has fallen from {decimals(baseline.gini, 2)} to {decimals(now.gini, 2)}"

@@ -1,15 +1,15 @@
-"""Can the outcomes be trusted, or could the loans without one change the conclusion?"""
+"""Could indeterminate or missing outcomes change the conclusion?"""
 
 from typing import Any
 
 from ..._inputs.outcomes import BLANK
 from ..finding import Finding
-from ..words import quoted, setting, tallied
+from ..words import quoted, setting, with_counts
 
-DOUBT = "The loans without an outcome could change that."
+COULD_CHANGE = "The loans without an outcome could change that."
 
 
-def of_unknown(any_unknown: bool, statuses: dict[Any, float], grown: bool, where: str) -> Finding:
+def of_missing(any_unknown: bool, statuses: dict[Any, float], grown: bool, where: str) -> Finding:
     """These ``statuses`` could change a light.
 
     If they were measured by how they have ``grown`` since development, they are an alarm. A blank
@@ -22,7 +22,7 @@ def of_unknown(any_unknown: bool, statuses: dict[Any, float], grown: bool, where
         few = "The loans without an outcome are too few to change a light."
         return Finding(text if grown else few, "green", minor=True)
     named = [status for status in statuses if status != BLANK]
-    text = f"No outcome is known for {tallied(statuses)}{where}"
+    text = f"No outcome is known for {with_counts(statuses)}{where}"
     text += ", which is more than in development." if grown else "."
     text += " If those loans are mostly bad, or mostly good, the bad rate shown here is wrong."
     if named:

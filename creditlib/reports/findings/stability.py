@@ -33,7 +33,7 @@ class Case:
 
 
 def _is_everywhere(sizes: pd.Series, found: pd.Series, in_whole: float) -> bool:
-    """Whether the other periods have changed about as much, and none stands out from the whole."""
+    """Whether the other periods have changed about as much, and none far more than the whole."""
     if sizes.max() > 2 * in_whole:
         return False
     return bool(found.all() or min(sizes[~found].median(), in_whole) > sizes[found].median() / 2)
@@ -135,7 +135,8 @@ def of_unseen(checks: FeatureChecks) -> Finding:
     if light in ALARMS and len(checks.by_period):
         listed = _listed(cases, lambda row: f"{percent(row.unseen / row.loans)} of the loans")
         text += f" That is too many for chance in {listed}."
-    if lookup_of(checks.card.binnings[unseen.feature.iloc[0]]).unseen == "error":
+    lookup = lookup_of(checks.card.binnings[unseen.feature.iloc[0]])
+    if lookup.unseen == "error":
         text += (
             " The scorecard refuses to score such a loan: recode the value, or fit with "
             'unseen="neutral" (--unseen neutral). In this report the value counts as neutral.'

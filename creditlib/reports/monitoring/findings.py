@@ -5,16 +5,17 @@ from typing import Any
 import pandas as pd
 
 from ..._inputs.outcomes import BLANK
-from ...assessment.calibration_slope import overfitting_explains
 from ...assessment.checks import lights
+from ...assessment.checks.calibration_slope import overfitting_explains
+from ...assessment.checks.feature_checks import FeatureChecks
 from ...assessment.checks.lights import ALARMS
-from ...assessment.checks.outcome_checks import IN_DOUBT, INCOMPLETE, new_statuses
-from ...scorecards.scorecard import reference_of
+from ...assessment.checks.outcome_checks import INCOMPLETE, NO_OUTCOMES, RECODED, OutcomeChecks
+from ...scorecards.scorecard import Scorecard
 from ..finding import Finding
 from ..findings import calibration, discrimination, outcomes, stability
-from ..words import against, counted, decimals, label, percent, quoted, runs, setting, tallied
-from .tables import Drift
+from ..words import against, counted, decimals, label, percent, quoted, runs, setting, with_counts
 
+WHOLE = "all loans"
 NO_GINI = "There is no Gini without both bad and good loans."
 NO_PERIODS = Finding(
     "No dates were given, so a change in only a part of the file can go unseen. Name their column "
@@ -23,15 +24,15 @@ NO_PERIODS = Finding(
 )
 
 
-def _sample(report: Drift) -> Finding:
-    overall, statuses = report.overall, report._statuses
+def of_sample(overall: pd.Series, checks: OutcomeChecks | None) -> Finding:
     text = f"The file has {counted(overall.loans, 'loan')}"
-    if statuses is None:
+    if checks is None:
         return Finding(f"{text} and no outcomes.")
+    statuses = checks.statuses
     known = overall.loans - sum(statuses.left_out.values())
     text += f", {known:,.0f} of them with an outcome."
     if statuses.left_out:
-        text += f" The others are {tallied(statuses.left_out)}."
+        text += f" The others are {with_counts(statuses.left_out)}."
     if overall.with_outcome:
         complete = f"the {overall.with_outcome:,.0f} in periods whose outcomes are complete"
         text += f" Of {'those with an outcome' if overall.with_outcome == known else complete}, "
@@ -39,10 +40,10 @@ def _sample(report: Drift) -> Finding:
     return Finding(text)
 
 
-def _no_outcomes(report: Drift, column: Any) -> Finding:
+def _no_outcomes(card: Scorecard, column: Any) -> Finding:
     """``column`` is the name of a column that is there but empty, or None."""
     if column is None:
-        reason = f"the file has no column “{label(report._card.outcome)}”"
+        reason = f"the file has no column “{label(card.outcome)}”"
         cure = f"If the outcomes are in another column, name it with {setting('default')}."
     else:
         reason = f"the column “{label(column)}” is empty"
@@ -51,21 +52,31 @@ def _no_outcomes(report: Drift, column: Any) -> Finding:
     return Finding(f"{brief[0].upper()}{brief[1:]}. {cure}", "grey", brief, "outcomes")
 
 
-def _doubted(report: Drift) -> tuple[dict[Any, float], str]:
+def _missing_statuses(checks: OutcomeChecks) -> tuple[dict[Any, float], str]:
     """The statuses that could change a light, and the periods in which, unless that is all."""
-    doubts, table = report._doubts, report.periods
-    named = {k: doubt for k, doubt in doubts.items() if set(doubt.statuses) != {BLANK}} or doubts
-    if table is None or not named or None in named:
-        return named[None].statuses if named else {}, ""
-    loans = pd.DataFrame({period: doubt.statuses for period, doubt in named.items()}).sum(axis=1)
-    return loans.to_dict(), f" in {runs(pd.Series(table.index.isin(named), table.index))}"
+    tests = checks.by_period | {WHOLE: checks.whole}
+    found = {name: test.pds.missing.statuses for name, test in tests.items() if test.pds.missing}
+    named = {name: statuses for name, statuses in found.items() if set(statuses) != {BLANK}}
+    named = named or found
+    if not named or WHOLE in named:
+        return named.get(WHOLE, {}), ""
+    loans = pd.DataFrame(named).sum(axis=1)
+    is_named = pd.Series({period: period in named for period in checks.periods})
+    return loans.to_dict(), f" in {runs(is_named)}"
 
 
-def _outcomes(report: Drift) -> Finding:
-    overall, statuses, table = report.overall, report._statuses, report.periods
-    assert statuses is not None
-    new = new_statuses(report._card, statuses)
-    if new and (overall.note == IN_DOUBT or not overall.with_outcome):
+def of_outcomes(
+    card: Scorecard,
+    column: Any,
+    checks: OutcomeChecks | None,
+    overall: pd.Series,
+    table: pd.DataFrame | None,
+) -> Finding:
+    """``column`` is the name of the file's column of outcomes, and ``table`` has the periods."""
+    if checks is None:
+        return _no_outcomes(card, column)
+    new = checks.new_statuses
+    if new and (overall.note == RECODED or not overall.with_outcome):
         absent = "good" if overall.defaults or not overall.with_outcome else "bad"
         text = (
             f"No loan counts as {absent}, and the scorecard does not know {quoted(new)}. If the "
@@ -73,12 +84,12 @@ def _outcomes(report: Drift) -> Finding:
             f"{setting('good')}."
         )
         return Finding(text, "amber", "the coding of the outcome may have changed")
-    unknown, where = _doubted(report)
-    found = outcomes.of_unknown(bool(statuses.left_out), unknown, True, where)
+    unknown, where = _missing_statuses(checks)
+    found = outcomes.of_missing(bool(checks.statuses.left_out), unknown, True, where)
     if found.light == "amber":
         return found
     notes = pd.Series([overall.note]) if table is None else table.note
-    if (incomplete := notes.isin([INCOMPLETE, "no outcomes"])).any():
+    if (incomplete := notes.isin([INCOMPLETE, NO_OUTCOMES])).any():
         where = "" if table is None else f" in {runs(incomplete)}"
         text = (
             f"Too many loans have no outcome{where}, and those that end early are no fair sample. "
@@ -88,21 +99,21 @@ def _outcomes(report: Drift) -> Finding:
     return found
 
 
-def _stability(report: Drift) -> Finding:
-    light, points = report.overall.psi_light, report.features.points
+def of_stability(card: Scorecard, overall: pd.Series, points: pd.Series) -> Finding:
+    light = overall.psi_light
     moved = points.sum()
     more = f" The mean score is {abs(moved):.1f} points {'lower' if moved < 0 else 'higher'}."
     largest = points.abs().idxmax()
-    if light in ALARMS and abs(points[largest]) > 0.05 * report._card.factor:  # 5% in the odds
+    if light in ALARMS and abs(points[largest]) > 0.05 * card.factor:  # 5% in the odds
         more += f" What moves it most is “{label(largest)}”, by {decimals(points[largest], 1)}."
-    return stability.of_scores(report.overall.psi, light, more)
+    return stability.of_scores(overall.psi, light, more)
 
 
-def _not_judged(report: Drift) -> dict[str, Finding]:
-    """The findings that need outcomes, when the file's are absent, incomplete or in doubt."""
-    overall, why = report.overall, "This needs the loans' outcomes."
+def _not_judged(overall: pd.Series, has_outcomes: bool) -> dict[str, Finding]:
+    """The findings that need outcomes, when the file's are absent, incomplete or recoded."""
+    why = "This needs the loans' outcomes."
     ranks, pds = Finding(why, unchecked="ranking", minor=True), calibration.not_made(why)
-    if report._statuses is not None:
+    if has_outcomes:
         why = "The outcomes are incomplete or in doubt, so this is not judged."
         gini = NO_GINI if pd.isna(overall.gini) else f"The Gini is {decimals(overall.gini)}. {why}"
         ranks = Finding(gini, "grey", unchecked="ranking")
@@ -112,28 +123,35 @@ def _not_judged(report: Drift) -> dict[str, Finding]:
     return {"Ranking": ranks, **calibration.none_made(pds)}
 
 
-def _performance(report: Drift) -> dict[str, Finding]:
-    if report._pds is None:
-        return _not_judged(report)
-    overall, reference = report.overall, reference_of(report._card)
-    sample = "held-out" if reference and reference.held_out else "development"
+def of_performance(
+    overall: pd.Series, checks: OutcomeChecks | None, features: FeatureChecks
+) -> dict[str, Finding]:
+    """Discriminatory power and calibration."""
+    if checks is None or not checks.whole.is_judged:
+        return _not_judged(overall, has_outcomes=checks is not None)
+    pds, reference = checks.whole.pds, checks.reference
+    sample = "held-out" if reference.held_out else "development"
     # Overfitting cannot explain a fall from the Gini of held-out loans.
     has_decayed = sample == "held-out" and overall.gini_light in ALARMS
-    has_changed = has_decayed or report._feature_checks.has_alarm
-    overfitted = not has_changed and overfitting_explains(report._card, report._pds.slope)
-    doubt = report._pds.is_in_doubt
+    has_changed = has_decayed or features.has_alarm
+    overfitted = not has_changed and overfitting_explains(checks.card, pds.slope[0])
     if pd.isna(overall.gini):
         ranks = Finding(NO_GINI, "grey", discrimination.UNDECIDED)
     else:
-        light = overall.gini_light
         ranks = discrimination.against_baseline(
-            overall, light, report._baseline, sample, overfitted, doubt
+            overall, overall.gini_light, reference.baseline, sample, overfitted, bool(pds.missing)
         )
-    return {"Ranking": ranks, **calibration.findings(report._pds, overfitted)}
+    return {"Ranking": ranks, **calibration.findings(pds, overfitted)}
 
 
-def _periods(report: Drift) -> Finding:
-    if (table := report.periods) is None:
+def of_grades(grades: pd.DataFrame | None, checks: OutcomeChecks | None) -> Finding:
+    if checks is None or (grades is None and not checks.whole.is_judged):
+        return calibration.not_made("This needs complete outcomes, and a master scale.")
+    return calibration.of_grades(grades, checks.whole.pds, checks.whole.is_judged)
+
+
+def of_periods(table: pd.DataFrame | None) -> Finding:
+    if table is None:
         return NO_PERIODS
     events = {"psi_light": "the scores have shifted", "gini_light": "the Gini has fallen"}
     events["pd_light"] = "the PDs fail"
@@ -149,20 +167,3 @@ def _periods(report: Drift) -> Finding:
         sentences.append(f"Some check is undecided in {some}, where too few loans have an outcome.")
     brief = "; ".join(alarms) or f"some checks are undecided in {some}"
     return Finding(" ".join(sentences), light, brief)
-
-
-def findings(report: Drift, outcome: Any) -> dict[str, Finding]:
-    has_outcomes = report._statuses is not None
-    in_doubt = report._pds is None or report._pds.is_in_doubt
-    grades = calibration.of_grades(report.grades, report._correlation, in_doubt)
-    if report.grades is None and report._pds is None:
-        grades = calibration.not_made("This needs complete outcomes, and a master scale.")
-    return {
-        "Sample": _sample(report),
-        "Outcomes": _outcomes(report) if has_outcomes else _no_outcomes(report, outcome),
-        "Stability": _stability(report),
-        **stability.findings(report._feature_checks, "Features"),
-        **_performance(report),
-        "Grades": grades,
-        "Periods": _periods(report),
-    }

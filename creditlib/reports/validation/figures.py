@@ -1,6 +1,7 @@
 """The validation report's figures."""
 
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -13,9 +14,12 @@ from ...plots.scorecards import reliability
 from ...plots.style import BAD, GREY, INK, PanelFigure, percent, plain, styled
 from ...quality.discrimination import Discrimination
 from ..page import figure_of
-from .tables import Contents
+from .challenger import ChampionChallenger
 
-#: So many rows of a panel can have their names without crowding.
+if TYPE_CHECKING:
+    from .report import Validation
+
+#: So many rows of a panel can have names that do not overlap.
 MOST_NAMES = 12
 
 
@@ -54,7 +58,7 @@ def _ginis(
 
 
 def _ginis_by_group(groups: pd.DataFrame, overall: float, kind: str) -> PanelFigure:
-    """In two panels with one scale, if the names would crowd in one."""
+    """In two panels with one scale, if the names would overlap in one."""
     low, high = min(groups["lower"].min(), overall), max(groups["upper"].max(), overall)
     ends, half = (low - 0.02, high + 0.02), -(-len(groups) // 2)
     parts = [groups] if len(groups) <= MOST_NAMES else [groups.iloc[:half], groups.iloc[half:]]
@@ -62,18 +66,20 @@ def _ginis_by_group(groups: pd.DataFrame, overall: float, kind: str) -> PanelFig
 
 
 @styled
-def figures(report: Contents) -> dict[str, PanelFigure]:
-    """Every figure that the report's parts call for, by the name that the template uses."""
-    result, name = report.discrimination, _short(report._sample.score.name)
+def figures(
+    report: "Validation", score: str, pair: ChampionChallenger | None
+) -> dict[str, PanelFigure]:
+    """Every figure that the report's parts need, by the name that the template uses."""
+    result, name = report.discrimination, _short(score)
     named = {name: result}
     drawn = {
         "curves": figure_of(partial(quality.roc, named), partial(quality.cap, named)),
         "cuts": figure_of(partial(quality.ks, result), partial(quality.qlift, named)),
         "gains": figure_of(partial(_bad_rates, result)),
     }
-    if contest := report._contest:
-        rival = f"{_short(contest.challenger.name)} (challenger)"
-        both = {name: contest.ours, rival: contest.theirs}
+    if pair:
+        challenger = f"{_short(pair.score.name)} (challenger)"
+        both = {name: pair.champion, challenger: pair.challenger}
         drawn["challenger"] = figure_of(partial(quality.roc, both), partial(quality.qlift, both))
     if report.calibration is not None:
         drawn["calibration"] = figure_of(partial(reliability, report.calibration))

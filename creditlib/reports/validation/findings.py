@@ -1,39 +1,44 @@
 """What a validation report's figures mean, in a few plain sentences."""
 
 from dataclasses import replace
+from math import isnan
 
 import pandas as pd
 
 from ..._inputs import checks as check
+from ...assessment.checks.challenger_checks import challenger_light, gini_margin, is_reversed
+from ...assessment.checks.pd_checks import PdChecks
+from ...assessment.checks.score_checks import looks_like_a_pd
+from ...censoring.bounds import CensoringBounds
+from ...quality.discrimination import Discrimination
 from ...scorecards.binning.counts import tally
 from ...scorecards.screening.column_types import likely_special
 from ...scorecards.screening.leakage import FEWEST, GINI_OF_A_LEAK
 from ..finding import Finding
 from ..findings import calibration, discrimination, outcomes
-from ..words import counted, decimals, joined, label, percent, setting, tallied
-from .challenger_finding import of_challenger
-from .tables import Contents
+from ..sample import Sample, Score
+from ..words import counted, decimals, joined, label, p_value, percent, setting, with_counts
+from .challenger import ChampionChallenger
+from .segments import Breakdown
 
-#: A score looks like a PD if at least this share of its values lies in a PD's range.
-MOSTLY = 0.8
 #: From this share of the loans, or of the bad loans, those with no score make the report grey.
 MANY_UNSCORED = 0.05
 NO_PDS = calibration.not_made("The score was not read as a PD.")
 
 
-def _sample(report: Contents) -> Finding:
-    result, left_out = report.discrimination, report.left_out
+def of_sample(sample: Sample, result: Discrimination) -> Finding:
+    left_out = sample.left_out
     text = f"Of {counted(result.loans, 'loan')}, {result.defaults:,} went bad "
     text += f"({percent(result.bad_rate)}). "
     if left_out:
         reasons = " and ".join(f"{rows:,} with {reason}" for reason, rows in left_out.items())
-        text += f"{'Loans' if report._sample.weighted else 'Rows'} left out: {reasons}."
+        text += f"{'Loans' if sample.weighted else 'Rows'} left out: {reasons}."
     else:
         text += "No row was left out."
-    if others := report._sample.other_statuses:
-        text += f" Neither bad nor good are {tallied(others)}."
+    if others := sample.other_statuses:
+        text += f" Neither bad nor good are {with_counts(others)}."
     if unscored := left_out.get("no score"):
-        bad = report._sample.unscored_defaults
+        bad = sample.unscored_defaults
         text += f" Of those with no score, {bad:,} went bad ({percent(bad / unscored)})."
         shares = unscored / (unscored + result.loans), bad / (bad + result.defaults)
         if max(shares) >= MANY_UNSCORED:
@@ -43,23 +48,22 @@ def _sample(report: Contents) -> Finding:
     return Finding(text)
 
 
-def _outcomes(report: Contents) -> Finding:
-    statuses = doubt.statuses if (doubt := report._sample.doubt) else {}
-    return outcomes.of_unknown("no outcome" in report.left_out, statuses, False, "")
+def of_outcomes(sample: Sample) -> Finding:
+    statuses = sample.missing.statuses if sample.missing else {}
+    return outcomes.of_missing("no outcome" in sample.left_out, statuses, False, "")
 
 
-def _ranking(report: Contents) -> Finding:
-    result, score = report.discrimination, report._sample.score
-    gini, lower, upper = report.intervals.loc["Gini"]
+def of_discrimination(score: Score, result: Discrimination, intervals: pd.DataFrame) -> Finding:
+    gini, lower, upper = intervals.loc["Gini"]
     figures = f"Gini {decimals(gini)}, {discrimination.interval(lower, upper)}"
-    if no_ranking := discrimination.against_chance(
+    if no_power := discrimination.against_chance(
         f"“{score.name}” has the {figures}.", lower, upper
     ):
         if upper >= 0:
-            return no_ranking
+            return no_power
         other = "safer" if score.higher == "riskier" else "riskier"
         cure = f"If a higher score means a {other} loan, give {setting('higher', other)}."
-        return replace(no_ranking, text=f"{no_ranking.text} {cure}")
+        return replace(no_power, text=f"{no_power.text} {cure}")
     gains = result.gains().iloc[:-1]
     band = gains.loc[(gains["rejected"] - 0.2).abs().idxmin()]
     text = (
@@ -71,8 +75,8 @@ def _ranking(report: Contents) -> Finding:
     return Finding(text, "green")
 
 
-def _leak(report: Contents) -> Finding:
-    result, name, sign = report.discrimination, report._sample.score.name, report._sample.leak
+def of_leak(sample: Sample, result: Discrimination) -> Finding:
+    name, sign = sample.score.name, sample.leak
     cure = "Find out whether the score, or any of its inputs, was recorded after the default."
     if sign is not None:
         text = f"A leak is {sign.strength} in “{name}”: {sign.evidence}. {cure}"
@@ -89,11 +93,10 @@ def _leak(report: Contents) -> Finding:
     return Finding(text, unchecked="when the score was made")
 
 
-def _special_codes(report: Contents) -> Finding:
+def of_special_codes(sample: Sample, is_pd: bool) -> Finding:
     """Codes such as -9 for "no record" are ranked like any other score, which is seldom meant."""
-    sample = report._sample
     codes = []
-    if sample.score.grades is None and report.calibration is None:
+    if sample.score.grades is None and not is_pd:
         counts = tally(sample.score.values, sample.score.name, sample.is_bad, sample.weight, [])
         codes = likely_special(counts, apart_only=True)
     if not codes:
@@ -105,21 +108,54 @@ def _special_codes(report: Contents) -> Finding:
     return Finding(text, "amber", "the score may hold special codes")
 
 
-def _why_not_a_pd(report: Contents) -> Finding:
+def of_challenger(sample: Sample, pair: ChampionChallenger | None, alpha: float) -> Finding:
+    if pair is None:
+        text = f"No other score was given. To compare one, name it with {setting('challenger')}."
+        return Finding(text, unchecked="a challenger")
+    if is_reversed(pair.champion):
+        return _not_compared(sample.score, pair.champion, "higher")
+    if is_reversed(pair.challenger):
+        return _not_compared(pair.score, pair.challenger, "challenger_higher")
+    champion, challenger, test = sample.score.name, pair.score.name, pair.test
+    if test.p_value >= 0.05:
+        verdict = f"These loans cannot tell “{champion}” from the challenger “{challenger}”"
+    elif test.difference > 0:
+        verdict = f"“{champion}” ranks better than the challenger “{challenger}”"
+    else:
+        verdict = f"The challenger “{challenger}” ranks better than “{champion}”"
+    lead, margin = 2 * abs(test.difference), gini_margin(test)
+    interval = "" if isnan(margin) else f"{discrimination.interval(lead - margin, lead + margin)}, "
+    text = f"{verdict}. Their Ginis differ by {lead:.3f} ({interval}{p_value(test.p_value)})."
+    if pair.champion.loans < sample.weight.sum():
+        text += f" This is on the {pair.champion.loans:,} loans that have both scores."
+    light = challenger_light(test, pair.champion.defaults, alpha)
+    briefs = {"amber": "the challenger ranks better", "grey": "the challenger may rank better"}
+    return Finding(text, light, briefs.get(light, ""))
+
+
+def _not_compared(score: Score, result: Discrimination, option: str) -> Finding:
+    other = "safer" if score.higher == "riskier" else "riskier"
+    text = (
+        f"“{score.name}” ranks worse than chance (Gini {decimals(result.gini)}), so the two are "
+        f"not compared: check its direction. If a higher value means a {other} loan, give "
+        f"{setting(option, other)}."
+    )
+    return Finding(text, "grey", f"“{score.name}” may point the wrong way", "the challenger")
+
+
+def _why_not_a_pd(sample: Sample, scale: str) -> Finding:
     """Why calibration was not tested. If the score looks like a PD, that has a light."""
-    score, weight = report._sample.score, report._sample.weight
+    score, weight = sample.score, sample.weight
     name, ranks = f"“{score.name}”", setting("scale", "rank")
-    if report._scale == "rank" or score.grades is not None or score.higher == "safer":
+    if scale == "rank" or score.grades is not None or score.higher == "safer":
         text = f"{name} only ranks the loans. To test PDs, give their column as the score."
         return Finding(text, unchecked="calibration")
     values = check.numbers(score.values, score.name)
     outside = (values < 0) | (values > 1)
-
-    def looks_like_a_pd(top: float) -> bool:
-        in_range = weight[(values >= 0) & (values <= top)].sum() >= MOSTLY * weight.sum()
-        return bool(outside.any() and in_range and ((values > 0) & (values < top)).any())
-
-    if looks_like_a_pd(1):
+    if not outside.any():
+        text = f"{name} holds only 0 and 1, so it was taken for a flag and not for a PD."
+        return Finding(text, unchecked="calibration")
+    if looks_like_a_pd(values, weight, 1):
         text = (
             f"{name} looks like a PD, but lies outside 0 to 1 in "
             f"{counted(weight[outside].sum(), 'loan')}, with values such as "
@@ -128,26 +164,24 @@ def _why_not_a_pd(report: Contents) -> Finding:
         )
         brief = f"calibration was not tested, since {name} has values outside 0 to 1"
         return Finding(text, "amber", brief, "calibration")
-    if not outside.any():
-        text = f"{name} holds only 0 and 1, so it was taken for a flag and not for a PD."
-        return Finding(text, unchecked="calibration")
     text = f"{name} runs from {values.min():g} to {values.max():g}, and was not read as a PD. "
-    if looks_like_a_pd(100):
+    if looks_like_a_pd(values, weight, 100):
         text += f"If it is one in per cent, give {setting('scale', 'percent')}; if not, {ranks}."
         brief = f"calibration was not tested, although {name} may be a PD in per cent"
         return Finding(text, "grey", brief, "calibration")
     return Finding(text + "To test PDs, give them from 0 to 1.", unchecked="calibration")
 
 
-def _calibration(report: Contents) -> dict[str, Finding]:
-    if report._pds is None:
-        return calibration.none_made(_why_not_a_pd(report)) | {"Grades": NO_PDS}
-    grades = calibration.of_grades(report.by_grade, report._correlation, report._pds.is_in_doubt)
-    return calibration.findings(report._pds) | {"Grades": grades}
+def of_calibration(
+    sample: Sample, scale: str, pds: PdChecks | None, grades: pd.DataFrame | None
+) -> dict[str, Finding]:
+    if pds is None:
+        return calibration.none_made(_why_not_a_pd(sample, scale)) | {"Grades": NO_PDS}
+    return calibration.findings(pds) | {"Grades": calibration.of_grades(grades, pds)}
 
 
-def _censoring(report: Contents) -> Finding:
-    if (bounds := report.bounds) is None:
+def of_rejects(bounds: CensoringBounds | None) -> Finding:
+    if bounds is None:
         text = (
             "The figures hold for these loans, and not for applicants who were refused. For bounds "
             f"among all applicants, give their number with {setting('applicants')}."
@@ -161,32 +195,12 @@ def _censoring(report: Contents) -> Finding:
     )
 
 
-def _groups(
-    report: Contents, groups: pd.DataFrame | None, tests: pd.DataFrame | None, kind: str
-) -> dict[str, Finding]:
-    """The ranking and the PDs in each segment, or in each period."""
+def of_groups(groups: Breakdown, kind: str, pds: PdChecks | None) -> dict[str, Finding]:
+    """Discriminatory power and calibration in each segment, or in each period."""
     topic = f"{kind.capitalize()}s"
-    if groups is None:
+    if groups.table is None:
         option = setting("segment" if kind == "segment" else "time")
         text = f"A fault in one {kind} can go unseen in the whole. Name a column with {option}."
         return {topic: Finding(text, unchecked=f"{kind}s")}
-    of_pds, in_doubt = NO_PDS, report._sample.doubt is not None
-    if tests is not None:
-        of_pds = calibration.of_groups(tests, kind, report._correlation, in_doubt)
-    return {topic: discrimination.of_groups(groups, kind), f"Calibration by {kind}": of_pds}
-
-
-def findings(report: Contents) -> dict[str, Finding]:
-    """One short paragraph for each part of the report."""
-    return {
-        "Sample": _sample(report),
-        "Outcomes": _outcomes(report),
-        "Ranking": _ranking(report),
-        "Leak": _leak(report),
-        "Special codes": _special_codes(report),
-        "Challenger": of_challenger(report),
-        **_calibration(report),
-        "Rejected applicants": _censoring(report),
-        **_groups(report, report.segments, report._level_tests, "segment"),
-        **_groups(report, report.periods, report._period_tests, "period"),
-    }
+    of_pds = calibration.of_groups(groups.tests, kind, pds) if pds else NO_PDS
+    return {topic: discrimination.of_groups(groups.table, kind), f"Calibration by {kind}": of_pds}

@@ -1,4 +1,6 @@
-"""The score's power within each segment of the portfolio, or each period."""
+"""The validation report's tables by segment of the portfolio, and by period."""
+
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -7,18 +9,26 @@ from ..._inputs import checks as check
 from ..._inputs.arrays import restored
 from ..._inputs.categories import refuse_twins
 from ..._inputs.checks import Array
+from ...assessment.checks import segment_checks
 from ...assessment.checks.lights import worst
-from ...assessment.checks.segment_checks import level_tests
-from ...assessment.performance import gini_lights, level, power
+from ...assessment.checks.pd_checks import PdChecks
+from ...assessment.checks.segment_checks import Grouping
 from ...scorecards.binning.bins import MISSING, quantile_intervals
 from ..sample import Sample
 from ..words import label
 
-#: Past this many segments, the smallest are pooled.
+#: With more segments than this, the smallest are pooled.
 MOST = 20
 
 
-def _values(column: pd.Series, weight: Array) -> tuple[Array, list[str]]:
+class Breakdown(NamedTuple):
+    """A ``table`` with one row for each group and, for PDs, the ``tests`` of their calibration."""
+
+    table: pd.DataFrame | None = None
+    tests: pd.DataFrame | None = None
+
+
+def segment_values(column: pd.Series, weight: Array) -> Grouping:
     """Each loan's value by number, and their names. Many numbers are cut into fifths."""
     name = f"Column {column.name!r}"
     if pd.api.types.infer_dtype(column) in ("integer", "floating", "mixed-integer-float"):
@@ -32,7 +42,7 @@ def _values(column: pd.Series, weight: Array) -> tuple[Array, list[str]]:
     return np.where(codes < 0, len(levels), codes), [*map(label, levels), MISSING]
 
 
-def _pooled(value: Array, names: list[str], weight: Array) -> tuple[Array, list[str]]:
+def pooled(value: Array, names: list[str], weight: Array) -> Grouping:
     """Each loan's segment, and the names. If there are too many, the smallest become one."""
     if len(names) - 1 <= MOST:
         return value, names
@@ -44,48 +54,25 @@ def _pooled(value: Array, names: list[str], weight: Array) -> tuple[Array, list[
     return position[value], [*(names[number] for number in shown), others, MISSING]
 
 
-def by_group(
+def breakdown(
     sample: Sample,
-    name: str,
-    groups: tuple[Array, list[str]],
-    values: tuple[Array, list[str]],
-    probability: Array | None,
-    seed: int | None,
-    correlation: float | str,
+    name: object,
+    values: Grouping,
+    groups: Grouping,
+    pds: PdChecks | None,
     alpha: float,
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """One row per group: its size, its bad rate, and the Gini with its 95% interval.
-
-    For PDs, the tests of their level come with it. ``groups`` and ``values`` give each loan's
-    number and the names, after and before any pooling.
-    """
-    (group, names), rows = groups, []
-    for number in (occupied := np.unique(group)):
-        inside = group == number
-        is_bad, weight = sample.is_bad[inside], sample.weight[inside]
-        row = level(is_bad, None if probability is None else probability[inside], weight)
-        rows.append(
-            row | power(is_bad, sample.score.values[inside], sample.score.higher, weight, seed)
-        )
-    table = pd.DataFrame(rows, index=pd.Index([names[number] for number in occupied], name=name))
-    table["gini_light"] = gini_lights(table, alpha)
-    if probability is None:
-        return table.drop(columns="mean_pd"), None
-    tests = level_tests(sample, probability, groups, values, correlation, alpha)
+    seed: int | None,
+) -> Breakdown:
+    """The checks in each of the ``groups``, which are the ``values`` after any pooling."""
+    score = sample.score
+    probability = pds.probability if pds else None
+    table = segment_checks.performance_by_segment(
+        sample.is_bad, score.values, score.higher, probability, sample.weight, groups, seed
+    ).rename_axis(label(name))
+    table["gini_light"] = segment_checks.gini_lights(table, alpha)
+    if pds is None:
+        return Breakdown(table.drop(columns="mean_pd"), None)
+    tests = segment_checks.calibration_by_segment(pds, groups, values)
     table["calibration_p"] = tests.groupby("segment").p.min().to_numpy()
-    return table.assign(pd_light=tests.groupby("segment").light.agg(worst).to_numpy()), tests
-
-
-def by_segment(
-    sample: Sample,
-    column: pd.Series,
-    probability: Array | None,
-    seed: int | None,
-    correlation: float | str,
-    alpha: float,
-) -> tuple[pd.DataFrame, pd.DataFrame | None]:
-    """:func:`by_group`, for the values of a column."""
-    values = _values(column[sample.used], sample.weight)
-    groups = _pooled(*values, sample.weight)
-    name = label(column.name)
-    return by_group(sample, name, groups, values, probability, seed, correlation, alpha)
+    table["pd_light"] = tests.groupby("segment").light.agg(worst).to_numpy()
+    return Breakdown(table, tests)

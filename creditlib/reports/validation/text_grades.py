@@ -1,4 +1,4 @@
-"""Scores that a file holds as text: rating grades, and the order that they stand in."""
+"""Scores that a file holds as text: rating grades, and their order."""
 
 import re
 from collections.abc import Sequence
@@ -43,10 +43,11 @@ def from_text(column: pd.Series, grades: Sequence[str] | None) -> pd.Series:
         return column.astype(float)
     order = check.names(grades, "grades") if grades is not None else letter_order(seen)
     if order is None:
-        odd = [text for text in seen if not is_number(text)] or seen
+        non_numeric = [text for text in seen if not is_number(text)] or seen
         raise InputError(
-            f"Column {column.name!r} must hold numbers or grades, but holds {listing(odd, 3)}. "
-            "Correct those cells or, if they are grades, list all from the safest with grades=."
+            f"Column {column.name!r} must hold numbers or grades, but holds "
+            f"{listing(non_numeric, 3)}. Correct those cells. If they are grades, list all of "
+            "them in grades=, from the lowest score to the highest."
         )
     if unknown := [text for text in seen if text not in order]:
         raise InputError(f"grades= lacks {listing(unknown)} of column {column.name!r}. Add them.")

@@ -1,6 +1,6 @@
 """The calibration slope: whether the PDs differ from each other as much as the risks do.
 
-It is b in logit P(default) = a + b logit(PD). Right PDs have b = 1. With b < 1 they are too
+It is b in logit P(default) = a + b logit(PD). Correct PDs have b = 1. With b < 1 they are too
 extreme, as those of an overfitted model are, and with b > 1 they are too close together.
 """
 
@@ -11,9 +11,9 @@ import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
 from scipy.special import expit, log_expit, logit, ndtr, ndtri
 
-from .._inputs.checks import Array
-from ..scorecards.scorecard import Scorecard, reference_of
-from .checks import lights
+from ..._inputs.checks import Array
+from ...scorecards.scorecard import Scorecard, reference_of
+from . import lights
 
 #: The slope is sought between minus and plus this.
 STEEPEST = 10
@@ -40,14 +40,14 @@ class Likelihood:
 
     def deviance(self, slope: float) -> float:
         """Minus twice the log-likelihood at this slope, with the intercept that fits best."""
-        loans, part = self.bad + self.good, slope * self.log_odds
+        loans, offset = self.bad + self.good, slope * self.log_odds
 
         def excess_defaults(intercept: float) -> float:
-            return float(self.bad.sum() - loans @ expit(intercept + part))
+            return float(self.bad.sum() - loans @ expit(intercept + offset))
 
-        reach = np.abs(part).max() + 50
-        index = brentq(excess_defaults, -reach, reach) + part
-        return float(-2 * (self.bad @ log_expit(index) + self.good @ log_expit(-index)))
+        bound = np.abs(offset).max() + 50
+        predictor = brentq(excess_defaults, -bound, bound) + offset
+        return float(-2 * (self.bad @ log_expit(predictor) + self.good @ log_expit(-predictor)))
 
     def best_slope(self) -> float:
         return float(minimize_scalar(self.deviance, bounds=(-STEEPEST, STEEPEST)).x)
@@ -62,7 +62,7 @@ def of_slope(
 ) -> tuple[float, str]:
     """The slope and its light. It is NaN with one PD, or under ``fewest`` bad or good loans.
 
-    As in the test of the level, PDs that were ``fitted_on`` few loans have an error of their own.
+    As in the test of the level, PDs that were ``fitted_on`` few loans have a sampling error.
     """
     table = Likelihood.of(is_bad, probability, weight)
     if len(table.log_odds) < 2 or min(table.bad.sum(), table.good.sum()) < fewest:
@@ -75,12 +75,13 @@ def of_slope(
 
 
 def overfitting_explains(card: Scorecard, slope: float) -> bool:
-    """Whether the scorecard has estimated enough, from few enough loans, to have this slope.
+    """Whether the scorecard has so many parameters, for its loans, that this slope is expected.
 
     A model with k coefficients and the likelihood-ratio statistic X has an expected slope of about
-    1 - k / X. Here each step between two bins counts twice, for its place and its height, and X is
-    that of a binormal score with the Gini of development. That is rough and ignores selection, so
-    twice the expected loss is allowed, and 0.15 more for chance.
+    1 - k / X, the shrinkage factor. Here each step between two bins counts twice, for its
+    position and its height, and X is that of a binormal score with the Gini of development. That
+    is approximate and ignores selection, so twice the expected shrinkage is allowed, and 0.15 more
+    for chance.
     """
     if (reference := reference_of(card)) is None:
         return False
@@ -88,5 +89,5 @@ def overfitting_explains(card: Scorecard, slope: float) -> bool:
     steps = sum(len(card.binnings[name].table) - 1 for name in card.features)
     distance = np.sqrt(2) * ndtri((1 + fitted.gini) / 2)
     statistic = fitted.defaults * (1 - fitted.defaults / fitted.loans) * distance**2
-    expected_loss = 2 * steps / max(statistic, 1)
-    return bool(expected_loss > 0.04 and max(1 - 2 * expected_loss - 0.15, 0) < slope < 1)
+    shrinkage = 2 * steps / max(statistic, 1)
+    return bool(shrinkage > 0.04 and max(1 - 2 * shrinkage - 0.15, 0) < slope < 1)
