@@ -12,7 +12,7 @@ from ..rejects.sensitivity import RejectSensitivity
 from .labels import label_curves
 from .style import BAD, FOCUS, GREY, INK, MUTED, RIVAL, SERIES, axes_or_new, percent, plain, styled
 
-#: Where each node of the diagram sits.
+#: The position of each node of the diagram.
 PLACES = {
     "hidden u": (0, 1),
     "default y": (0, 0),
@@ -29,7 +29,24 @@ OUTLINES: dict[str, dict[str, object]] = {
 
 @styled
 def officer(ax: Axes | None = None, *, sees_cause: bool = False) -> Axes:
-    """What drives default and acceptance, if the officer senses the outcome or sees its cause.
+    """A diagram of the causes of default and of acceptance, for two kinds of loan officer.
+
+    Parameters
+    ----------
+    ax
+        The axes to draw on. By default, those of a new figure.
+    sees_cause
+        If True, the officer sees a hidden cause of default. If False, acceptance depends on the
+        outcome itself, as empirical likelihood assumes.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 4.5.3, "A hidden cause of default".
 
     Examples
     --------
@@ -64,10 +81,30 @@ def estimates(
     *,
     truth: float | None = None,
 ) -> Axes:
-    """One coefficient with its 95% interval under each model, against the ``truth`` if known.
+    """One coefficient with its 95% interval under each of several models.
 
     A scorecard's coefficient gets no interval: its standard error ignores that the bins were
     fitted too.
+
+    Parameters
+    ----------
+    models
+        The fitted models, by name.
+    term
+        The name of the coefficient. Every model must have it.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    truth
+        The true value, if it is known. It is drawn as a vertical line.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 4.4, "When is it worth it?".
 
     Examples
     --------
@@ -102,7 +139,23 @@ def estimates(
 def sensitivity(result: RejectSensitivity, ax: Axes | None = None) -> Axes:
     """All applicants' bad rate against the rejects' odds ratio, within the bounds.
 
-    The ratios 0 and infinity have no place on the logarithmic axis: they are the band's edges.
+    The ratios 0 and infinity cannot be drawn on the logarithmic axis. They give the band's edges.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.reject_sensitivity`.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 4.10, "What to hand in".
 
     Examples
     --------

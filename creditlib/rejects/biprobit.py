@@ -1,7 +1,7 @@
 """The bivariate probit with selection, by full maximum likelihood.
 
 An applicant is accepted if z'θ + u > 0 and defaults if x'β + e > 0, where u and e are standard
-normal with correlation ρ. An officer who senses hidden risk makes ρ negative.
+normal with correlation ρ. An officer who sees a hidden cause of default makes ρ negative.
 """
 
 from functools import lru_cache
@@ -16,8 +16,8 @@ from .._inputs.checks import Array
 from ..models.fitting import column_sizes, fit_glm
 from .sample import Estimate, Sample
 
-#: ρ = LIMIT tanh τ keeps the search inside the valid range.
-LIMIT = 0.9999
+#: ρ = MAX_RHO tanh τ keeps the search inside the valid range.
+MAX_RHO = 0.9999
 
 
 def bivariate_cdf(h: Array, k: Array, r: Array) -> Array:
@@ -25,7 +25,7 @@ def bivariate_cdf(h: Array, k: Array, r: Array) -> Array:
     h, k, s = np.where(h == 0, 1e-100, h), np.where(k == 0, 1e-100, k), np.sqrt(1 - r**2)
     p = (ndtr(h) + ndtr(k) - (h * k < 0)) / 2
     p -= owens_t(h, (k - r * h) / (h * s)) + owens_t(k, (h - r * k) / (k * s))
-    if (tiny := p < 1e-9).any():  # the difference has lost its digits: integrate instead
+    if (tiny := p < 1e-9).any():  # the subtraction has lost precision: integrate instead
         low, high = np.minimum(h, k)[tiny, None], np.maximum(h, k)[tiny, None]
         depth, weight = np.polynomial.laguerre.laggauss(40)
         u = ndtri((ndtr(low) * np.exp(-depth)).clip(min=1e-300))
@@ -81,8 +81,8 @@ def bivariate_probit(sample: Sample) -> Estimate:
     @lru_cache(maxsize=2)
     def loss(*point: float) -> tuple[float, Array, Array]:
         tanh = np.tanh(point[-1])
-        value, gradient, hessian = _likelihood(np.append(point[:-1], LIMIT * tanh), *data)
-        chain = np.append(np.ones(len(point) - 1), LIMIT * (1 - tanh**2))
+        value, gradient, hessian = _likelihood(np.append(point[:-1], MAX_RHO * tanh), *data)
+        chain = np.append(np.ones(len(point) - 1), MAX_RHO * (1 - tanh**2))
         hessian = hessian * np.outer(chain, chain)
         hessian[-1, -1] -= 2 * tanh * chain[-1] * gradient[-1]
         return -value, -gradient * chain, -hessian
@@ -95,10 +95,10 @@ def bivariate_probit(sample: Sample) -> Estimate:
         method="trust-exact",
         options={"gtol": 1e-5, "maxiter": 100, "initial_trust_radius": 0.5, "max_trust_radius": 1},
     )
-    params = np.append(found.x[:-1], rho := float(LIMIT * np.tanh(found.x[-1])))
+    params = np.append(found.x[:-1], rho := float(MAX_RHO * np.tanh(found.x[-1])))
     cov, caution = np.full((len(size), len(size)), np.nan), None
-    # Near ±1 the likelihood can turn flat, and the search then stops anywhere on the plateau.
-    at_edge = _likelihood(np.append(params[:-1], np.copysign(LIMIT, rho)), *data)[0]
+    # Near ±1 the likelihood can become flat, and the search then stops at an arbitrary point.
+    at_edge = _likelihood(np.append(params[:-1], np.copysign(MAX_RHO, rho)), *data)[0]
     if abs(rho) > 0.99 or at_edge > -found.fun - 0.01:
         caution = (
             f"rho ran to the boundary: the likelihood is as high at {np.sign(rho):+.0f} as at "
@@ -111,7 +111,7 @@ def bivariate_probit(sample: Sample) -> Estimate:
         if flat or -gradient @ np.linalg.solve(hessian, gradient) > 1e-6:
             raise FitError(
                 "The bivariate probit did not converge to a single maximum. Add to acceptance= "
-                "a variable that moves acceptance and not default."
+                "a variable that affects acceptance but does not affect default."
             )
         cov = np.linalg.inv(-hessian) / np.outer(size, size)
     k = x.shape[1]
@@ -122,6 +122,6 @@ def bivariate_probit(sample: Sample) -> Estimate:
         "log_likelihood": float(-found.fun),
         "iterations": found.nit,
         "converged": caution is None,
-        "_gain": float(default.deviance + acceptance.deviance - 2 * found.fun),
+        "_likelihood_ratio": float(default.deviance + acceptance.deviance - 2 * found.fun),
     }
     return Estimate((params / size)[:k], cov[:k, :k], extras, caution)

@@ -3,15 +3,15 @@
 import numpy as np
 
 from .._inputs.checks import Array
-from .equations import OF_WEIGHTS, UNKNOWNS, Equations
-from .sandwich import expected_terms, leverage, sandwich, unbent
+from .equations import UNKNOWNS, WEIGHT_UNKNOWNS, Equations
+from .sandwich import hc3, leverage, model_based_terms, sandwich
 
 
-def _beyond_the_loans(rejected: Array, accepted: Array) -> Array:
+def _distance_out_of_range(rejected: Array, accepted: Array) -> Array:
     """How far the rejects lie outside the range of the accepted loans, in total for each column.
 
     This is large if a column is skewed, and the applicants in its tail are seldom accepted. No
-    weights can stand for them, so matching the mean biases the estimates.
+    weights can represent them, so matching the mean biases the estimates.
     """
     nearest = rejected.clip(accepted.min(axis=0), accepted.max(axis=0))
     return (rejected - nearest).sum(axis=0)
@@ -24,28 +24,29 @@ def covariances(equations: Equations, rejected: Array | None) -> dict[str, Array
     """
     x, pd, weight = equations.x, equations.pd, 1 / equations.d
     if rejected is None:  # the fitted model says how many rejects resemble each accepted loan
-        rejected, stands_for = equations.centred, equations.lambda_2 * equations.miss * weight
+        rejected = equations.centred
+        rejects_per_row = equations.lambda_2 * equations.one_minus_w * weight
     else:
-        stands_for = np.ones(len(rejected))
+        rejects_per_row = np.ones(len(rejected))
 
     h_default = leverage(x, weight * pd * (1 - pd))
-    h_acceptance = leverage(equations.z, weight * equations.miss)
+    h_acceptance = leverage(equations.z, weight * equations.one_minus_w)
     terms = {name: equations.of_accepted(name) for name in UNKNOWNS}
-    terms["beta"] = unbent(terms["beta"], h_default)
-    for name in OF_WEIGHTS:
-        terms[name] = unbent(terms[name], h_acceptance)
+    terms["beta"] = hc3(terms["beta"], h_default)
+    for name in WEIGHT_UNKNOWNS:
+        terms[name] = hc3(terms[name], h_acceptance)
     owner = np.repeat(UNKNOWNS, [g.shape[1] for g in terms.values()])
 
     g_accepted = np.hstack(list(terms.values()))
     g_expected = np.zeros_like(g_accepted)
-    g_expected[:, owner == "beta"] = expected_terms(x, weight, pd, h_default)
+    g_expected[:, owner == "beta"] = model_based_terms(x, weight, pd, h_default)
     g_rejected = np.hstack([equations.of_rejects(name, rejected) for name in UNKNOWNS])
-    counts = np.append(np.ones(2 * len(x)), stands_for)
+    counts = np.append(np.ones(2 * len(x)), rejects_per_row)
     jacobian = equations.jacobian(UNKNOWNS)
     cov = sandwich(jacobian, np.vstack([g_accepted, g_expected, g_rejected]), counts)
 
     unmatched = np.zeros(len(owner))
-    unmatched[owner == "mu"] = _beyond_the_loans(rejected, equations.centred)
+    unmatched[owner == "mu"] = _distance_out_of_range(rejected, equations.centred)
     bias = -np.linalg.solve(jacobian, unmatched)
     cov += np.outer(bias, bias)
     return {name: cov[np.ix_(owner == name, owner == name)] for name in UNKNOWNS}

@@ -1,8 +1,30 @@
-"""The empirical-likelihood estimator of Bücker, van Kampen and Krämer.
+"""The empirical-likelihood estimator of Bücker, van Kampen and Krämer (equations 4.5 to 4.8).
 
-An accepted loan has the chance w = logistic(z'θ) of acceptance, and stands for a share p of the
-applicants. The multipliers make the weighted sample match the number of rejects and the
-applicants' mean μ. This module solves the equations that ``equations.py`` writes out.
+Of N applicants, n were accepted and R = N - n were rejected. Sums are over the accepted loans::
+
+    w    a loan's probability of acceptance, logistic(z'θ)
+    w̄    the acceptance rate of all applicants
+    p    a loan's weight: the share of the applicants that it represents
+    μ    the mean of x over all applicants
+
+The estimator maximises the likelihood Π p w × (1 - w̄)^R, subject to::
+
+    Σ p = 1,    Σ p (x - μ) = 0,    Σ p (w - w̄) = 0
+
+With the Lagrange multipliers λ₁ and λ₂ for the last two constraints, the solution has::
+
+    p = 1 / (N d),    d = 1 + λ₁'(x - μ) - λ₂ (1 - w),    1 - w̄ = R / (N λ₂)
+
+This is equation 4.7, whose multipliers are N / n times these. Apart from a constant, the
+log-likelihood is then::
+
+    L(θ, λ) = Σ ln w - Σ ln d - R ln λ₂
+
+There are three steps. ``equations.py`` has the derivatives that they need.
+
+1. For a given θ, the multipliers that meet the constraints minimise L: ``_solve_multipliers``.
+2. That minimum is the profile log-likelihood of θ, which we maximise: ``_maximise_profile``.
+3. β comes from the logit of default with the weights p: ``empirical_likelihood``.
 """
 
 from dataclasses import dataclass, replace
@@ -17,10 +39,10 @@ from .._errors import FitError, InputError, listing
 from .._inputs.checks import Array
 from ..models.fitting import column_sizes, fit_glm, refuse_collinear
 from .covariance import covariances
-from .equations import OF_WEIGHTS, Equations
-from .overlap import MOST_SKEWNESS, has_long_tail
+from .equations import WEIGHT_UNKNOWNS, Equations
+from .overlap import MAX_SKEWNESS, has_long_tail
 from .sample import NO_REMEDY, Estimate, Sample
-from .sandwich import too_few
+from .sandwich import too_few_loans
 
 BOUNDARY = (
     "The acceptance model ran to its boundary: it can match the applicants' mean only by accepting "
@@ -30,86 +52,135 @@ BOUNDARY = (
 )
 
 
+def _solve_multipliers(u: Array, rejects: int) -> Array | None:
+    """Step 1: λ = (λ₂, λ₁) by Newton's method, or None if no weights meet the constraints.
+
+    A loan's row of ``u`` is (w - 1, x - μ), so that d = 1 + u'λ. The part of L that depends on λ
+    is -Σ ln d - R ln λ₂, which is convex.
+    """
+
+    def objective(multipliers: Array) -> float:
+        d = 1 + u @ multipliers
+        lambda_2 = multipliers[0]
+        if d.min() > 0 and lambda_2 > 0:
+            return -np.log(d).sum() - rejects * np.log(lambda_2)
+        return np.inf
+
+    multipliers = np.zeros(u.shape[1])
+    multipliers[0] = 1 - 1e-9  # the search starts from d = w, so that p = 1 / (N w)
+    for _ in range(80):
+        d = 1 + u @ multipliers
+        lambda_2 = multipliers[0]
+        u_over_d = u / d[:, None]
+        minus_gradient = u_over_d.sum(axis=0)
+        minus_gradient[0] += rejects / lambda_2
+        hessian = u_over_d.T @ u_over_d
+        hessian[0, 0] += rejects / lambda_2**2
+        step = np.linalg.lstsq(hessian, minus_gradient, rcond=1e-15)[0]
+        decrement = minus_gradient @ step  # twice the expected fall in the objective
+        if decrement < 1e-12:
+            break
+        while decrement > 0.01 and objective(multipliers + step) > objective(multipliers):
+            step /= 2
+        multipliers = multipliers + step
+    else:
+        return None
+
+    # If μ is on the edge of the convex hull, the steps also become small, but Σ p is not 1.
+    multipliers = multipliers + step
+    d = 1 + u @ multipliers
+    sum_of_p = (1 / d).sum() / (len(u) + rejects)
+    return multipliers if abs(sum_of_p - 1) < 1e-6 else None
+
+
 @dataclass(frozen=True, eq=False)
 class _Profile:
-    """The log-likelihood at one θ, with its derivatives when the multipliers follow θ."""
+    """The profile log-likelihood at one θ, and its derivatives in θ."""
 
     equations: Equations
-    value: float
+    log_likelihood: float
     gradient: Array
     hessian: Array
 
 
-def _multipliers(u: Array, rejects: int) -> Array | None:
-    """Minimise the convex function -Σ ln(1 + u'η) - rejects ln λ₂ over η = (λ₂, λ₁)."""
-
-    def objective(eta: Array) -> float:
-        d = 1 + u @ eta
-        return -np.log(d).sum() - rejects * np.log(eta[0]) if min(d.min(), eta[0]) > 0 else np.inf
-
-    eta = np.eye(u.shape[1])[0] * (1 - 1e-9)
-    for _ in range(80):
-        ratio = u / (1 + u @ eta)[:, None]
-        gradient, hessian = ratio.sum(axis=0), ratio.T @ ratio
-        gradient[0] += rejects / eta[0]
-        hessian[0, 0] += rejects / eta[0] ** 2
-        step = np.linalg.lstsq(hessian, gradient, rcond=1e-15)[0]
-        if (gain := gradient @ step) < 1e-12:
-            # On the edge of the hull the steps also fade, but the weights do not add up.
-            total = (1 / (1 + u @ (eta + step))).sum() / (len(u) + rejects)
-            return eta + step if abs(total - 1) < 1e-6 else None
-        while gain > 0.01 and objective(eta + step) > objective(eta):
-            step /= 2
-        eta = eta + step
-    return None
-
-
 def _profile(theta: Array, z: Array, centred: Array, rejects: int) -> _Profile:
-    index = (z @ theta).clip(-30, 30)
-    miss = expit(-index)
-    if (eta := _multipliers(np.column_stack([-miss, centred]), rejects)) is None:
+    """L at this θ, with the multipliers of step 1. ``centred`` is x - μ."""
+    log_odds = (z @ theta).clip(-30, 30)
+    one_minus_w = expit(-log_odds)
+    u = np.column_stack([-one_minus_w, centred])
+    multipliers = _solve_multipliers(u, rejects)
+    if multipliers is None:
         raise FitError(
             "The applicants' mean lies outside the convex hull of the accepted loans: no weights "
             f"on these loans give that mean. {NO_REMEDY}"
         )
-    lambda_2, lambda_1 = eta[0], eta[1:]
-    equations = Equations(lambda_1, lambda_2, z, miss, centred, rejects)
-    value = log_expit(index).sum() - np.log(equations.d).sum() - rejects * np.log(lambda_2)
+    lambda_2 = multipliers[0]
+    lambda_1 = multipliers[1:]
+    equations = Equations(lambda_1, lambda_2, z, one_minus_w, centred, rejects)
+    log_w = log_expit(log_odds)
+    log_likelihood = log_w.sum() - np.log(equations.d).sum() - rejects * np.log(lambda_2)
+    gradient = equations.of_accepted("theta").sum(axis=0)
 
-    # The multipliers' own equations must stay at zero, which says how they move with θ.
-    J, of_lambda, of_theta = equations.jacobian(OF_WEIGHTS), slice(len(eta)), slice(len(eta), None)
+    # The equations of λ stay at zero when θ moves. Implicit differentiation then gives dλ/dθ.
+    J = equations.jacobian(WEIGHT_UNKNOWNS)
+    of_lambda = slice(len(multipliers))
+    of_theta = slice(len(multipliers), None)
     lambda_by_theta = -np.linalg.solve(J[of_lambda, of_lambda], J[of_lambda, of_theta])
     hessian = J[of_theta, of_theta] + J[of_theta, of_lambda] @ lambda_by_theta
-    return _Profile(equations, value, equations.of_accepted("theta").sum(axis=0), hessian)
+    return _Profile(equations, log_likelihood, gradient, hessian)
 
 
-def _maximise(z: Array, centred: Array, rejects: int) -> tuple[Array, Equations, int, bool]:
-    """θ, the equations there, the number of steps, and whether θ is running to infinity."""
+def _maximise_profile(z: Array, centred: Array, rejects: int) -> tuple[Array, Equations, int, bool]:
+    """Step 2: θ, the equations at θ, the number of iterations, and whether θ has converged.
+
+    θ has not converged if it tends to infinity, so that w tends to 1 for some loans.
+    """
 
     @lru_cache(maxsize=2)
-    def at(*theta: float) -> _Profile:
+    def profile_at(*theta: float) -> _Profile:
         return _profile(np.array(theta), z, centred, rejects)
 
-    start = np.linalg.lstsq(z, np.full(len(z), logit(len(z) / (len(z) + rejects))))[0]
-    found = minimize(
-        lambda theta: -at(*theta).value,
+    acceptance_rate = len(z) / (len(z) + rejects)
+    equal_log_odds = np.full(len(z), logit(acceptance_rate))
+    start = np.linalg.lstsq(z, equal_log_odds)[0]  # acceptance at random
+    search = minimize(
+        lambda theta: -profile_at(*theta).log_likelihood,
         start,
-        jac=lambda theta: -at(*theta).gradient,
-        hess=lambda theta: -at(*theta).hessian,
+        jac=lambda theta: -profile_at(*theta).gradient,
+        hess=lambda theta: -profile_at(*theta).hessian,
         method="trust-exact",
         options={"gtol": 1e-6, "maxiter": 100, "max_trust_radius": 2},
     )
-    best = at(*found.x)
-    curvature = np.linalg.eigvalsh(-best.hessian).min()
-    step = -np.linalg.lstsq(best.hessian, best.gradient, rcond=1e-15)[0]
-    if curvature > 1e-6 and np.abs(z @ step).max() < 1e-3:
-        return found.x + step, at(*(found.x + step)).equations, found.nit, False
-    if (z @ found.x).max() > 10:
-        return found.x, best.equations, found.nit, True
+    theta = search.x
+    profile = profile_at(*theta)
+
+    # At a single maximum, L is concave, and one more Newton step hardly moves the log-odds.
+    least_curvature = np.linalg.eigvalsh(-profile.hessian).min()
+    step = -np.linalg.lstsq(profile.hessian, profile.gradient, rcond=1e-15)[0]
+    if least_curvature > 1e-6 and np.abs(z @ step).max() < 1e-3:
+        theta = theta + step
+        return theta, profile_at(*theta).equations, search.nit, True
+    if (z @ theta).max() > 10:
+        return theta, profile.equations, search.nit, False
     raise FitError(
         "The empirical likelihood did not converge to a single maximum: these data do not "
-        "identify the acceptance model. Leave out of it a regressor that predicts default well."
+        "identify the acceptance model. Remove from acceptance= a regressor that predicts "
+        "default well."
     )
+
+
+def _check_identified(sample: Sample) -> None:
+    """Refuse an acceptance model with more parameters than equations, and collinear columns."""
+    parameters = sample.z.shape[1]
+    equations = sample.matched.shape[1]
+    if parameters > equations:
+        raise InputError(
+            f"The acceptance model is not identified: it has {parameters} parameters "
+            f"({listing(sample.z.columns)}), but the number and mean of the applicants give only "
+            f"{equations} equations. Remove at least one regressor from acceptance=."
+        )
+    for table in (sample.matched, sample.z):
+        refuse_collinear(table.to_numpy()[sample.accepted], list(table.columns))
 
 
 def _unseen_tail(sample: Sample, weight: Array) -> str | None:
@@ -117,7 +188,7 @@ def _unseen_tail(sample: Sample, weight: Array) -> str | None:
     if sample.mean is None:
         return None
     # The loans may lack the tail, so half the usual skewness is enough.
-    skewed = sample.z.columns[has_long_tail(sample.z.to_numpy(), weight, MOST_SKEWNESS / 2)]
+    skewed = sample.z.columns[has_long_tail(sample.z.to_numpy(), weight, MAX_SKEWNESS / 2)]
     if skewed.empty:
         return None
     return (
@@ -129,44 +200,45 @@ def _unseen_tail(sample: Sample, weight: Array) -> str | None:
 
 
 def empirical_likelihood(sample: Sample) -> Estimate:
-    """Estimate the weights p, then the logit weighted by them."""
-    seen, everyone = sample.accepted, sample.matched.to_numpy()
-    x, y, z = sample.x.to_numpy()[seen], sample.is_bad[seen], sample.z.to_numpy()[seen]
-    if z.shape[1] > everyone.shape[1]:
-        raise InputError(
-            f"The acceptance model is not identified: it has {z.shape[1]} parameters "
-            f"({listing(sample.z.columns)}), but the number and mean of the applicants give only "
-            f"{everyone.shape[1]} equations. Keep at least one regressor out of it."
-        )
-    refuse_collinear(everyone[seen], list(sample.matched.columns))
-    refuse_collinear(z, list(sample.z.columns))
-    mean = everyone.mean(axis=0) if sample.mean is None else sample.mean
-    spread, x_size, z_size = everyone[seen].std(axis=0)[1:], column_sizes(x), column_sizes(z)
-    centred, rejects = (everyone - mean)[:, 1:] / spread, sample.applicants - len(x)
-    theta, equations, steps, boundary = _maximise(z / z_size, centred[seen], rejects)
-    beta = fit_glm(sample.x[seen], y, 1 / equations.d).params
+    """Estimate θ and the weights p, then β, and then the covariances of θ and β."""
+    _check_identified(sample)
+    accepted = sample.accepted
+    x = sample.x.to_numpy()[accepted]
+    y = sample.is_bad[accepted]
+    z = sample.z.to_numpy()[accepted]
+    rejects = sample.applicants - len(y)
 
-    unseen_tail = _unseen_tail(sample, 1 / equations.d)
-    caution = BOUNDARY if boundary else too_few(1 / equations.d, y, centred.shape[1])
-    if caution:
-        cov = {
-            "theta": np.full((len(theta),) * 2, np.nan),
-            "beta": np.full((len(beta),) * 2, np.nan),
-        }
-    else:
+    # Columns of similar size keep the equations well conditioned. The results are scaled back.
+    x_size = column_sizes(x)
+    z_size = column_sizes(z)
+    centred, sd = sample.standardised()
+
+    # Steps 1 and 2, then step 3. A loan represents N p = 1 / d applicants.
+    theta, equations, steps, converged = _maximise_profile(z / z_size, centred[accepted], rejects)
+    weight = 1 / equations.d
+    beta = fit_glm(sample.x[accepted], y, weight).params
+
+    # A covariance stays NaN if its intervals would not hold their level. The caution says why.
+    beta_cov = np.full((len(beta), len(beta)), np.nan)
+    theta_cov = np.full((len(theta), len(theta)), np.nan)
+    caution = too_few_loans(weight, y, centred.shape[1]) if converged else BOUNDARY
+    unseen_tail = _unseen_tail(sample, weight)
+    if caution is None:
         equations = replace(equations, x=x / x_size, y=y, pd=expit(x @ beta))
-        cov = covariances(equations, centred[~seen] if sample.mean is None else None)
-        if caution := unseen_tail:
-            cov["theta"] = np.full_like(cov["theta"], np.nan)
-    multipliers = np.append(equations.lambda_1 / spread, equations.lambda_2)
+        centred_rejects = centred[~accepted] if sample.mean is None else None
+        cov = covariances(equations, centred_rejects)
+        beta_cov = cov["beta"] / np.outer(x_size, x_size)
+        if unseen_tail is None:
+            theta_cov = cov["theta"] / np.outer(z_size, z_size)
+
+    multipliers = np.append(equations.lambda_1 / sd, equations.lambda_2)
+    multipliers = multipliers * sample.applicants / len(y)  # as in equation 4.7
     extras = {
-        **sample.acceptance_fit(theta / z_size, cov["theta"] / np.outer(z_size, z_size)),
+        **sample.acceptance_fit(theta / z_size, theta_cov),
         "weights": 1 / (sample.applicants * equations.d),
-        "multipliers": pd.Series(
-            multipliers * sample.applicants / len(x), [*sample.matched.columns[1:], "acceptance"]
-        ),
+        "multipliers": pd.Series(multipliers, [*sample.matched.columns[1:], "acceptance"]),
         "iterations": steps,
-        "converged": not boundary,
+        "converged": converged,
         "_tail_unseen": unseen_tail is not None,
     }
-    return Estimate(beta, cov["beta"] / np.outer(x_size, x_size), extras, caution)
+    return Estimate(beta, beta_cov, extras, caution or unseen_tail)

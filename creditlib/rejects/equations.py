@@ -1,6 +1,6 @@
 """The stacked equations Σ g = 0 of empirical likelihood, and their Jacobian J.
 
-There is one equation for each unknown, and it bears that unknown's name. With R rejects among
+There is one equation for each unknown, and it has that unknown's name. With R rejects among
 N applicants, and sums over the accepted loans unless it says otherwise::
 
     lambda_2   Σ (1 - w) / d - R / λ₂                 the weights match the acceptance rate
@@ -22,9 +22,9 @@ import numpy as np
 
 from .._inputs.checks import Array
 
-#: The unknowns that make the weights, and all of them.
-OF_WEIGHTS = ("lambda_2", "lambda_1", "theta")
-UNKNOWNS = (*OF_WEIGHTS, "beta", "mu")
+#: The unknowns that determine the weights, and all the unknowns.
+WEIGHT_UNKNOWNS = ("lambda_2", "lambda_1", "theta")
+UNKNOWNS = (*WEIGHT_UNKNOWNS, "beta", "mu")
 
 
 def _weighted_product(a: Array, weight: Array, b: Array) -> Array:
@@ -38,9 +38,9 @@ class Equations:
 
     lambda_1: Array
     lambda_2: float
-    #: The terms of the acceptance model, and the chance of rejection under it, 1 - w.
+    #: The terms of the acceptance model, and the probability of rejection under it.
     z: Array
-    miss: Array
+    one_minus_w: Array
     #: x - μ, for the columns whose mean is matched.
     centred: Array
     rejects: float
@@ -51,18 +51,18 @@ class Equations:
 
     @cached_property
     def d(self) -> Array:
-        return 1 + self.centred @ self.lambda_1 - self.lambda_2 * self.miss
+        return 1 + self.centred @ self.lambda_1 - self.lambda_2 * self.one_minus_w
 
     @cached_property
     def w_slope(self) -> Array:
         """w (1 - w): the derivative of w in z'θ."""
-        return (1 - self.miss) * self.miss
+        return (1 - self.one_minus_w) * self.one_minus_w
 
     def _d_by(self, unknown: str) -> Array:
         """The derivative of each loan's d in one unknown."""
         match unknown:
             case "lambda_2":
-                return -self.miss[:, None]
+                return -self.one_minus_w[:, None]
             case "lambda_1":
                 return self.centred
             case "theta":
@@ -95,8 +95,8 @@ class Equations:
             case "theta", "lambda_2":
                 return -((self.w_slope / d) @ self.z)[:, None]
             case "theta", "theta":
-                bend = 2 * self.miss - 1  # the derivative of ln(w (1 - w)) in z'θ
-                curvature = self.w_slope * (1 + self.lambda_2 * bend / d)
+                log_slope = 2 * self.one_minus_w - 1  # the derivative of ln(w (1 - w)) in z'θ
+                curvature = self.w_slope * (1 + self.lambda_2 * log_slope / d)
                 return -_weighted_product(self.z, curvature, self.z)
             case "beta", "beta":
                 return -_weighted_product(self.x, self.pd * (1 - self.pd) / d, self.x)
@@ -109,7 +109,7 @@ class Equations:
         """J, in blocks: a row of them for each equation and a column for each unknown.
 
         By the quotient rule, the derivative of h / d is h' / d, which is the part with d fixed,
-        less h d' / d².
+        minus h d' / d².
         """
         d_squared = self.d[:, None] ** 2
         d_by = {unknown: self._d_by(unknown) for unknown in unknowns}
@@ -124,7 +124,7 @@ class Equations:
         if equation == "mu":
             return self.centred
         terms = self._over_d(equation) / self.d[:, None]
-        return terms + self.miss[:, None] * self.z if equation == "theta" else terms
+        return terms + self.one_minus_w[:, None] * self.z if equation == "theta" else terms
 
     def of_rejects(self, equation: str, centred: Array) -> Array:
         """Each reject's term g in one equation, given the rejects' own x - μ."""

@@ -4,7 +4,7 @@ The rejects look riskier than the accepted loans. Perhaps the lender accepted by
 a score does. Perhaps it knew something about the outcome. No data can refute the first explanation:
 a lender who accepts with the chance P(accepted | x), among applicants whose PD is
 P(bad | x, accepted), leaves exactly the data that were observed (Molenberghs, Beunckens, Sotto and
-Kenward, 2008). So a fit that departs from it is always shown beside it.
+Kenward, 2008). So a fit with another assumption is always compared with it.
 """
 
 from dataclasses import dataclass, replace
@@ -18,13 +18,13 @@ from ..models.fitting import fit_glm
 from .empirical import empirical_likelihood
 from .sample import Estimate, Sample
 
-#: A fit's bad rate is worth a warning if it is this share above or below that by the regressors.
-#: A method that estimates the rejects' risk has sampling error, and so gets more room.
-ROOM_IF_ESTIMATED, ROOM_IF_ASSIGNED = 0.1, 0.05
+#: A fit warns if its bad rate is this share above or below the bad rate by the regressors.
+#: A method that estimates the rejects' risk has sampling error, and so has a larger tolerance.
+TOLERANCE_IF_ESTIMATED, TOLERANCE_IF_IMPUTED = 0.1, 0.05
 #: The methods that assign outcomes to the rejects, and treat them as observed.
 IMPUTING = ("extrapolation", "reclassification", "parcelling")
 BY_REGRESSORS = "acceptance by the regressors"
-#: What each method assumes, if that departs from acceptance by the regressors.
+#: What each method assumes, if that differs from acceptance by the regressors.
 ASSUMPTIONS = {
     "empirical_likelihood": "acceptance by the outcome",
     "bivariate_probit": "acceptance by a hidden cause",
@@ -46,8 +46,8 @@ class Explanations:
 
     @property
     def differ(self) -> bool:
-        room = ROOM_IF_ASSIGNED if self.method in IMPUTING else ROOM_IF_ESTIMATED
-        return abs(self.by_fit - self.by_regressors) > room * self.by_regressors
+        tolerance = TOLERANCE_IF_IMPUTED if self.method in IMPUTING else TOLERANCE_IF_ESTIMATED
+        return abs(self.by_fit - self.by_regressors) > tolerance * self.by_regressors
 
     def side_by_side(self) -> str:
         return (

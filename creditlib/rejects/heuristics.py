@@ -1,4 +1,4 @@
-"""The methods of practice: ignore the rejects, reweight the accepted, or invent outcomes."""
+"""The usual methods in practice: ignore the rejects, reweight the loans, or impute outcomes."""
 
 from dataclasses import replace
 
@@ -11,7 +11,7 @@ from .._errors import FitError
 from .._inputs.checks import Array
 from ..models.fitting import Fit, column_sizes, fit_glm
 from .sample import Estimate, Sample
-from .sandwich import expected_terms, leverage, sandwich, too_few, unbent
+from .sandwich import hc3, leverage, model_based_terms, sandwich, too_few_loans
 
 
 def accepted_only(sample: Sample) -> Estimate:
@@ -42,7 +42,7 @@ def extrapolation(sample: Sample, threshold: float = 0.5) -> Estimate:
 
 
 def fuzzy_extrapolation(sample: Sample) -> Estimate:
-    """Count a reject as bad with its PD. The estimate does not move, so nor does its error."""
+    """Count a reject as bad with its PD. The estimate and its error are those of accepted_only."""
     first = accepted_only(sample)
     return replace(_with_imputed(sample, _pd(sample, first)), cov=first.cov)
 
@@ -86,11 +86,11 @@ def reweighting(sample: Sample) -> Estimate:
         ]
     )
     h = leverage(x, information)
-    g = np.block([[unbent(g_x, h), g_z], [expected_terms(x, weight, fitted, h), 0 * g_z]])
+    g = np.block([[hc3(g_x, h), g_z], [model_based_terms(x, weight, fitted, h), 0 * g_z]])
     extras = {
         **sample.acceptance_fit(acceptance.params, acceptance.cov),
         "weights": weight[seen] / weight.sum(),
     }
     cov = sandwich(jacobian, g)[: len(beta), : len(beta)] / np.outer(size, size)
-    caution = too_few(weight[seen], y[seen], len(beta) - 1)
+    caution = too_few_loans(weight[seen], y[seen], len(beta) - 1)
     return Estimate(beta, np.full_like(cov, np.nan) if caution else cov, extras, caution)

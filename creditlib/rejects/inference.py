@@ -20,8 +20,8 @@ from .biprobit import bivariate_probit
 from .empirical import empirical_likelihood
 from .explanations import explain
 from .overlap import check_overlap
-from .result import RejectModel
-from .sample import Estimate, Sample
+from .result import RejectModel, warn_of_assumption
+from .sample import Estimate, Sample, read_accepted
 from .specification import doubt_about_logit, omitted_from_acceptance
 
 EL = "empirical_likelihood"
@@ -52,7 +52,7 @@ def _acceptance_matrix(
 ) -> tuple[pd.DataFrame, list[str]]:
     """The terms of the acceptance model, and the names of those that involve the outcome."""
     if re.match(r"[^(]*~", terms):
-        raise InputError(f"acceptance={terms!r} must be a right-hand side only. Drop up to the ~.")
+        raise InputError(f"acceptance={terms!r} has a ~. Give only the terms to the right of it.")
     if method != EL:
         if outcome in variables(terms, data):
             raise InputError(
@@ -63,12 +63,12 @@ def _acceptance_matrix(
     rows = data[seen].copy()
     rows[outcome] = is_bad[seen].astype(float)
     design, z = build_design(terms, rows)
-    moved = list(z.columns[design.positions(outcome)])
-    return z.set_axis(np.flatnonzero(seen)).reindex(range(len(data)), fill_value=0.0), moved
+    outcome_terms = list(z.columns[design.positions(outcome)])
+    return z.set_axis(np.flatnonzero(seen)).reindex(range(len(data)), fill_value=0.0), outcome_terms
 
 
 def _doubt(method: str, sample: Sample, design: Design, data: pd.DataFrame) -> str | None:
-    """What the data say against a method that does not reweight the loans."""
+    """Why the data may not suit a method that does not reweight the loans, if there is a reason."""
     x, seen = sample.x, sample.accepted
     if method in (EL, "reweighting") or seen.all():
         return None
@@ -107,8 +107,8 @@ def reject_inference(
 ) -> RejectModel:
     """Estimate the PD model of all applicants, although only the accepted have an outcome.
 
-    Every method rests on an assumption about the rejects, so first ask how they were chosen. If it
-    was by a score or by rules, put their variables in the formula and use ``"accepted_only"``.
+    Every method depends on an assumption about the rejects, so first ask how they were chosen. If
+    it was by a score or by rules, put their variables in the formula and use ``"accepted_only"``.
 
     Empirical likelihood assumes that the regressors left out of ``acceptance`` tell nothing about
     acceptance *once the outcome and the others are known*. That is false if the lender's score used
@@ -122,7 +122,7 @@ def reject_inference(
     formula, data, bad
         As in :func:`logit`, with one row per applicant. A reject's outcome is never read.
         There is no ``weights``: the methods estimate each applicant's weight themselves, and
-        their bootstrap draws rows. Repeat a row that stands for several applicants.
+        their bootstrap draws rows. Repeat a row that represents several applicants.
     accepted
         The column that is 1 or True for those who got a loan.
     method
@@ -146,22 +146,44 @@ def reject_inference(
     bands
         Another name for ``bins``.
 
+    Returns
+    -------
+    RejectModel
+        The PD model of all applicants, with the acceptance model and the weights if the method has
+        them.
+
+    References
+    ----------
+    Section 4.3.2, "The estimator", for empirical likelihood.
+
+    Section 4.6, "The rivals", for the other methods.
+
+    Bücker, van Kampen and Krämer (2013), *Reject inference in consumer credit scoring with
+    nonignorable missing data*.
+
+    Qin, Leung and Shao (2002), *Estimation with survey data under nonignorable nonresponse or
+    informative sampling*.
+
+    Boyes, Hoffman and Low (1989), *An econometric analysis of the bank credit scoring problem*, for
+    the bivariate probit.
+
     Examples
     --------
-    This simulated lender accepts by the outcome. The true coefficients are -2 and 1,
-    and the accepted loans alone give too low an intercept:
+    This simulated lender accepts by the outcome. The true coefficients are -2
+    and 1, and the accepted loans alone give too low an intercept:
 
     >>> import warnings
     >>> import creditlib as cl
     >>> data = cl.simulate_applicants(seed=1)
     >>> cl.logit("default ~ x1", data[data.accepted]).params.round(1).tolist()
     [-2.5, 1.0]
-    >>> with warnings.catch_warnings(action="ignore"):  # we know how it accepted
+    >>> with warnings.catch_warnings(action="ignore"):  # the lender is known
     ...     model = cl.reject_inference("default ~ x1", data, accepted="accepted")
     >>> model.params.round(1).tolist()
     [-1.9, 1.0]
 
-    A lender who accepts by ``x1`` could leave the same data, with a lower bad rate:
+    A lender who accepts by ``x1`` could leave the same data, with a lower
+    bad rate:
 
     >>> model.bad_rates().bad_rate.round(2).to_dict()
     {'acceptance by the regressors': 0.17, 'acceptance by the outcome': 0.23}
@@ -188,19 +210,16 @@ def reject_inference(
     data = check.frame(data)
     outcome, terms = split_formula(formula, data, [accepted])
     if accepted is not None and applicants is None and applicant_mean is None:
-        seen, total = check.flags(check.column(data, accepted), accepted), len(data)
+        seen = read_accepted(data, accepted)
+        total = len(data)
     elif accepted is None and method == EL and applicants and applicant_mean is not None:
-        seen, total = (
-            np.ones(len(data), dtype=bool),
-            check.count(applicants, "applicants", len(data)),
-        )
+        seen = np.ones(len(data), dtype=bool)
+        total = check.count(applicants, "applicants", len(data))
     else:
         raise InputError(
-            "Name the column that marks the accepted with accepted=. Only empirical likelihood "
-            "can do without the rejects' rows; it then needs applicants= and applicant_mean=."
+            "Give accepted=, the column that marks the accepted applicants. If the rejects have no "
+            "rows, use empirical likelihood with applicants= and applicant_mean= instead."
         )
-    if not seen.any():
-        raise InputError(f"{accepted} marks nobody as accepted. It must be 1 for a granted loan.")
     is_bad = np.zeros(len(data), dtype=bool)
     is_bad[seen] = read_defaults(check.column(data, outcome)[seen], bad, outcome)
 
@@ -211,7 +230,7 @@ def reject_inference(
         design, x = build_design(terms, data)
         check_overlap(design, design.variables, data, seen, ranges=method in (EL, "reweighting"))
     if method == EL and INTERCEPT not in x:
-        raise InputError("Empirical likelihood needs the intercept. Take '0 +' or '- 1' off.")
+        raise InputError("Empirical likelihood needs the intercept. Remove '0 +' or '- 1'.")
     z, matched, outcome_terms = x, x, list[str]()
     if "acceptance" in reads and (acceptance or method == EL):
         acceptance = acceptance or quoted(outcome)
@@ -229,8 +248,9 @@ def reject_inference(
         estimator = partial(_nothing_to_infer, link)
     elif link == "probit" and set(z.columns) <= set(x.columns):
         warn(
-            "Every term of the acceptance model is in the default model too, so rho rests on "
-            "normality alone. Add to acceptance= a variable that does not affect default."
+            "Every term of the acceptance model is in the default model too, so only the "
+            "assumption of normality identifies rho. Add to acceptance= a variable that does not "
+            "affect default."
         )
     estimate = estimator(sample)
     doubt = _doubt(method, sample, design, data)
@@ -258,5 +278,5 @@ def reject_inference(
         _explanations=explain(method, link, sample, estimate, bool(outcome_terms)),
         **extras,
     )
-    model._warn_of_assumption()
+    warn_of_assumption(model)
     return model

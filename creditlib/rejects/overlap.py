@@ -1,4 +1,4 @@
-"""Whether every kind of applicant has accepted loans that can stand for it."""
+"""Whether every kind of applicant has accepted loans that can represent it."""
 
 import numpy as np
 import pandas as pd
@@ -10,22 +10,22 @@ from ..models.design import Design
 from .sample import NO_REMEDY
 
 #: A column with a larger skewness than this has a long tail. An exponential one has 2.
-MOST_SKEWNESS = 1.5
+MAX_SKEWNESS = 1.5
 
 
 def has_long_tail(
-    columns: Array, weight: Array | None = None, most: float = MOST_SKEWNESS
+    columns: Array, weight: Array | None = None, limit: float = MAX_SKEWNESS
 ) -> Array:
     """For each column, whether it is strongly skewed and has more than two values."""
     centred = columns - np.average(columns, axis=0, weights=weight)
     variance = np.average(centred**2, axis=0, weights=weight)
     third_moment = np.average(centred**3, axis=0, weights=weight)
     is_between = (columns > columns.min(axis=0)) & (columns < columns.max(axis=0))
-    return is_between.any(axis=0) & (np.abs(third_moment) > most * variance**1.5)
+    return is_between.any(axis=0) & (np.abs(third_moment) > limit * variance**1.5)
 
 
 def are_many(beyond: float, rejects: float) -> bool:
-    """Whether more rejects lie beyond the loans than chance would put there."""
+    """Whether more rejects lie beyond the loans than chance can explain."""
     return bool(beyond > max(20, 0.1 * rejects))
 
 
@@ -44,6 +44,6 @@ def check_overlap(
             beyond = (~column.between(column[seen].min(), column[seen].max())).sum()
             if are_many(beyond, (~seen).sum()):
                 warn(
-                    f"{beyond:,} rejects lie beyond every accepted loan in {name}, so such "
-                    f"applicants seem never to be accepted. {NO_REMEDY}"
+                    f"{beyond:,} rejects lie beyond every accepted loan in {name}. It seems that "
+                    f"such applicants are never accepted. {NO_REMEDY}"
                 )

@@ -16,7 +16,7 @@ from ..models.base import IndexModel, coefficient_table
 from ..models.comparison import HypothesisTest
 from . import messages
 from .explanations import BY_REGRESSORS, IMPUTING, Explanations
-from .overidentification import smallest_distance
+from .overidentification import hansen_j
 from .sample import Estimate, Sample
 
 
@@ -27,7 +27,7 @@ class RejectModel(IndexModel):
     Methods that model acceptance fill ``acceptance_params`` (θ) and ``acceptance_cov``. Those
     that reweight fill ``weights``, each accepted loan's share of the applicants. Empirical
     likelihood adds the Lagrange ``multipliers`` as its authors scale them; the bivariate probit
-    adds ``rho``, ``rho_se`` and ``log_likelihood``. ``converged`` is False if a parameter ran to
+    adds ``rho``, ``rho_se`` and ``log_likelihood``. ``converged`` is False if a parameter reached
     its boundary. The standard errors are NaN then, and also if a method that reweights has too
     few bad loans for its columns; a warning says which.
     """
@@ -49,7 +49,7 @@ class RejectModel(IndexModel):
     _estimator: Callable[[Sample], Estimate]
     _outcome_terms: list[str]
     _caution: str | None
-    _gain: float | None = None
+    _likelihood_ratio: float | None = None
     _explanations: Explanations | None = None
     _tail_unseen: bool = False
     _doubt: str | None = None
@@ -82,14 +82,14 @@ class RejectModel(IndexModel):
     def acceptance_table(self) -> pd.DataFrame:
         """The coefficient table of the acceptance model."""
         if self.acceptance_params is None or self.acceptance_cov is None:
-            raise InputError("This fit has no acceptance model. Empirical likelihood has one.")
+            raise InputError("This fit has no acceptance model. Use empirical likelihood.")
         se = pd.Series(np.sqrt(np.diag(self.acceptance_cov)), self.acceptance_params.index)
         return coefficient_table(self.acceptance_params, se)
 
     def diagnostics(self) -> pd.Series:
         """Convergence and, for weights p, the effective sample size 1 / Σp² and the largest Np.
 
-        The largest weight is the most applicants that one accepted loan stands for. The effective
+        The largest weight is the most applicants that one accepted loan represents. The effective
         size says only how uneven the weights are. It leaves out their own error, so the estimates
         are less precise than those from as many unweighted loans.
         """
@@ -119,8 +119,8 @@ class RejectModel(IndexModel):
             raise InputError(f"The test needs standard errors. {self._caution}")
         if terms and self._tail_unseen:
             return self._no_test("Test of ignorability", "acceptance is ignorable", len(terms))
-        if self._gain is not None:
-            statistic, df = max(self._gain, 0), 1
+        if self._likelihood_ratio is not None:
+            statistic, df = max(self._likelihood_ratio, 0), 1
         elif terms and self.acceptance_params is not None and self.acceptance_cov is not None:
             theta, cov = self.acceptance_params[terms], self.acceptance_cov.loc[terms, terms]
             statistic, df = float(theta @ np.linalg.solve(cov, theta)), len(terms)
@@ -144,14 +144,14 @@ class RejectModel(IndexModel):
 
         The number of applicants and each matched mean give one equation. If there are more
         equations than parameters in θ, a wrong model may be unable to meet them all. Hansen's J
-        measures how near any θ comes, and ``df`` is the number of spare equations.
+        measures how near any θ comes, and ``df`` is the number of extra equations.
 
         A rejection refutes the model. Passing does not confirm it: a lender who accepts by a score
         usually passes, and so does one who sees a hidden cause of default.
 
         Examples
         --------
-        The lender uses ``x1`` too, which the default acceptance model overlooks:
+        The lender uses ``x1`` too, which the default acceptance model omits:
 
         >>> import warnings
         >>> import creditlib as cl
@@ -189,7 +189,7 @@ class RejectModel(IndexModel):
         equations, parameters = len(self.multipliers), len(self.acceptance_params)
         if (df := equations - parameters) == 0:
             return None
-        statistic = smallest_distance(self._sample, self.acceptance_params.to_numpy())
+        statistic = hansen_j(self._sample, self.acceptance_params.to_numpy())
         return HypothesisTest(
             "Test of the over-identifying restrictions",
             "the acceptance model is right",
@@ -205,6 +205,21 @@ class RejectModel(IndexModel):
 
         An interval always includes that of :meth:`confint`, because resamples miss the long tail of
         a skewed regressor. A fit without standard errors of its own gets no intervals.
+
+        Parameters
+        ----------
+        level
+            The confidence level of the intervals.
+        resamples
+            How many samples of applicants to draw, at least 2.
+        seed
+            The seed of the random draws.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each term, with its ``estimate``, its ``s.e.``, and the ``lower`` and
+            ``upper`` ends of its interval.
         """
         tail = check.tail(level)
         if self._sample.mean is not None:
@@ -214,15 +229,18 @@ class RejectModel(IndexModel):
             with suppress(InputError):
                 draws.append(self._estimator(self._sample.resampled(rng)).params)
         if len(draws) < resamples:
-            failed = f"{resamples - len(draws)} of {resamples} resamples had no fit"
+            failed = f"{resamples - len(draws)} of {resamples} resamples could not be fitted"
             if len(draws) < max(2, resamples / 2):
                 raise FitError(f"{failed}. Merge rare categories or simplify the model.")
-            warn(f"{failed} and were left out, so the spread may be too small.")
+            warn(
+                f"{failed} and were left out, so the standard errors may be too small. "
+                "Merge rare categories or simplify the model."
+            )
         lower, upper = np.quantile(draws, [tail, 1 - tail], axis=0)
         own = self.confint(level)
         lower, upper = np.minimum(lower, own.lower), np.maximum(upper, own.upper)
         if self.bse.isna().any():
-            warn(f"The bootstrap can give this fit no intervals. {self._caution}")
+            warn(f"The bootstrap gives no intervals for this fit. {self._caution}")
             lower = upper = np.nan
         se = np.std(draws, axis=0, ddof=1)
         return pd.DataFrame({"estimate": self.params, "s.e.": se, "lower": lower, "upper": upper})
@@ -235,21 +253,6 @@ class RejectModel(IndexModel):
             if not self._tail_unseen and self.ignorability_test().p_value < 0.05:
                 return True
         return self._explanations.differ
-
-    def _warn_of_assumption(self) -> None:
-        """Warn if the data refute the acceptance model, or leave the bad rate open."""
-        both, test = self._explanations, self._overidentification
-        if both is None:
-            return
-        disagree = self._explanations_disagree()
-        # The second level is stricter, so that the two tests together seldom alarm for nothing.
-        if test is not None and test.p_value < (0.05 if disagree else 0.01):
-            reading = f"{messages.verdict(test)} {messages.ADVICE}"
-        elif disagree:
-            reading = messages.CANNOT_TELL
-        else:
-            return
-        warn(f"{messages.DEPENDS} {both.side_by_side()} {reading}")
 
     def _title(self) -> str:
         name = self.method.replace("_", " ").capitalize()
@@ -275,3 +278,19 @@ class RejectModel(IndexModel):
         if self._overidentification is not None:
             notes.append(messages.verdict(self._overidentification))
         return notes
+
+
+def warn_of_assumption(model: RejectModel) -> None:
+    """Warn if the data refute the acceptance model, or do not determine the bad rate."""
+    both, test = model._explanations, model._overidentification
+    if both is None:
+        return
+    disagree = model._explanations_disagree()
+    # The second level is stricter, so that the two tests together give few false alarms.
+    if test is not None and test.p_value < (0.05 if disagree else 0.01):
+        reading = f"{messages.verdict(test)} {messages.ADVICE}"
+    elif disagree:
+        reading = messages.CANNOT_TELL
+    else:
+        return
+    warn(f"{messages.DEPENDS} {both.side_by_side()} {reading}")

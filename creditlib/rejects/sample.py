@@ -1,4 +1,4 @@
-"""What every method of reject inference receives, and what it gives back."""
+"""What every method of reject inference receives, and what it returns."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -6,12 +6,21 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._errors import FitError
+from .._errors import FitError, InputError
+from .._inputs import checks as check
 from .._inputs.checks import Array
 from ..models.base import labelled
 from ..models.fitting import Fit, fit_glm
 
-NO_REMEDY = "No reweighting can make up for that; censoring_bounds (chapter 3) still applies."
+NO_REMEDY = "Reweighting cannot correct that. Use censoring_bounds (chapter 3) instead."
+
+
+def read_accepted(data: pd.DataFrame, name: str) -> Array:
+    """For each applicant, whether this column marks it as accepted."""
+    accepted = check.flags(check.column(data, name), name)
+    if not accepted.any():
+        raise InputError(f"{name} marks nobody as accepted. It must be 1 for a granted loan.")
+    return accepted
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,14 +41,21 @@ class Sample:
     applicants: int
     mean: Array | None = None
 
+    def standardised(self) -> tuple[Array, Array]:
+        """(x - μ) / s for the matched columns except the intercept, and the loans' s.d. s."""
+        matched = self.matched.to_numpy()
+        mu = matched.mean(axis=0) if self.mean is None else self.mean
+        sd = matched[self.accepted].std(axis=0)[1:]
+        return (matched - mu)[:, 1:] / sd, sd
+
     def fit_acceptance(self, link: str) -> Fit:
         """The model of acceptance by itself, on all applicants."""
         try:
             return fit_glm(self.z, self.accepted, link=link)
         except FitError as error:
             raise FitError(
-                f"Some applicants are accepted never or always. {NO_REMEDY} In the model of "
-                f"acceptance: {error}"
+                f"Some kinds of applicant are never accepted, or always accepted. {NO_REMEDY} "
+                f"The acceptance model gave this error: {error}"
             ) from error
 
     def acceptance_fit(self, params: Array, cov: Array) -> dict[str, Any]:

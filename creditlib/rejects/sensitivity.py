@@ -1,4 +1,4 @@
-"""The answer as a function of the one thing that the data cannot tell: how bad the rejects are."""
+"""Sensitivity analysis: the estimates as a function of the rejects' unknown odds of default."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -19,6 +19,7 @@ from ..models.fitting import fit_glm
 from ..models.formula import split_formula
 from .heuristics import fit_to_shares
 from .overlap import check_overlap
+from .sample import read_accepted
 from .specification import extrapolated
 
 RATES = ("bad_rate", "reject_bad_rate")
@@ -30,7 +31,7 @@ class RejectSensitivity(Result):
 
     ``table`` has a row for each odds ratio, in rising order. It gives the ``bad_rate`` of all
     applicants, the ``reject_bad_rate``, and under each term's name its coefficient in the logit
-    for all applicants. A term that is called like one of the rates gets `` (coefficient)`` added.
+    for all applicants. A term with the name of one of the rates gets ``(coefficient)`` added.
     ``bounds`` holds the bad rates if no reject is bad and if all are, which need no assumption.
     """
 
@@ -77,7 +78,7 @@ def reject_sensitivity(
     weights: Column | None = None,
     bad: object = None,
 ) -> RejectSensitivity:
-    """The bad rate and the logit of all applicants, for several guesses at the rejects' risk.
+    """The bad rate and the logit of all applicants, under several assumptions on the rejects.
 
     Let x'b be the log-odds of default among the accepted. If a reject's odds are k times those of
     an accepted loan with the same characteristics, then its PD is F(x'b + ln k). Each reject
@@ -94,12 +95,21 @@ def reject_sensitivity(
     accepted
         The column that is 1 or True for those who got a loan.
     odds_ratios
-        The values of k.
+        The values of k, from 0 to ``np.inf``.
+
+    Returns
+    -------
+    RejectSensitivity
+        The bad rates and the coefficients for each odds ratio, and the bounds.
+
+    References
+    ----------
+    Section 4.10, "What to hand in".
 
     Examples
     --------
     >>> import creditlib as cl
-    >>> data = cl.simulate_applicants(seed=1)  # 23% are bad; the true k is e² = 7.4
+    >>> data = cl.simulate_applicants(seed=1)  # 23% bad; the true k is 7.4
     >>> result = cl.reject_sensitivity(
     ...     "default ~ x1", data, accepted="accepted", odds_ratios=[1, 7.4]
     ... )
@@ -112,9 +122,7 @@ def reject_sensitivity(
     outcome, terms = split_formula(formula, data, [accepted, weights])
     weight = check.row_weights(data, weights)
     data, weight = data[weight > 0], weight[weight > 0]
-    seen = check.flags(check.column(data, accepted), accepted)
-    if not seen.any():
-        raise InputError(f"{accepted} marks nobody as accepted. It must be 1 for a granted loan.")
+    seen = read_accepted(data, accepted)
     if seen.all():
         warn(f"{accepted} marks nobody as rejected, so the odds ratio changes nothing.")
     is_bad = read_defaults(check.column(data, outcome)[seen], bad, outcome)

@@ -1,4 +1,4 @@
-"""Simulated applicants whose truth is known, and a Monte Carlo study of the methods on them."""
+"""Simulated applicants with known parameters, and a Monte Carlo study of the methods on them."""
 
 import warnings
 from collections.abc import Sequence
@@ -27,11 +27,10 @@ def simulate_applicants(
 ) -> pd.DataFrame:
     """Draw applicants as in the design of Bücker, van Kampen and Krämer.
 
-    The table has the regressors, ``accepted``, ``default`` (NaN for rejects), and what no lender
-    sees: ``true_default`` and ``true_pd``.
-
     Parameters
     ----------
+    applicants
+        How many applicants to draw.
     beta
         The logit of default: the intercept, then one slope for each of ``x1``, ``x2``, ...
     theta
@@ -39,6 +38,21 @@ def simulate_applicants(
         as many of the regressors as wanted.
     spread
         The standard deviation of the independent normal regressors.
+    seed
+        The seed of the random draws.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row for each applicant, with the regressors, ``accepted``, ``default`` (NaN for rejects),
+        and what no lender sees: ``true_default`` and ``true_pd``.
+
+    References
+    ----------
+    Section 4.1, "Three loan officers".
+
+    Bücker, van Kampen and Krämer (2013), *Reject inference in consumer credit scoring with
+    nonignorable missing data*.
 
     Examples
     --------
@@ -73,10 +87,10 @@ class RejectStudy(Result):
     """The result of :func:`reject_inference_study`.
 
     ``coefficients`` gives, by method and term, the ``bias``, the ``rmse`` and the ``coverage``
-    of 95% intervals; a run without an interval counts as a miss. The bivariate probit is not
-    in it, being on another scale. ``forecasts`` gives, by method, the mean over runs of the
-    root mean squared error of the PDs, the Brier score and the Gini on new applicants; the share
-    of runs that reject ignorability at 5%; and the runs that gave a warning or had no fit.
+    of 95% intervals; a run without an interval counts as not covered. The bivariate probit is
+    not in it, because its scale is different. ``forecasts`` gives, by method, the mean over runs of
+    the root mean squared error of the PDs, the Brier score and the Gini on new applicants; the
+    share of runs that reject ignorability at 5%; and the runs that gave a warning or had no fit.
     """
 
     coefficients: pd.DataFrame
@@ -126,14 +140,38 @@ def reject_inference_study(
     acceptance: str | None = None,
     seed: int | None = None,
 ) -> RejectStudy:
-    """Fit each method to many samples from :func:`simulate_applicants`, and score the results.
+    """Fit each method to many samples from :func:`simulate_applicants`, and measure its errors.
 
-    ``acceptance`` is the model that empirical likelihood is given; by default, the true one.
+    Parameters
+    ----------
+    methods
+        The names of the methods, as in :func:`reject_inference`.
+    runs
+        How many samples to fit. Each has a second sample of the same size, to test the forecasts.
+    applicants, beta, theta, spread
+        The design of each sample, as in :func:`simulate_applicants`.
+    acceptance
+        The acceptance model of empirical likelihood; by default, the true one. The other methods do
+        not use it.
+    seed
+        The seed of the random draws.
+
+    Returns
+    -------
+    RejectStudy
+        The bias, RMSE and coverage of each method's coefficients, and the quality of its forecasts.
+
+    References
+    ----------
+    Section 4.4, "When is it worth it?".
+
+    Bücker, van Kampen and Krämer (2013), *Reject inference in consumer credit scoring with
+    nonignorable missing data*.
 
     Examples
     --------
-    A logit of the accepted loans alone has a biased intercept. Empirical likelihood
-    removes the bias:
+    A logit of the accepted loans alone has a biased intercept. Empirical
+    likelihood removes the bias:
 
     >>> import creditlib as cl
     >>> study = cl.reject_inference_study(runs=5, seed=1)
@@ -157,8 +195,8 @@ def reject_inference_study(
             for s in pair
         )
         for method in methods:
-            told = acceptance if method == EL else None
-            model, scores = _one_fit(formula, data, new, method=method, acceptance=told)
+            terms = acceptance if method == EL else None
+            model, scores = _one_fit(formula, data, new, method=method, acceptance=terms)
             forecasts.append({"method": method, **scores})
             if model is not None and model.link == "logit":
                 ends = model.confint()

@@ -8,7 +8,7 @@ from .._distributions import chi_square_tail
 from .._errors import InputError, listing
 from .._inputs.checks import Array
 from ..models.fitting import fit_glm
-from .explanations import ROOM_IF_ASSIGNED
+from .explanations import TOLERANCE_IF_IMPUTED
 from .overlap import are_many
 
 
@@ -20,8 +20,8 @@ def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tup
     """The coefficients of a logit on both tables, and the likelihood-ratio p-value of ``more``."""
     both = pd.concat([x, more], axis=1)
     small, large = fit_glm(x, outcome).params, fit_glm(both, outcome).params
-    gain = _deviance(x.to_numpy() @ small, outcome) - _deviance(both.to_numpy() @ large, outcome)
-    return large, float(chi_square_tail(max(gain, 0), more.shape[1]))
+    lr = _deviance(x.to_numpy() @ small, outcome) - _deviance(both.to_numpy() @ large, outcome)
+    return large, float(chi_square_tail(max(lr, 0), more.shape[1]))
 
 
 def extrapolated(x: Array, seen: Array, params: Array, weight: Array) -> str | None:
@@ -41,16 +41,16 @@ def extrapolated(x: Array, seen: Array, params: Array, weight: Array) -> str | N
     )
 
 
-def _wrong_shape(x: pd.DataFrame, seen: Array, is_bad: Array, params: Array) -> str | None:
+def _link_test(x: pd.DataFrame, seen: Array, is_bad: Array, params: Array) -> str | None:
     """Pregibon's link test: does the square of the log-odds improve the fit, and move the rate?"""
     log_odds = x.to_numpy() @ params
     square = pd.DataFrame({"(square)": log_odds**2}, x.index)
     try:
         curved, p_value = _with_more_terms(x[seen], square[seen], is_bad[seen])
-    except InputError:  # with one dummy, for example, the square is nothing new
+    except InputError:  # with one dummy, for example, the square is collinear with x
         return None
     rate, other = expit(log_odds).mean(), expit(np.column_stack([x, square]) @ curved).mean()
-    if p_value >= 0.05 or abs(other - rate) < ROOM_IF_ASSIGNED * rate:
+    if p_value >= 0.05 or abs(other - rate) < TOLERANCE_IF_IMPUTED * rate:
         return None
     return (
         "A logit with this formula does not fit the accepted loans (link test, at the 5% level). "
@@ -67,7 +67,7 @@ def doubt_about_logit(x: pd.DataFrame, seen: Array, is_bad: Array) -> str | None
         return None
     params = fit_glm(x[seen], is_bad[seen]).params
     beyond = extrapolated(x.to_numpy(), seen, params, np.ones(len(x)))
-    return beyond or _wrong_shape(x, seen, is_bad, params)
+    return beyond or _link_test(x, seen, is_bad, params)
 
 
 def omitted_from_acceptance(x: pd.DataFrame, z: pd.DataFrame, seen: Array) -> str | None:
