@@ -10,26 +10,26 @@ from .model_error import Borrowers
 from .posterior import overall_rate
 from .utility import equivalent, monte_carlo_error
 
-UNTIED = 'Keep related columns together= in one draw, or use sampling="borrowers".'
-#: By how many points the drawing may move the mean scores before we say so.
-MOST_DRIFT = 20
+DRAW_TOGETHER = 'List the related columns in together=, or use sampling="borrowers".'
+#: Warn if the sampling moves the mean scores by more than this many points.
+MAX_DRIFT = 20
 #: The order is checked at this risk aversion when the scores are drawn, and at any other on use.
-USUAL_AVERSION = 0.001
+DEFAULT_AVERSION = 0.001
 
 
 def warn_of_mean_drift(filled: pd.DataFrame, if_repaid: Array) -> bool:
-    """PD(x*) and the normal term should cancel on average; unlike members keep them from it.
+    """PD(x*) and the normal term cancel on average, unless the drawn members are unrealistic.
 
     ``filled`` is the table of the cohorts that have loans. ``if_repaid`` has a row for each, with
-    its drawn scores had none of them defaulted.
+    its drawn scores without the loss from defaults.
     """
     drift = if_repaid.mean(axis=1) - 1000
     noise = 4 * 1000 * filled.sd_pd * np.sqrt(2 / if_repaid.shape[1])
-    if np.average(np.abs(drift) - noise, weights=filled.loans) <= MOST_DRIFT:
+    if np.average(np.abs(drift) - noise, weights=filled.loans) <= MAX_DRIFT:
         return False
     warn(
         "The drawn members are unlike the real ones, which moves the mean scores by about "
-        f"{np.average(np.abs(drift), weights=filled.loans):.0f} points. {UNTIED}"
+        f"{np.average(np.abs(drift), weights=filled.loans):.0f} points. {DRAW_TOGETHER}"
     )
     return True
 
@@ -37,7 +37,7 @@ def warn_of_mean_drift(filled: pd.DataFrame, if_repaid: Array) -> bool:
 def warn_of_changed_order(
     filled: pd.DataFrame, if_repaid: Array, real: Borrowers, a: float
 ) -> None:
-    """Warn if the drawing moves two certainty equivalents apart by more than luck does."""
+    """Warn if the sampling separates two certainty equivalents by more than random error does."""
     if abs(a) * 1000 * filled.sd_pd.max() > 2:  # the draws seldom reach the tail that decides
         return
     drawn = np.array([equivalent(scores, a) for scores in if_repaid])
@@ -57,5 +57,5 @@ def warn_of_changed_order(
         warn(
             f"The drawn members are unlike the real ones, which gives {names[up]!r} "
             f"{drift[up] - drift[down]:.0f} points more than {names[down]!r} at a risk aversion "
-            f"of {a:g}, and may change their order. {UNTIED}"
+            f"of {a:g}, and may change their order. {DRAW_TOGETHER}"
         )

@@ -12,7 +12,7 @@ from .._inputs import checks as check
 from .._inputs.categories import refuse_twins
 from .._inputs.checks import Array
 
-MOST_COHORTS = 2_000
+MAX_COHORTS = 2_000
 
 
 def cohorts_of(data: pd.DataFrame, by: list[str]) -> tuple[pd.Index, Array]:
@@ -23,7 +23,7 @@ def cohorts_of(data: pd.DataFrame, by: list[str]) -> tuple[pd.Index, Array]:
         groups.append(pd.Categorical(column))
         refuse_twins(groups[-1].categories, name)
     shape = [len(group.categories) for group in groups]
-    if (count := np.prod(shape, dtype=float)) > MOST_COHORTS:
+    if (count := np.prod(shape, dtype=float)) > MAX_COHORTS:
         raise InputError(f"by={by} makes {count:,.0f} cohorts. Band the columns, as with pd.cut.")
     labels = pd.MultiIndex.from_product([group.categories for group in groups], names=by)
     position = np.ravel_multi_index([group.codes for group in groups], shape)
@@ -41,9 +41,12 @@ def characteristics_of(model: Any, data: pd.DataFrame, names: Sequence[str] | No
     if names is None and hasattr(model, "variables"):
         names = model.variables
     if names is None or not hasattr(model, "predict"):
-        raise InputError("model must be a fitted model; name its columns with characteristics=.")
+        raise InputError(
+            "model must be a fitted model. If it is from another library, name its columns with "
+            "characteristics=."
+        )
     people = check.columns(data, names)
-    if not hasattr(model, "categorical"):  # from another library, which may mind the types
+    if not hasattr(model, "categorical"):  # from another library, which may need the original types
         return people
     for name in model.variables:
         column = check.column(people, name)

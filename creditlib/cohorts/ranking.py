@@ -13,7 +13,7 @@ from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._results import Result
 from .chances import rank_shares
-from .drift import USUAL_AVERSION, warn_of_changed_order
+from .drift import DEFAULT_AVERSION, warn_of_changed_order
 from .model_error import Borrowers
 from .utility import equivalent, monte_carlo_error
 
@@ -41,20 +41,29 @@ class CohortScores(Result):
         a = check.number(risk_aversion, "risk_aversion")
         return pd.Series([function(s, a) for s in self.scores.to_numpy().T], self.scores.columns)
 
-    def _without_defaults(self) -> tuple[pd.DataFrame, Array]:
-        """The cohorts that have loans, and their scores had no draw defaulted."""
-        return self.table[self.table.loans > 0], self.scores.to_numpy().T + 1000 * self._defaulted
-
     def _check_draws(self, risk_aversion: float) -> None:
-        if risk_aversion != USUAL_AVERSION and self._borrowers is not None:
-            warn_of_changed_order(*self._without_defaults(), self._borrowers, risk_aversion)
+        if risk_aversion != DEFAULT_AVERSION and self._borrowers is not None:
+            warn_of_changed_order(*without_defaults(self), self._borrowers, risk_aversion)
 
     def ranking(self, risk_aversion: float = 0.001, *, margin: float = 0.5) -> pd.DataFrame:
-        """The cohorts from best to worst, by certainty equivalent ``ce``.
+        """The cohorts from best to worst, by certainty equivalent.
 
-        ``se`` is the Monte Carlo error. A cohort is marked ``too_close`` if a neighbour is
-        within ``margin`` points, or within two such errors of the difference. That says nothing
-        of the error in the default rates, for which see :meth:`rank_probabilities`.
+        The ranking ignores the error in the default rates. For that, see
+        :meth:`rank_probabilities`.
+
+        Parameters
+        ----------
+        risk_aversion
+            The coefficient a of :func:`certainty_equivalent`.
+        margin
+            A cohort is marked ``too_close`` if a neighbour is within this many points, or within
+            two Monte Carlo errors of the difference.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cohort that has loans: the certainty equivalent ``ce``, its Monte Carlo
+            error ``se``, the ``rank`` and ``too_close``.
         """
         ce, se = self._each(equivalent, risk_aversion), self._each(monte_carlo_error, risk_aversion)
         self._check_draws(float(risk_aversion))
@@ -65,7 +74,19 @@ class CohortScores(Result):
         return table.assign(rank=np.arange(1, len(table) + 1), too_close=too_close)
 
     def serf(self, risk_aversion: Any = None) -> pd.DataFrame:
-        """Certainty equivalents by risk aversion (rows; 0 to 0.001 if None) and cohort."""
+        """The curves of stochastic efficiency with respect to a function (SERF).
+
+        Parameters
+        ----------
+        risk_aversion
+            One risk aversion or several. By default, 11 values from 0 to 0.001.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The certainty equivalents, with a row for each risk aversion and a column for each
+            cohort.
+        """
         grid = np.linspace(0, 0.001, 11) if risk_aversion is None else risk_aversion
         rows = pd.Index(check.numbers(np.atleast_1d(grid), "risk_aversion"), name="risk_aversion")
         return pd.DataFrame([self._each(equivalent, a) for a in rows], rows)
@@ -74,6 +95,17 @@ class CohortScores(Result):
         """The risk aversions at which two SERF curves cross, and who is ahead on either side.
 
         Two crossings of one pair within a fortieth of the range can be missed.
+
+        Parameters
+        ----------
+        low, high
+            The range of risk aversions to search.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each crossing, in rising order: the ``risk_aversion``, and the cohorts that
+            are ``ahead_before`` and ``ahead_after`` it.
         """
         check.number(high, "high", check.number(low, "low"), ends=False)
         grid = np.linspace(low, high, 41)
@@ -93,7 +125,21 @@ class CohortScores(Result):
     def score_table(
         self, risk_aversion: float = 0.001, *, low: float = 600, high: float = 950
     ) -> pd.DataFrame:
-        """Every cohort's scores, tail probabilities and rank, with its flag."""
+        """Every cohort's scores, tail probabilities and rank, with its flag.
+
+        Parameters
+        ----------
+        risk_aversion
+            The coefficient a of :func:`certainty_equivalent`.
+        low, high
+            The table gives the share of the scores below ``low``, and the share above ``high``.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cohort: ``loans``, the ``deterministic`` score, the ``mean_score``,
+            ``ce`` and ``se`` as in :meth:`ranking`, the two shares, the ``rank`` and the ``flag``.
+        """
         ranking = self.ranking(risk_aversion)
         low, high = check.number(low, "low"), check.number(high, "high")
         columns = {
@@ -112,27 +158,42 @@ class CohortScores(Result):
     def rank_probabilities(
         self, risk_aversion: float = 0.001, *, draws: int = 10_000, seed: int | None = None
     ) -> pd.DataFrame:
-        """Each cohort's (row) probability of holding each rank (column), best cohort first.
+        """Each cohort's probability of having each rank.
 
         The default rates are drawn from their posterior, in which the prior's mean and strength
-        are uncertain too. With ``shrink="model"`` the prior follows the model, and carries the
+        are uncertain too. With ``shrink="model"`` the prior follows the model, and includes the
         error of its estimates. Otherwise it lies around the overall rate, even if the scores
-        were not shrunk, since luck would else pass for a sure lead. Two cohorts are too few to
-        learn a prior from, and get Jeffreys'. The errors in the spread of the PDs and in the
-        simulation are drawn as well.
+        were not shrunk, so that a random difference does not look like a certain one. Two cohorts
+        are too few to estimate a prior, and get Jeffreys' prior. The errors in the spread of the
+        PDs and in the simulation are drawn as well.
 
-        The probabilities come true on average over portfolios whose cohorts differ by varied
-        amounts, and a warning says when they may not. If some cohorts are in truth nearly equal,
-        the luckiest one's chance is overstated. So a warning also says when the loans cannot
-        show that some cohorts differ, and a probability would be over 10 points too high if they
-        did not. With many cohorts that is usual. The probabilities can order the cohorts
-        otherwise than :meth:`ranking`, which takes its rates as known.
+        The probabilities are calibrated on average over portfolios whose cohorts differ by varied
+        amounts, and a warning says when they may not be. If some cohorts are in truth nearly
+        equal, the probability of the one that looks best is too high. So a warning also says when
+        the loans cannot show that some cohorts differ, and a probability would be over 10 points
+        too high if they did not. With many cohorts that is usual. The probabilities can give
+        another order than :meth:`ranking`, which takes its rates as known.
+
+        Parameters
+        ----------
+        risk_aversion
+            The coefficient a of :func:`certainty_equivalent`.
+        draws
+            How many times to draw the rates and rank the cohorts.
+        seed
+            The seed of the random draws.
+
+        Returns
+        -------
+        pandas.DataFrame
+            A row for each cohort that has loans, best expected rank first, and a column for each
+            rank.
         """
         a, size = check.number(risk_aversion, "risk_aversion"), self.scores.shape[1]
-        draws, cohorts = check.count(draws, "draws"), self.table[self.table.loans != 0]
-        if cohorts.loans.hasnans:
+        draws = check.count(draws, "draws")
+        if self.table.loans.hasnans:
             raise InputError("Rank probabilities need the cohorts' sizes. Add a column 'loans'.")
-        if_repaid = self.scores.to_numpy().T + 1000 * self._defaulted
+        cohorts, if_repaid = without_defaults(self)
         cohorts = cohorts.assign(
             rest=[equivalent(scores, a) for scores in if_repaid],
             error=[monte_carlo_error(scores, a) for scores in if_repaid],
@@ -156,3 +217,14 @@ class CohortScores(Result):
             "They take the default rates as known. rank_probabilities() allows for their error, "
             "if loans default independently.",
         ]
+
+
+def default_indicators(result: CohortScores) -> Array:
+    """Whether each draw (column) of each cohort that has loans (row) defaulted."""
+    return result._defaulted
+
+
+def without_defaults(result: CohortScores) -> tuple[pd.DataFrame, Array]:
+    """The cohorts that have loans, and their drawn scores without the loss from defaults."""
+    cohorts = result.table[result.table.loans > 0]
+    return cohorts, result.scores.to_numpy().T + 1000 * result._defaulted

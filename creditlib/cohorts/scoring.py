@@ -13,10 +13,10 @@ from .._inputs.checks import Array, Column
 from .._inputs.memory import count_in_memory
 from .._inputs.ranges import CHECK_UNIT
 from ..models import contract
-from .drift import UNTIED, USUAL_AVERSION, warn_of_changed_order, warn_of_mean_drift
+from .drift import DEFAULT_AVERSION, DRAW_TOGETHER, warn_of_changed_order, warn_of_mean_drift
 from .members import characteristics_of, cohorts_of, deterministic_scores, predict
 from .model_error import Borrowers
-from .ranking import CohortScores
+from .ranking import CohortScores, without_defaults
 from .simulation import simulate
 
 
@@ -57,16 +57,30 @@ def score_cohorts(
         ``"borrowers"`` resamples whole rows.
     lognormal, together
         For independent sampling: columns to draw from a fitted log-normal, and groups of columns
-        to draw from one row. Terms of the formula, such as ``I(age**2)``, stay tied anyway.
+        to draw from one row. Terms of the formula, such as ``I(age**2)``, are always computed from
+        the drawn columns.
     shrink
-        Pull default rates towards the ``"overall"`` rate (also True) or the ``"model"``'s mean PD
-        for the cohort, the more the smaller it is (beta-binomial empirical Bayes).
+        Shrink default rates towards the ``"overall"`` rate (also True) or the ``"model"``'s mean PD
+        for the cohort, by beta-binomial empirical Bayes. Smaller cohorts move further.
     weights
-        How many loans each row stands for: whole numbers, or the name of a column.
+        How many loans each row represents: whole numbers, or the name of a column.
     characteristics, default, bad
         The columns that the model takes, the outcome's column, and the outcome that marks a
         default. Our models remember these. They are for one from another library, with
         ``predict_proba`` or a ``predict`` that gives PDs.
+
+    Returns
+    -------
+    CohortScores
+        Each cohort's simulated scores, with methods that rank the cohorts.
+
+    References
+    ----------
+    Section 5.3, "The method, step by step".
+
+    Section 5.6.1, "Shrinking small cohorts".
+
+    Mosquera (2010), *Probabilistic credit scoring for cohorts of borrowers*.
 
     Examples
     --------
@@ -88,13 +102,19 @@ def score_cohorts(
     nested = [together] if together and isinstance(together[0], str) else together
     groups = [check.names(group, "together") for group in cast(Any, nested)]
     named = skewed + [name for group in groups for name in group]
-    if strays := [name for name in named if name not in people]:
-        raise InputError(f"The model does not use {listing(strays)}. Use {listing(people, 12)}.")
+    if unused := [name for name in named if name not in people]:
+        raise InputError(f"The model does not use {listing(unused)}. Use {listing(people, 12)}.")
     if len(set(named)) < len(named) or (skewed and sampling == "borrowers"):
-        raise InputError('Draw each column in one way: lognormal=, together= or "borrowers".')
+        raise InputError(
+            "A column would be drawn in two ways. Name each column only once in lognormal= and "
+            'together=, and do not use lognormal= with sampling="borrowers".'
+        )
     for name in skewed:
         if (lowest := check.numbers(people[name], name).min()) <= 0:
-            raise InputError(f"{name} falls to {lowest:g}, so it is not log-normal. Leave it out.")
+            raise InputError(
+                f"The lowest value of {name} is {lowest:g}, but a log-normal variable is above 0. "
+                "Remove it from lognormal=."
+            )
 
     with held_warnings() as about_members:
         probability = predict(model, people)
@@ -116,21 +136,21 @@ def score_cohorts(
         for name in skewed:
             logs = np.log(members[name].to_numpy(dtype=float))
             drawn[name] = rng.lognormal(logs.mean(), logs.std(), draws)
-        imagined = pd.DataFrame({name: drawn[name] for name in people}, range(draws), copy=False)
+        simulated = pd.DataFrame({name: drawn[name] for name in people}, range(draws), copy=False)
         try:
-            return predict(model, imagined)
+            return predict(model, simulated)
         except InputError as error:
-            raise InputError(f"Some drawn members are impossible. {UNTIED} ({error})") from error
+            raise InputError(f"Some drawn members have no PD. {DRAW_TOGETHER} ({error})") from error
 
     borrowers = Borrowers(people, probability, is_bad, np.unique(cohort, return_inverse=True)[1])
     with held_warnings() as about_draws:  # each cohort would repeat the model's warnings
         table["deterministic"] = deterministic_scores(model, people, cohort)
         result = simulate(table.set_axis(labels), draw_pds, draws, seed, shrink, borrowers)
-    # A draw in the far tail of a log-normal is no change of unit.
+    # A draw in the far tail of a log-normal is not a change of unit.
     about_draws = [message for message in about_draws if CHECK_UNIT not in message]
     for message in about_members or [f"Among the drawn members: {m}" for m in about_draws[:1]]:
         warn(message)
-    filled, if_repaid = result._without_defaults()
+    filled, if_repaid = without_defaults(result)
     if not warn_of_mean_drift(filled, if_repaid):
-        warn_of_changed_order(filled, if_repaid, borrowers, USUAL_AVERSION)
+        warn_of_changed_order(filled, if_repaid, borrowers, DEFAULT_AVERSION)
     return result

@@ -18,7 +18,7 @@ def fit_prior(loans: Array, defaults: Array, centre: Array | None = None) -> tup
 
     if len(loans) < 3 or not 0 < defaults.sum() < loans.sum():
         raise InputError(
-            "Shrinkage learns from the other cohorts, so it needs at least three that are not "
+            "Shrinkage estimates its prior from the cohorts. It needs at least three that are not "
             "empty, and both good and bad loans. Use shrink=False."
         )
 
@@ -26,13 +26,12 @@ def fit_prior(loans: Array, defaults: Array, centre: Array | None = None) -> tup
         mean = np.full(len(loans), expit(point[1])) if centre is None else centre
         return mean.clip(1e-9, 1 - 1e-9), float(np.exp(point[0]))
 
-    def misfit(point: Array) -> float:
+    def minus_log_likelihood(point: Array) -> float:
         mean, strength = prior(point)
         return -betabinom.logpmf(defaults, loans, strength * mean, strength * (1 - mean)).sum()
 
     limits, overall = (np.log(0.1), np.log(loans.sum())), logit(defaults.sum() / loans.sum())
     starts = [np.array([size, overall]) for size in np.linspace(*limits, 25)[1:-1]]
-    found = minimize(
-        misfit, min(starts, key=misfit), method="Nelder-Mead", bounds=[limits, (-20, 20)]
-    )
+    start = min(starts, key=minus_log_likelihood)
+    found = minimize(minus_log_likelihood, start, method="Nelder-Mead", bounds=[limits, (-20, 20)])
     return prior(found.x)

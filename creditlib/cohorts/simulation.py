@@ -55,7 +55,7 @@ def simulate(
     entropy = np.random.SeedSequence(None if seed is None else check.count(seed, "seed", 0)).entropy
     scores, defaulted = np.empty((len(filled), draws)), np.empty((len(filled), draws), dtype=bool)
     for n, row in enumerate(progress(filled.tolist(), "Cohorts")):
-        # A stream of its own, keyed by name, keeps a cohort's draws apart from all others'.
+        # Each cohort has its own random stream, so its draws do not depend on the other cohorts.
         label = table.index[row]
         name = "\0".join(map(str, label if isinstance(label, tuple) else [label]))
         key = int.from_bytes(sha256(name.encode()).digest()[:16])
@@ -81,9 +81,25 @@ def score_cohorts_from_summary(
 ) -> CohortScores:
     """Like :func:`score_cohorts`, from published figures alone, taking the PDs as normal.
 
-    ``summary`` has one row per cohort and the columns ``default_rate``, ``mean_pd`` and
-    ``sd_pd``, all as fractions. Shrinkage and rank probabilities also need ``loans``.
-    The first column may also be named ``bad_rate``.
+    Parameters
+    ----------
+    summary
+        One row for each cohort, and the columns ``default_rate`` (or ``bad_rate``), ``mean_pd`` and
+        ``sd_pd``, all as fractions. Shrinkage and rank probabilities also need ``loans``.
+    draws, seed, shrink
+        As in :func:`score_cohorts`.
+
+    Returns
+    -------
+    CohortScores
+        Each cohort's simulated scores, with methods that rank the cohorts. The ``deterministic``
+        scores are NaN.
+
+    References
+    ----------
+    Section 5.4, "The published tables".
+
+    Mosquera (2010), *Probabilistic credit scoring for cohorts of borrowers*.
 
     Examples
     --------
@@ -100,7 +116,7 @@ def score_cohorts_from_summary(
     draws = count_in_memory(draws, "draws", 2, floats=4)
     summary = check.frame(summary, "summary")
     if summary.index.has_duplicates:
-        raise InputError("summary names a cohort twice in its index. Give each one row.")
+        raise InputError("summary names a cohort twice in its index. Give each cohort one row.")
     uses_bad_rate = "bad_rate" in summary and "default_rate" not in summary
     rate, mean, sd = (
         check.probabilities(check.column(summary, name), name)

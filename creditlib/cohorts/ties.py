@@ -1,8 +1,8 @@
 """A warning of rank probabilities that would be too high if close cohorts were in truth equal.
 
-Rank probabilities hold on average over true rates. But of two equal cohorts one is always the
-luckier, and its stated chance of being the better averages 75%, not 50%. No prior can mend that
-without being too cautious for cohorts that differ. The data do show which cohorts might be equal.
+Rank probabilities hold on average over true rates. But of two equal cohorts one has the lower
+observed rate, and its stated chance of being the better averages 75%, not 50%. No prior can correct
+that without being too cautious for cohorts that differ. The data do show which might be equal.
 """
 
 import numpy as np
@@ -12,10 +12,10 @@ from .._errors import listing, warn
 from .._inputs.checks import Array
 from .members import names_of
 
-#: Two cohorts might be equal if their difference is within so many of its standard deviations.
+#: Two cohorts might be equal if their difference is within this many of its standard deviations.
 CRITICAL_VALUE = 1.96
-#: By how much a probability may exceed what it would be for equal cohorts before we say so.
-MOST_OVERSTATEMENT = 0.1
+#: Warn if a probability exceeds its value for equal cohorts by more than this.
+MAX_OVERSTATEMENT = 0.1
 TOO_CLOSE = "Some cohorts are too close for these loans to show their order."
 
 
@@ -31,11 +31,11 @@ def _might_be_equal(equivalents: Array) -> Array:
 
 
 def warn_of_ties(labels: pd.Index, equivalents: Array, shares: Array) -> None:
-    """Name the best-ranked cohort whose likeliest rank may be due to luck, if there is one."""
+    """Name the best-ranked cohort whose likeliest rank may be due to chance, if there is one."""
     might_be_equal = _might_be_equal(equivalents)  # each cohort is equal to itself
     chance_if_equal = 1 / might_be_equal.sum(axis=1)
     stated, rank = shares.max(axis=1), shares.argmax(axis=1) + 1
-    doubtful = np.flatnonzero(stated > chance_if_equal + MOST_OVERSTATEMENT)
+    doubtful = np.flatnonzero(stated > chance_if_equal + MAX_OVERSTATEMENT)
     if len(doubtful) == 0:
         return
     cohort = doubtful[rank[doubtful].argmin()]

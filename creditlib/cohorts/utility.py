@@ -10,33 +10,33 @@ from .._inputs.checks import Array, Column
 
 
 def _exponents(scores: Array, a: float) -> tuple[float, Array]:
-    """The most feared score e, and -a (S - e), which is never positive and so cannot overflow."""
-    feared = float(scores.min() if a > 0 else scores.max())
+    """The score e that maximises -a S, and -a (S - e), which is at most 0 and cannot overflow."""
+    extreme = float(scores.min() if a > 0 else scores.max())
     with np.errstate(over="ignore"):
-        return feared, -a * (scores - feared)
+        return extreme, -a * (scores - extreme)
 
 
 def equivalent(scores: Array, a: float, weight: Array | None = None) -> float:
     if abs(a) < 1e-200:
         return float(np.average(scores, weights=weight))
-    feared, exponents = _exponents(scores, a)
-    # Near a = 0 the mean of exp() is nearly 1, and only expm1 and log1p keep its digits.
+    extreme, exponents = _exponents(scores, a)
+    # Near a = 0 the mean of exp() is nearly 1, and only expm1 and log1p keep the precision.
     below_one = np.average(np.expm1(exponents), weights=weight)
     if below_one > -0.5:
-        return float(feared - np.log1p(below_one) / a)
-    return float(feared - np.log(np.average(np.exp(exponents), weights=weight)) / a)
+        return float(extreme - np.log1p(below_one) / a)
+    return float(extreme - np.log(np.average(np.exp(exponents), weights=weight)) / a)
 
 
 def monte_carlo_error(scores: Array, a: float) -> float:
     """The standard error of the certainty equivalent of these draws, by the delta method."""
     if abs(a) < 1e-100:
         return float(scores.std(ddof=1) / np.sqrt(len(scores)))
-    less_one = np.expm1(_exponents(scores, a)[1])
-    return float(less_one.std(ddof=1) / (1 + less_one.mean()) / abs(a) / np.sqrt(len(scores)))
+    expm1 = np.expm1(_exponents(scores, a)[1])
+    return float(expm1.std(ddof=1) / (1 + expm1.mean()) / abs(a) / np.sqrt(len(scores)))
 
 
 def default_penalty(rate: Array, a: float) -> Array:
-    """What a loss of 1000 points with this probability takes off a certainty equivalent."""
+    """How much a loss of 1000 points with this probability lowers a certainty equivalent."""
     if abs(a) < 1e-200:
         return 1000 * rate
     if abs(a) < 0.01:
@@ -48,16 +48,25 @@ def default_penalty(rate: Array, a: float) -> Array:
 def certainty_equivalent(
     scores: Column, risk_aversion: Any, *, probabilities: Column | None = None
 ) -> Any:
-    """The sure score that is worth as much as a lottery: CE = -ln(E exp(-aS)) / a.
+    """The certain score that is worth as much as a lottery: CE = -ln(E exp(-aS)) / a.
 
     Parameters
     ----------
     scores
         The possible scores S, of which higher is better.
     risk_aversion
-        The coefficient a, or several. At 0 the result is the mean; a negative one loves risk.
+        The coefficient a, or several. At 0 the result is the mean; a negative a is risk-seeking.
     probabilities
         The chance of each score. By default all are equally likely.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The certainty equivalent, or one for each of several risk aversions.
+
+    References
+    ----------
+    Section 5.2, "Ranking lotteries".
 
     Examples
     --------

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from .._errors import InputError, listing
-from ..cohorts.ranking import CohortScores
+from ..cohorts.ranking import CohortScores, default_indicators
 from .labels import label_curves, label_ends
 from .style import BAD, FOCUS, GOOD, INK, axes_or_new, colour_bar, percent, plain, styled
 
@@ -19,6 +19,25 @@ def _name(cohort: object) -> str:
 @styled
 def score_distribution(result: CohortScores, cohort: Any, ax: Axes | None = None) -> Axes:
     """One cohort's simulated scores, split by whether the draw defaulted.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.score_cohorts` or
+        :func:`~creditlib.score_cohorts_from_summary`.
+    cohort
+        The cohort's label. It is a tuple if several columns define the cohorts.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 5.3, "The method, step by step".
 
     Examples
     --------
@@ -32,7 +51,8 @@ def score_distribution(result: CohortScores, cohort: Any, ax: Axes | None = None
     if cohort not in names:
         raise InputError(f"No scores were drawn for {cohort!r}. Choose from {listing(names)}.")
     ax, at = axes_or_new(ax), names.index(cohort)
-    scores, defaulted = result.scores.to_numpy()[:, at], result._defaulted[at]
+    scores = result.scores.to_numpy()[:, at]
+    defaulted = default_indicators(result)[at]
     edges = np.histogram_bin_edges(scores, 60)
     for rows, colour, label in [(~defaulted, GOOD, "repaid"), (defaulted, BAD, "defaulted")]:
         share = np.histogram(scores[rows], edges)[0] / len(scores)
@@ -56,7 +76,26 @@ def _changes_of_lead(curves: pd.DataFrame) -> list[tuple[float, float]]:
 
 @styled
 def serf(curves: CohortScores | pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The SERF curves of a result, or its ``serf()`` table, with a ring where the lead changes.
+    """Certainty equivalents against risk aversion, with a circle where the best cohort changes.
+
+    Parameters
+    ----------
+    curves
+        The result of :func:`~creditlib.score_cohorts`, or the table from its method ``serf()``.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 5.2, "Ranking lotteries".
+
+    Hardaker, Richardson, Lien and Schumann (2004), *Stochastic efficiency analysis with risk
+    aversion bounds: a simplified approach*.
 
     Examples
     --------
@@ -81,7 +120,23 @@ def _opacity(share: Any) -> Any:
 
 @styled
 def rank_probabilities(table: pd.DataFrame, ax: Axes | None = None) -> Axes:
-    """The table from ``CohortScores.rank_probabilities`` as shaded cells, in per cent.
+    """Each cohort's probability of each rank as a shaded cell, in per cent.
+
+    Parameters
+    ----------
+    table
+        The table from ``CohortScores.rank_probabilities``.
+    ax
+        The axes to draw on. By default, those of a new figure.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 5.6.2, "Rank probabilities".
 
     Examples
     --------
