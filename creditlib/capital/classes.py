@@ -14,14 +14,14 @@ CLASSES = ("corporate", "mortgage", "other_retail", "revolving")
 def prescribed_correlation(probability: Any, asset_class: Any) -> Array:
     """The asset correlation that the regulator prescribes."""
 
-    def falling(high: float, low: float, pace: float) -> Array:
-        share = (1 - np.exp(-pace * probability)) / (1 - np.exp(-pace))
+    def falling(high: float, low: float, decay: float) -> Array:
+        share = (1 - np.exp(-decay * probability)) / (1 - np.exp(-decay))
         return np.asarray(low * share + high * (1 - share))
 
     by_class: dict[str, Any] = {
-        "corporate": falling(0.24, 0.12, pace=50),
+        "corporate": falling(0.24, 0.12, decay=50),
         "mortgage": 0.15,
-        "other_retail": falling(0.16, 0.03, pace=35),
+        "other_retail": falling(0.16, 0.03, decay=35),
         "revolving": 0.04,
     }
     return np.select([asset_class == name for name in by_class], list(by_class.values()))

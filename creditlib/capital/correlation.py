@@ -18,7 +18,7 @@ from .counts import loans_and_defaults
 from .one_factor import conditional_threshold, factor_nodes, rates_near
 
 #: The search runs between these correlations, which count as 0 and 1.
-LEAST, MOST = 1e-12, 0.99
+MIN_RHO, MAX_RHO = 1e-12, 0.99
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -36,7 +36,7 @@ class AssetCorrelation(Result):
     level: float
     _periods: int
     _counted: bool
-    _persistent: bool = False
+    _autocorrelated: bool = False
 
     def summary(self) -> pd.DataFrame:
         """The estimate and its interval, and the PD."""
@@ -48,7 +48,7 @@ class AssetCorrelation(Result):
 
     def _notes(self) -> list[str]:
         notes = [f"The {100 * self.level:g}% interval assumes independent periods with one PD."]
-        if self._persistent:
+        if self._autocorrelated:
             notes.append(
                 "These periods are not independent: each rate is closer to the one before than "
                 "chance would explain. Do not rely on the interval. A long cycle makes the "
@@ -65,7 +65,7 @@ class AssetCorrelation(Result):
         return notes
 
 
-def _is_persistent(rates: Array) -> bool:
+def _is_autocorrelated(rates: Array) -> bool:
     """Von Neumann's one-sided test at 5% for autocorrelation, which also finds a trend."""
     x, periods = np.arcsin(np.sqrt(rates)), len(rates)  # less skewed than rates, and finite at 0
     if np.ptp(x) == 0:
@@ -79,10 +79,11 @@ def _from_rates(rates: Array, chi_squares: Array) -> list[float]:
     """Among very many loans, Φ⁻¹(rate) is normal with the variance rho / (1 - rho)."""
     if not ((rates > 0) & (rates < 1)).all():
         raise InputError(
-            "A rate of 0 or 1 cannot occur among very many loans. Give the number in loans=."
+            "rates holds 0 or 1, which cannot occur among very many loans. Give each period's "
+            "number of loans in loans=."
         )
     if np.ptp(rates) == 0:
-        raise InputError("The rates are all equal. Give each period's own, and its size in loans=.")
+        raise InputError("The rates are all equal. Give each period's observed rate, and loans=.")
     probits = ndtri(rates)
     variances = len(rates) * probits.var() / np.array([len(rates), *chi_squares])
     return [*(variances / (1 + variances)), ndtr(probits.mean() / np.sqrt(1 + variances[0]))]
@@ -95,8 +96,8 @@ def _profile(loans: Array, defaults: Array) -> Callable[[float], tuple[float, fl
 
     def deviance(threshold: float, rho: float) -> float:
         z, weight = factor_nodes(ndtr(threshold), rho, rates)
-        given = conditional_threshold(ndtr(threshold), rho, z)
-        binomial = d * log_ndtr(given) + (n - d) * log_ndtr(-given)
+        probit = conditional_threshold(ndtr(threshold), rho, z)
+        binomial = d * log_ndtr(probit) + (n - d) * log_ndtr(-probit)
         return float(-2 * logsumexp(binomial, b=weight, axis=1).sum())
 
     @cache
@@ -108,42 +109,43 @@ def _profile(loans: Array, defaults: Array) -> Callable[[float], tuple[float, fl
 
 
 def _from_counts(loans: Array, defaults: Array, chi_squares: Array) -> list[float]:
-    """Maximise the likelihood, and see how far the correlation can move from there."""
+    """The maximum-likelihood estimate, its profile-likelihood interval, and the PD."""
     if not 0 < defaults.sum() < loans.sum():
         raise FitError(
-            "With no default, or no good loan, nothing shows how defaults move together. Assume "
+            "With no default, or no good loan, the correlation cannot be estimated. Assume "
             "a correlation, and see prudent_pd()."
         )
     profile, periods = _profile(loans, defaults), len(loans)
     best = minimize_scalar(
-        lambda rho: profile(rho)[0], bounds=(LEAST, MOST), options={"xatol": 1e-7}
+        lambda rho: profile(rho)[0], bounds=(MIN_RHO, MAX_RHO), options={"xatol": 1e-7}
     )
-    estimate = min(LEAST, best.x, MOST, key=lambda rho: profile(rho)[0])
+    estimate = min(MIN_RHO, best.x, MAX_RHO, key=lambda rho: profile(rho)[0])
 
     def limit(end: float, chi_square: float) -> float:
         # The rise in the deviance that gives the exact limit when the loans are very many.
         allowed = chi_square - periods - periods * np.log(chi_square / periods)
 
-        def gap(rho: float) -> float:
+        def excess(rho: float) -> float:
             return profile(rho)[0] - profile(estimate)[0] - allowed
 
-        return end if gap(end) <= 0 else brentq(gap, estimate, end, rtol=1e-6)
+        return end if excess(end) <= 0 else brentq(excess, estimate, end, rtol=1e-6)
 
-    found = estimate, limit(LEAST, chi_squares[0]), limit(MOST, chi_squares[1])
-    return [*({LEAST: 0, MOST: 1}.get(rho, rho) for rho in found), profile(estimate)[1]]
+    found = estimate, limit(MIN_RHO, chi_squares[0]), limit(MAX_RHO, chi_squares[1])
+    return [*({MIN_RHO: 0, MAX_RHO: 1}.get(rho, rho) for rho in found), profile(estimate)[1]]
 
 
-def _counts_behind(rates: Array, loans: Any) -> tuple[Array, Array]:
+def _counts_from_rates(rates: Array, loans: Any) -> tuple[Array, Array]:
     """The loans and the defaults of each period."""
     sizes = check.numbers(loans if np.ndim(loans) else [loans] * len(rates), "loans")
     if sizes.min() < 2:
         raise InputError("Each period needs at least 2 loans. Leave out those that have fewer.")
     defaults = np.round(rates * sizes)
     if ((defaults == 0) & (rates > 0)).any():
-        raise InputError("A rate is above 0, yet under half a default. Check rates and loans.")
+        raise InputError("A positive rate gives less than half a default. Check rates and loans.")
     if (np.abs(rates * sizes - defaults) > 0.1 * defaults).any():
         warn(
-            "Some rate times its loans is far from a whole number. Check that they belong together."
+            "A rate times its loans is far from a whole number of defaults. Check that rates and "
+            "loans describe the same loans."
         )
     return loans_and_defaults(sizes, defaults)
 
@@ -151,12 +153,13 @@ def _counts_behind(rates: Array, loans: Any) -> tuple[Array, Array]:
 def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) -> AssetCorrelation:
     """Estimate the asset correlation from a grade's default rates, by maximum likelihood.
 
-    Each period has its own economy, as in :func:`vasicek`. With very many loans, and v the
-    variance of Φ⁻¹(rate) over the periods, the estimate is v / (1 + v), and the interval is exact.
-    With ``loans``, the likelihood is that of the counts, and the interval comes from its profile.
+    Each period has its own systematic factor, as in :func:`vasicek`. With very many loans, and v
+    the variance of Φ⁻¹(rate) over the periods, the estimate is v / (1 + v), and the interval is
+    exact. With ``loans``, the likelihood is that of the counts, and the interval comes from its
+    profile.
 
-    A short series gives an estimate that is too low on average, and a very wide interval. Periods
-    that follow one another through long booms and slumps hold less than the interval assumes.
+    A short series gives an estimate that is too low on average, and a very wide interval.
+    Consecutive periods of a long economic cycle hold less information than the interval assumes.
     The result says so if von Neumann's test finds autocorrelation or a trend in the rates.
 
     Parameters
@@ -165,22 +168,33 @@ def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) 
         The share of the loans that defaulted in each of at least three periods, in order of time.
     loans
         The loans at the start of each period, or one number for all. Give it if you know it:
-        otherwise the luck of a small grade is taken for correlation. The defaults are the
+        otherwise the sampling error of a small grade counts as correlation. The defaults are the
         nearest whole numbers to rates times loans.
     level
         The interval's level, at least 0.8.
+
+    Returns
+    -------
+    AssetCorrelation
+        The estimate of the correlation, its interval, and the estimate of the PD.
+
+    References
+    ----------
+    Section 11.8, "When the formula misleads".
+
+    Vasicek (2002), *The distribution of loan portfolio value*, for the model.
 
     Examples
     --------
     >>> import creditlib as cl
     >>> rates = [0.012, 0.004, 0.02, 0.006, 0.034, 0.008]
     >>> found = cl.asset_correlation(rates, loans=500)
-    >>> print(f"{found.correlation:.3f}, from {found.lower:.3f} to {found.upper:.3f}")
-    0.055, from 0.015 to 0.372
+    >>> print(f"{found.correlation:.3f} ({found.lower:.3f}, {found.upper:.3f})")
+    0.055 (0.015, 0.372)
     """
     series = check.probabilities(rates, "rates")
     if len(series) < 3:
-        raise InputError(f"rates has {len(series)} periods. Give at least 3, and many if you can.")
+        raise InputError(f"rates has {len(series)} periods. Give at least 3, and more if you can.")
     tail = check.tail(level)
     check.number(level, "level", 0.8)
     chi_squares = chdtri(len(series) - 1, [tail, 1 - tail])  # the high one first
@@ -188,9 +202,9 @@ def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) 
         found = _from_rates(series, chi_squares)
     else:
         check.aligned(rates=rates, loans=loans if np.ndim(loans) else None)
-        found = _from_counts(*_counts_behind(series, loans), chi_squares)
+        found = _from_counts(*_counts_from_rates(series, loans), chi_squares)
     estimate, lower, upper, probability = map(float, found)
-    counted, persistent = loans is not None, _is_persistent(series)
+    counted, autocorrelated = loans is not None, _is_autocorrelated(series)
     return AssetCorrelation(
-        estimate, lower, upper, probability, float(level), len(series), counted, persistent
+        estimate, lower, upper, probability, float(level), len(series), counted, autocorrelated
     )

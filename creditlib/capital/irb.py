@@ -1,4 +1,4 @@
-"""The risk weights of Basel's approach by internal ratings (IRB)."""
+"""The risk weights of Basel's internal ratings-based (IRB) approach."""
 
 from typing import Any
 
@@ -12,15 +12,15 @@ from .._inputs.checks import Array
 from .classes import CLASSES, prescribed_correlation
 from .one_factor import conditional_pd
 
-#: The economy of the worst year in a thousand.
+#: The systematic factor in the worst year of a thousand.
 BAD_YEAR = -ndtri(0.999)
 #: Below this PD the maturity adjustment makes the weight rise again, and then divides by 0.
-LEAST_PD = 1e-5
+MIN_PD = 1e-5
 
 
 def _maturity_adjustment(probability: Array, years: Array) -> Array:
     """The extra capital for a longer loan, which can lose value by a downgrade."""
-    slope = (0.11852 - 0.05478 * np.log(np.maximum(probability, LEAST_PD))) ** 2
+    slope = (0.11852 - 0.05478 * np.log(np.maximum(probability, MIN_PD))) ** 2
     return np.asarray((1 + (years - 2.5) * slope) / (1 - 1.5 * slope))
 
 
@@ -75,6 +75,21 @@ def risk_weight(probability: Any, *, lgd: Any, asset_class: Any, maturity: Any =
     maturity
         A corporate loan's effective maturity, from 1 to 5 years; 2.5 unless you give it.
 
+    Returns
+    -------
+    float, numpy.ndarray or pandas.Series
+        The risk weight, or one for each loan. It is a Series if an argument is a Series.
+
+    References
+    ----------
+    Section 11.4, "The regulator's formula".
+
+    Basel Committee on Banking Supervision (2006), *International convergence of capital measurement
+    and capital standards*.
+
+    Basel Committee on Banking Supervision (2005a), *An explanatory note on the Basel II IRB risk
+    weight functions*.
+
     Examples
     --------
     >>> import creditlib as cl
@@ -93,10 +108,10 @@ def risk_weight(probability: Any, *, lgd: Any, asset_class: Any, maturity: Any =
             "A PD of 1 gets a weight of 0, since all of its loss is expected. Loans in default "
             "have rules of their own. If you mean 1 per cent, write 0.01."
         )
-    if (is_corporate & (p > 0) & (p < LEAST_PD) & (years > 1)).any():
+    if (is_corporate & (p > 0) & (p < MIN_PD) & (years > 1)).any():
         warn(
-            f"The maturity adjustment breaks down below a PD of {LEAST_PD:g}, and is held at its "
-            "value there. Basel II puts a floor of 0.0003 under corporate PDs."
+            f"The maturity adjustment is not valid below a PD of {MIN_PD:g}, so its value at that "
+            "PD is used. Basel II requires corporate PDs of at least 0.0003."
         )
 
     unexpected = np.maximum(conditional_pd(p, prescribed_correlation(p, classes), BAD_YEAR) - p, 0)

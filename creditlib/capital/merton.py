@@ -1,4 +1,4 @@
-"""A firm's PD, from what the stock market says about its balance sheet."""
+"""A firm's PD, from the market value and the volatility of its shares."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -39,28 +39,28 @@ class Merton(Result):
         return ["The PD is risk-neutral: it takes the assets to grow at the risk-free rate."]
 
 
-def _solve(equity: float, equity_risk: float) -> tuple[float, float, float]:
-    """The assets, their risk and d2. Money is in units of today's value of the debt.
+def _solve(equity: float, equity_sd: float) -> tuple[float, float, float]:
+    """The assets, their s.d. and d2. Money is in units of today's value of the debt.
 
-    A risk is a volatility times the root of the horizon. Given d2, the two equations yield the
-    assets and their risk, and those imply a d2 in turn. We look for the d2 that implies itself.
+    Each s.d. is a volatility times the square root of the horizon. Given d2, the two equations give
+    the assets and their s.d., and those imply a new d2. We look for the fixed point.
     """
 
     def implied(d2: float) -> tuple[float, float]:
         holding = equity + ndtr(d2)  # V Φ(d1), by the first equation
-        risk = equity_risk * equity / holding  # by the second
-        return np.log(holding) - log_ndtr(d2 + risk), risk
+        asset_sd = equity_sd * equity / holding  # by the second
+        return np.log(holding) - log_ndtr(d2 + asset_sd), asset_sd
 
-    def gap(d2: float) -> float:
-        log_assets, risk = implied(d2)
-        return log_assets - risk * d2 - risk**2 / 2
+    def residual(d2: float) -> float:
+        log_assets, asset_sd = implied(d2)
+        return log_assets - asset_sd * d2 - asset_sd**2 / 2
 
-    reach = 1.0
-    while gap(-reach) <= 0 or gap(reach) >= 0:
-        reach *= 2
-    d2 = brentq(gap, -reach, reach, xtol=1e-13, maxiter=500)
-    log_assets, risk = implied(d2)
-    return np.exp(log_assets), risk, d2
+    bound = 1.0
+    while residual(-bound) <= 0 or residual(bound) >= 0:
+        bound *= 2
+    d2 = brentq(residual, -bound, bound, xtol=1e-13, maxiter=500)
+    log_assets, asset_sd = implied(d2)
+    return np.exp(log_assets), asset_sd, d2
 
 
 def _positive(values: Any, name: str) -> Array:
@@ -83,32 +83,44 @@ def merton(
 ) -> Merton:
     """Solve Merton's (1974) model for a firm's assets, their volatility and its PD.
 
-    The shares are a call option on the assets V, struck at the debt D. So two things that the
-    market shows, the equity E and its volatility, give two equations for V and its volatility s::
+    The shares are a call option on the assets V, with the debt D as its strike price. So the
+    observed equity E and its volatility give two equations for V and its volatility s::
 
         E                   = V Φ(d1) - D exp(-r T) Φ(d2)
         equity_volatility E = s V Φ(d1)
         d2 = (ln(V / D) + (r - s² / 2) T) / (s sqrt(T)),   d1 = d2 + s sqrt(T)
 
-    The PD, Φ(-d2), is risk-neutral. It serves to price the debt, and is no forecast. If the assets
-    are expected to grow at the rate m, the real distance is d2 + (m - r) sqrt(T) / s.
+    The PD, Φ(-d2), is risk-neutral. It serves to price the debt, and is not a forecast. If the
+    assets are expected to grow at the rate m, the real-world distance to default is
+    d2 + (m - r) sqrt(T) / s.
 
     Parameters
     ----------
     equity, debt
-        The market value of the shares, and what falls due at the horizon, in the same money.
+        The market value of the shares, and the debt that is due at the horizon, in the same unit.
     equity_volatility, rate
         The yearly volatility of the shares, and the risk-free rate, compounded continuously. Both
         are fractions.
     horizon
         T, in years. Like the others, it is one number or a column.
 
+    Returns
+    -------
+    Merton
+        Each firm's assets, asset volatility, distance to default and PD.
+
+    References
+    ----------
+    Section 11.2, "One firm: Merton's model".
+
+    Merton (1974), *On the pricing of corporate debt: the risk structure of interest rates*.
+
     Examples
     --------
     >>> import creditlib as cl
     >>> firm = cl.merton(equity=3, equity_volatility=0.8, debt=10, rate=0.05)
-    >>> print(f"{firm.assets:.2f}, {firm.distance:.2f}, {firm.probability:.1%}")
-    12.40, 1.14, 12.7%
+    >>> print(f"{firm.assets:.2f} {firm.distance:.2f} {firm.probability:.1%}")
+    12.40 1.14 12.7%
     """
     given = {"equity": equity, "equity_volatility": equity_volatility, "debt": debt}
     given["horizon"] = horizon
@@ -126,7 +138,8 @@ def merton(
 
     debt_today = owed * np.exp(-interest * years)
     if (shares < 1e-8 * debt_today).any():
-        raise InputError("equity is under 1e-8 of the debt. Give both in the same unit of money.")
-    assets, risk, distance = np.vectorize(_solve)(shares / debt_today, volatility * np.sqrt(years))
-    fields = assets * debt_today, risk / np.sqrt(years), distance, ndtr(-distance)
+        raise InputError("equity is below 1e-8 times the debt. Give both in the same unit.")
+    equity_sd = volatility * np.sqrt(years)
+    assets, asset_sd, distance = np.vectorize(_solve)(shares / debt_today, equity_sd)
+    fields = assets * debt_today, asset_sd / np.sqrt(years), distance, ndtr(-distance)
     return Merton(*(per_loan.labelled(field, *given.values(), rate) for field in fields))

@@ -1,7 +1,20 @@
-"""Defaults that share one economy: the PD in a given year, and averages over all years.
+"""The one-factor model of correlated defaults (equations 11.4 and 11.5).
 
-A borrower defaults if sqrt(rho) Z + sqrt(1 - rho) E falls below Φ⁻¹(PD). The economy Z and the
-borrower's own luck E are independent and standard normal, and rho is the asset correlation.
+A borrower defaults if its asset value A falls below the threshold Φ⁻¹(PD), where::
+
+    A = √ρ Z + √(1 - ρ) ε
+
+    Z    the systematic factor, which all borrowers share. It is negative in a bad year.
+    ε    the idiosyncratic factor, which is the borrower's own
+    ρ    the asset correlation
+
+Z and ε are independent and standard normal. Given Z, the borrowers default independently, each
+with the conditional PD::
+
+    p(Z) = Φ((Φ⁻¹(PD) - √ρ Z) / √(1 - ρ))
+
+The model comes first below. Numerical integration over Z follows, and then the binomial test that
+uses it (equation 11.11).
 """
 
 from typing import Any
@@ -16,9 +29,26 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.arrays import Array
 
-#: Economies further out than this have a chance below 1e-32, and are left out of averages.
+#: Values of Z further from 0 than this have a probability below 1e-32, and integrals omit them.
 FARTHEST = 12
 _NODES, _WEIGHTS = leggauss(8)
+
+
+def conditional_threshold(probability: Any, correlation: Any, z: Any) -> Any:
+    """The value of the idiosyncratic factor ε below which a borrower defaults, given Z."""
+    threshold = ndtri(probability)
+    systematic_part = np.sqrt(correlation) * z
+    idiosyncratic_sd = np.sqrt(1 - correlation)
+    return (threshold - systematic_part) / idiosyncratic_sd
+
+
+def conditional_pd(probability: Any, correlation: Any, z: Any) -> Any:
+    """The conditional PD p(Z): the probability that ε falls below its threshold.
+
+    >>> conditional_pd(0.01, 0.12, np.array([-3, 0])).round(4).tolist()
+    [0.085, 0.0066]
+    """
+    return ndtr(conditional_threshold(probability, correlation, z))
 
 
 def correlations(values: Any) -> Array:
@@ -34,31 +64,16 @@ def one_correlation(value: Any) -> float:
     return float(correlations(check.number(value, "correlation")))
 
 
-def conditional_threshold(probability: Any, correlation: Any, economy: Any) -> Any:
-    """How low a borrower's own luck must be for a default, in this economy."""
-    return (ndtri(probability) - np.sqrt(correlation) * economy) / np.sqrt(1 - correlation)
-
-
-def conditional_pd(probability: Any, correlation: Any, economy: Any) -> Any:
-    """The PD in a year with this economy.
-
-    >>> conditional_pd(0.01, 0.12, np.array([-3, 0])).round(4).tolist()
-    [0.085, 0.0066]
-    """
-    return ndtr(conditional_threshold(probability, correlation, economy))
-
-
 def factor_nodes(probability: Any, correlation: float, rates: Array) -> tuple[Array, Array]:
-    """Values of Z, and weights that turn a sum over them into an average over all years.
+    """Values of Z and their weights, for integrating over Z by Gauss-Legendre quadrature.
 
-    The line is cut into pieces, and each gets Gauss and Legendre's rule. The cuts lie where
-    something changes: the density of Z, the year's PD, or the thing to be averaged, which does so
-    where that PD passes the ``rates``. Each row of ``rates`` gets its own values. The correlation
-    must be above 0.
+    The range of Z is cut into intervals. The cuts lie where something changes: the density of Z,
+    the conditional PD, or the integrand, which changes where that PD passes the ``rates``. Each row
+    of ``rates`` gets its own values. The correlation must be above 0.
     """
     each_row = np.ones((*rates.shape[:-1], 1))
     thresholds = np.concatenate([ndtri(rates), each_row * np.arange(-9, 9.5, 0.5)], axis=-1)
-    with np.errstate(invalid="ignore"):  # a PD of 0 or 1 passes no rate, and any cut will do
+    with np.errstate(invalid="ignore"):  # a PD of 0 or 1 passes no rate, so the cut does not matter
         reached_at = ndtri(probability) - np.sqrt(1 - correlation) * thresholds
     reached_at = np.nan_to_num((reached_at / np.sqrt(correlation)).clip(-FARTHEST, FARTHEST))
     cuts = np.sort(np.concatenate([reached_at, each_row * range(-FARTHEST, FARTHEST + 1)], axis=-1))
@@ -66,7 +81,7 @@ def factor_nodes(probability: Any, correlation: float, rates: Array) -> tuple[Ar
 
 
 def gauss_legendre(cuts: Array) -> tuple[Array, Array]:
-    """Gauss and Legendre's points between these sorted cuts, and their weights for a normal Z."""
+    """The Gauss-Legendre nodes between these sorted cuts, and their weights for a normal Z."""
     half_width = np.diff(cuts)[..., None] / 2
     z = cuts[..., :-1, None] + half_width * (1 + _NODES)
     weight = half_width * _WEIGHTS * normal_density(z)
@@ -83,7 +98,10 @@ def rates_near(defaults: Array, loans: Array) -> Array:
 
 
 def correlated_tail(hits: Any, misses: Any, chance: Any, correlation: float) -> Array:
-    """The probability of at least so many hits: the binomial tail, averaged over the economy."""
+    """The probability of at least ``hits`` defaults: the binomial tail, averaged over Z.
+
+    There are ``hits + misses`` loans, and ``chance`` is their unconditional PD.
+    """
     if correlation == 0:
         return binomial_tail(hits, misses, chance)
     hits, misses, chance = (each[..., None] for each in np.broadcast_arrays(hits, misses, chance))
@@ -99,6 +117,6 @@ def binomial_p(bad: Any, good: Any, probability: Any, correlation: float = 0) ->
     >>> binomial_p(np.array([5, 1]), np.array([0, 4]), 0.5).tolist()
     [0.0625, 0.375]
     """
-    as_many = correlated_tail(bad, good, probability, correlation)
-    as_few = correlated_tail(good, bad, 1 - probability, correlation)
-    return 2 * np.minimum(as_many, as_few)
+    upper_tail = correlated_tail(bad, good, probability, correlation)
+    lower_tail = correlated_tail(good, bad, 1 - probability, correlation)
+    return 2 * np.minimum(upper_tail, lower_tail)

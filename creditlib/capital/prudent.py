@@ -16,11 +16,11 @@ from .one_factor import correlated_tail, one_correlation
 def _upper_limit(loans: float, defaults: float, confidence: float, correlation: float) -> float:
     """The PD at which more defaults than these have the chance ``confidence``."""
 
-    def gap(threshold: float) -> float:
+    def residual(threshold: float) -> float:
         more = correlated_tail(defaults + 1, loans - defaults - 1, ndtr(threshold), correlation)
         return float(more - confidence)
 
-    return 1.0 if defaults == loans else float(ndtr(brentq(gap, -40, 40)))
+    return 1.0 if defaults == loans else float(ndtr(brentq(residual, -40, 40)))
 
 
 def prudent_pd(
@@ -48,9 +48,21 @@ def prudent_pd(
     level
         The confidence level, 0.9 if None. For each grade the bound holds at least this often.
     correlation
-        The asset correlation. With one, the period may have been a lucky one, and the PDs rise.
+        The asset correlation. If it is above 0, the period may have been a good one for all
+        borrowers, and the PDs rise.
     confidence
         Another name for ``level``.
+
+    Returns
+    -------
+    float, numpy.ndarray or pandas.Series
+        The upper bound for each grade's PD. It is a Series if ``loans`` or ``defaults`` is.
+
+    References
+    ----------
+    Section 11.7, "Checking PDs when defaults move together".
+
+    Pluto and Tasche (2005), *Thinking positively*.
 
     Examples
     --------
@@ -60,17 +72,21 @@ def prudent_pd(
     """
     n, d = loans_and_defaults(loans, defaults)
     level, name = check.one_spelling(0.9, level=level, confidence=confidence)
-    sure = check.number(level, name, 0, 1, ends=False)
+    confidence = check.number(level, name, 0, 1, ends=False)
     rho = one_correlation(correlation)
     if n[-1] == 0:
-        raise InputError("The last grade has no loans, so nothing bounds its PD. Leave it out.")
-    if sure < 0.5:
-        warn(f"{name}={sure:g} gives a bound that fails more often than not. 0.9 is usual.")
+        raise InputError("The last grade has no loans, so its PD has no bound. Leave it out.")
+    if confidence < 0.5:
+        warn(
+            f"{name}={confidence:g} gives a bound that can be too low in more than half of all "
+            "samples. The usual level is 0.9."
+        )
 
-    limits = np.array([_upper_limit(n[k:].sum(), d[k:].sum(), sure, rho) for k in range(len(n))])
+    pooled = [(n[k:].sum(), d[k:].sum()) for k in range(len(n))]  # each grade with all worse ones
+    limits = np.array([_upper_limit(*counts, confidence, rho) for counts in pooled])
     if (np.diff(limits) < 0).any():
         warn(
-            "A grade's bound is above that of a worse grade, so the defaults speak against the "
+            "A grade's bound is above that of a worse grade, so the defaults contradict the "
             "order. Check that the best grade comes first, or merge those grades."
         )
     return per_loan.labelled(limits if np.ndim(loans) else limits[0], loans, defaults)

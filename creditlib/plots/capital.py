@@ -11,9 +11,27 @@ from .style import BAD, FOCUS, GREY, INK, axes_or_new, percent, styled
 
 @styled
 def losses(result: Losses, ax: Axes | None = None, *, level: float = 0.999) -> Axes:
-    """The simulated years by their loss, with the expected loss and the value at risk.
+    """A histogram of the simulated losses, with the expected loss and the value at risk.
 
     The shaded span between those two is the capital.
+
+    Parameters
+    ----------
+    result
+        The result of :func:`~creditlib.simulate_losses`.
+    ax
+        The axes to draw on. By default, those of a new figure.
+    level
+        The level of the value at risk.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes with the figure.
+
+    References
+    ----------
+    Section 11.6, "The card clients, from PD to price".
 
     Examples
     --------

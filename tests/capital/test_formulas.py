@@ -84,7 +84,7 @@ def test_maturity():
 @pytest.mark.parametrize("years", [1.5, 2.5, 5])
 def test_weights_rise_through_the_pole_of_the_maturity_adjustment(years):
     pds = np.append(0, np.geomspace(1e-12, 0.1, 2000))
-    with pytest.warns(cl.CreditWarning, match="breaks down"):
+    with pytest.warns(cl.CreditWarning, match="is not valid below"):
         weights = cl.risk_weight(pds, lgd=0.45, asset_class="corporate", maturity=years)
     assert weights[0] == 0 and (np.diff(weights) > 0).all()
 
