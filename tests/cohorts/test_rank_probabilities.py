@@ -48,8 +48,8 @@ def test_the_draws_match_the_posterior_by_brute_force():
     exact_mean = np.average(exact, 0, weight)
     exact_sd = np.sqrt(np.average((exact - exact_mean) ** 2, 0, weight))
 
-    prior_means = given_prior_means(np.full(4, overall))
-    ours, _ = Posterior(loans, np.array(defaults), prior_means).draw(0.5, 50_000, rng)
+    centres = given_prior_means(np.full(4, overall))
+    ours, _ = Posterior(loans, np.array(defaults), centres).draw(0.5, 50_000, rng)
     assert ours.mean(axis=0) == approx(exact_mean, abs=0.003)
     assert ours.std(axis=0) == approx(exact_sd, rel=0.05)
 
@@ -63,19 +63,15 @@ def test_the_error_of_a_logit_is_that_of_its_coefficients():
     pds = expit(x @ rng.multivariate_normal(fit.params, fit.cov_params(), 2000).T)
     theirs = pd.DataFrame(pds).groupby(cohort)
 
-    prior_means = model_prior_means(
-        Borrowers(people, fit.predict(), loans.default.to_numpy(), cohort)
-    )
-    between = (
-        prior_means.slopes.T * 2000 * expit(prior_means.log_odds) * expit(-prior_means.log_odds)
-    )
-    cov = np.linalg.inv(prior_means.information + between @ prior_means.slopes)
+    centres = model_prior_means(Borrowers(people, fit.predict(), loans.default.to_numpy(), cohort))
+    between = centres.slopes.T * 2000 * expit(centres.log_odds) * expit(-centres.log_odds)
+    cov = np.linalg.inv(centres.information + between @ centres.slopes)
     gamma = rng.multivariate_normal(np.zeros(len(cov)), cov, 20_000)
-    ours = prior_means.at(gamma)
+    ours = centres.at(gamma)
     # The parabola in x is one term more than the logit has, and the totals count as binomial.
     assert ours.std(axis=0) == approx(theirs.mean().std(axis=1).values, rel=0.15)
     assert np.corrcoef(ours.T) == approx(np.corrcoef(theirs.mean()), abs=0.15)
-    spread = (gamma @ prior_means.variance_slopes.T).std(axis=0)
+    spread = (gamma @ centres.variance_slopes.T).std(axis=0)
     assert min(ratio := spread / theirs.var().std(axis=1)) >= 1 and max(ratio) < 2
 
 

@@ -16,10 +16,8 @@ def test_every_block_equals_a_numerical_derivative(seed):
 
     def at(point):
         (lambda_2,), lambda_1, theta, beta, mu = np.split(point, [1, 4, 6, 10])
-        one_minus_w, pd = expit(-z @ theta), expit(x @ beta)
-        return Equations(
-            lambda_1, lambda_2, z, one_minus_w, accepted - mu, 20, x, y, pd
-        ), rejected - mu
+        miss, pd = expit(-z @ theta), expit(x @ beta)
+        return Equations(lambda_1, lambda_2, z, miss, accepted - mu, 20, x, y, pd), rejected - mu
 
     def sums(point):
         equations, centred = at(point)
