@@ -8,9 +8,9 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit, ndtr, ndtri
 
 import creditlib as cl
-from creditlib.assessment.calibration_slope import of_slope
+from creditlib.assessment.checks.calibration_slope import of_slope
 from creditlib.assessment.checks import lights
-from creditlib.assessment.performance import FEWEST, power
+from creditlib.assessment.performance import FEWEST, discriminatory_power
 from creditlib.assessment.stability import psi_by_bin
 from creditlib.scorecards.reference import Performance
 
@@ -30,7 +30,7 @@ def one_gini(rng, then, now, distance, fall=0):
 
     gini = 2 * ndtr(distance / np.sqrt(2)) - 1
     is_bad, score, weight = sample(now, gini - fall)
-    found = power(is_bad, score, "safer", weight, 0)
+    found = discriminatory_power(is_bad, score, "safer", weight, 0)
     baseline = Performance.of(*sample(then, gini), cautious=True)
     return shown(lights.of_gini(baseline, found["gini"], found["lower"], found["upper"], 0.05))
 

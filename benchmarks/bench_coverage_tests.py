@@ -9,6 +9,7 @@ from scipy.special import ndtr
 
 import creditlib as cl
 from creditlib.assessment import performance
+from creditlib.assessment.checks.segment_checks import gini_lights
 
 from .harness import report
 from .populations import population, sample, scores
@@ -62,9 +63,9 @@ def segments(rng, shape, auc, defaults):
         is_bad, score = sample(rng, shape, auc, expected, 10 * expected)
         if is_bad.sum() >= 10:
             weight = np.ones(len(is_bad))
-            found = performance.power(is_bad, score, "riskier", weight, 0)
-            rows.append(found | performance.level(is_bad, None, weight))
-    alarm = "amber" in performance.gini_lights(pd.DataFrame(rows), 0.05)
+            found = performance.discriminatory_power(is_bad, score, "riskier", weight, 0)
+            rows.append(found | performance.calibration_in_the_large(is_bad, None, weight))
+    alarm = "amber" in gini_lights(pd.DataFrame(rows), 0.05)
     return {"alarm": alarm, "lower": rows[-1]["lower"], "upper": rows[-1]["upper"]}
 
 
