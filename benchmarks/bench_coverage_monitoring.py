@@ -8,8 +8,8 @@ from scipy.optimize import brentq
 from scipy.special import expit, logit, ndtr, ndtri
 
 import creditlib as cl
-from creditlib.assessment.checks.calibration_slope import of_slope
 from creditlib.assessment.checks import lights
+from creditlib.assessment.checks.calibration_slope import of_slope
 from creditlib.assessment.performance import FEWEST, discriminatory_power
 from creditlib.assessment.stability import psi_by_bin
 from creditlib.scorecards.reference import Performance

@@ -25,8 +25,8 @@ from scipy.special import expit, logit, ndtr, ndtri
 
 import creditlib as cl
 from creditlib._errors import held_warnings
-from creditlib.cohorts.chances import rank_shares
 from creditlib.cohorts.model_error import Borrowers
+from creditlib.cohorts.rank_probabilities import rank_shares
 from creditlib.cohorts.ties import TOO_CLOSE
 
 from .harness import report

@@ -3,7 +3,6 @@
 from . import plots
 from ._errors import CreditWarning, FitError, InputError
 from ._inputs.outcomes import outcome
-from ._version import __version__ as __version__
 from .assessment.calibration import Calibration, calibration
 from .assessment.grades import MasterScale, assign_grades, correct_oversampling, master_scale
 from .assessment.profit import ProfitCurve, expected_loss, profit_curve

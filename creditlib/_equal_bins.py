@@ -32,12 +32,12 @@ def _merge_small_bins(cuts: Array, below: Array, smallest: float) -> Array:
 
 
 def equal_bins(
-    x: Array, bins: int, weight: Array | None = None, *, slivers: bool = True
+    x: Array, bins: int, weight: Array | None = None, *, small_bins: bool = True
 ) -> tuple[Array, Array]:
     """The lowest and the highest value in each bin. Missing values are in none.
 
     A few loans can be left between two values with many ties. Where each bin must give a bad rate,
-    ``slivers=False`` merges such a bin, of under a quarter of the ideal size, with a neighbour.
+    ``small_bins=False`` merges such a bin, of under a quarter of the ideal size, with a neighbour.
 
     >>> equal_bins(np.array([1, 2, 3, 4, 4, 4, 7, 8, 9]), 3)
     (array([1, 4, 7]), array([3, 4, 9]))
@@ -50,6 +50,6 @@ def equal_bins(
         loans = np.bincount(position, weight[used])
     below = np.append(0, np.cumsum(loans))
     cuts = equal_cuts(below, bins)
-    if not slivers and len(distinct) > bins:
+    if not small_bins and len(distinct) > bins:
         cuts = _merge_small_bins(cuts, below, below[-1] / bins / 4)
     return distinct[cuts[:-1]], distinct[cuts[1:] - 1]

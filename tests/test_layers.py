@@ -10,7 +10,6 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[1] / "creditlib"
-SCORECARD = "creditlib.scorecards.scorecard"
 STATISTICS = {
     "quality",
     "models",
@@ -75,8 +74,6 @@ def part(name):
 
 def faults(package):
     graph, by_part, found = imports(package), {}, []
-    if SCORECARD in graph:  # its methods import a format's writer when they are called
-        graph[SCORECARD] = {name for name in graph[SCORECARD] if ".formats." not in name}
     for module, targets in graph.items():
         ours = part(module)
         layer = "_" if ours.startswith("_") and ours != "__main__" else ours

@@ -10,6 +10,7 @@ PACKAGE = Path(__file__).parents[1] / "creditlib"
 #: Other libraries' private names that we cannot do without. docs/maintaining.md says why.
 FOREIGN = {
     "_errors.py": {"_getframe"},
+    "io/sas.py": {"_subheader_processors"},
     "scorecards/formats/excel/packing.py": {"_archive", "_drawing", "_rels"},
 }
 OWN_OBJECTS = {"self", "cls", "super()"}

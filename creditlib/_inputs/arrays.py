@@ -87,14 +87,14 @@ def as_written(values: Array) -> Array:
     return result
 
 
-def restored(x: Array) -> Array:
+def as_decimals(x: Array) -> Array:
     """Floats of any precision as the decimals that they stand for.
 
     pandas widens a float32 whenever it meets a double, and 0.7 becomes 0.699999988079071. A
     number counts as widened if single precision holds it exactly, and nine digits do not. Above
     100,000 some are not detected: 700000.125 may have been 700000.1, or may be meant.
 
-    >>> restored(np.array([0.699999988079071, 0.699999988, 1234567.25])).tolist()
+    >>> as_decimals(np.array([0.699999988079071, 0.699999988, 1234567.25])).tolist()
     [0.7, 0.699999988, 1234567.25]
     """
     if is_short_float(x.dtype):

@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, listing
-from .arrays import Array, is_short_float, restored
-from .names import folded
+from .arrays import Array, as_decimals, is_short_float
+from .names import casefolded
 
 #: The positions of a value that is not a known category, and of a missing one.
 UNSEEN, ABSENT = -1, -2
@@ -23,7 +23,7 @@ def is_ordered(column: pd.Series) -> bool:
     return isinstance(column.dtype, pd.CategoricalDtype) and bool(column.dtype.ordered)
 
 
-def refuse_twins(levels: Iterable[Any], name: str) -> None:
+def refuse_mixed_types(levels: Iterable[Any], name: str) -> None:
     """Refuse a column that holds one category twice, such as 1 and "1"."""
     levels = list(levels)
     texts = {level for level in levels if isinstance(level, str)}
@@ -43,7 +43,7 @@ def _number(value: Any) -> Decimal | None:
     if isinstance(value, Integral | np.bool_):
         return Decimal(int(value))
     if isinstance(value, float | np.floating):
-        return Decimal(str(restored(np.array([value]))[0]))
+        return Decimal(str(as_decimals(np.array([value]))[0]))
     return value if isinstance(value, Decimal) else None
 
 
@@ -57,7 +57,7 @@ def _as_float32(value: Any) -> float | None:
 def distinct_values(column: pd.Series) -> tuple[Array, list[Any]]:
     """Each row's position among the column's values, or -1 if it is missing; and those values."""
     if is_short_float(column.dtype):
-        column = pd.Series(restored(column.to_numpy()))
+        column = pd.Series(as_decimals(column.to_numpy()))
     codes, distinct = pd.factorize(column)
     return codes, distinct.tolist()
 
@@ -107,10 +107,10 @@ def respelled(column: pd.Series, levels: Sequence[Any]) -> pd.Series:
     spellings: dict[str, list[str]] = {}
     for level in levels:
         if isinstance(level, str):
-            spellings.setdefault(folded(level), []).append(level)
+            spellings.setdefault(casefolded(level), []).append(level)
 
     def known_spelling(value: Any) -> Any:
-        alike = spellings.get(folded(value), []) if isinstance(value, str) else []
+        alike = spellings.get(casefolded(value), []) if isinstance(value, str) else []
         return alike[0] if len(alike) == 1 else value
 
     codes, distinct = distinct_values(column)

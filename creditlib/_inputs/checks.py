@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._errors import InputError, listing, warn
-from .arrays import Array, as_frame, as_series, is_short_float, restored
+from .arrays import Array, as_decimals, as_frame, as_series, is_short_float
 from .categories import is_ordered
 from .names import find_name
 
@@ -60,7 +60,7 @@ def _numeric(column: pd.Series, name: str) -> pd.Series:
 
 def numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
     """Return a column as finite floats, with single precision read as it prints."""
-    return restored(stored_numbers(values, name, missing_ok=missing_ok))
+    return as_decimals(stored_numbers(values, name, missing_ok=missing_ok))
 
 
 def stored_numbers(values: Column, name: str, *, missing_ok: bool = False) -> Array:
@@ -240,7 +240,7 @@ def as_list(given: Any, name: str, *, mapping_ok: bool = True) -> list[Any]:
     return values
 
 
-def several(given: Any, name: str) -> list[Any]:
+def as_plain_list(given: Any, name: str) -> list[Any]:
     """Like :func:`as_list`, but with plain Python values in place of NumPy's, and no mapping."""
     values = as_list(given, name, mapping_ok=False)
     return [value.item() if isinstance(value, np.generic) else value for value in values]

@@ -8,7 +8,7 @@ from unicodedata import normalize
 from .._errors import InputError, listing
 
 
-def folded(name: object) -> str:
+def casefolded(name: object) -> str:
     """The text without differences of letter case, spacing or Unicode form."""
     return normalize("NFC", " ".join(str(name).split())).casefold()
 
@@ -28,7 +28,7 @@ def find_name(
     if not isinstance(wanted, Hashable):
         raise InputError(f"A {kind} is chosen by its name, but values were given. Give the name.")
     exact = [name for name in names if name == wanted]
-    alike = exact or [name for name in names if folded(name) == folded(wanted)]
+    alike = exact or [name for name in names if casefolded(name) == casefolded(wanted)]
     if len(exact) > 1:
         raise InputError(f"Several {kind}s are named {wanted!r}. Rename all but one.")
     if exact or (loose and len(alike) == 1):
@@ -36,8 +36,8 @@ def find_name(
     if loose and alike:
         raise InputError(f"{wanted!r} matches several {kind}s: {listing(alike)}. Give one exactly.")
 
-    known = {folded(name): name for name in names}
-    near = get_close_matches(folded(wanted), known, n=1)
-    near = near or [name for name in known if folded(wanted) and folded(wanted) in name]
+    known = {casefolded(name): name for name in names}
+    near = get_close_matches(casefolded(wanted), known, n=1)
+    near = near or [name for name in known if casefolded(wanted) and casefolded(wanted) in name]
     hint = f"Did you mean {known[near[0]]!r}?" if near else f"Choose from {listing(names, 12)}."
     raise InputError(f"There is no {kind} {wanted!r}. {hint}")

@@ -12,9 +12,9 @@ from .._errors import InputError, listing, warn
 from . import checks as check
 from .categories import UNSEEN, distinct_values, match
 from .checks import Array, Column
-from .names import folded
+from .names import casefolded
 from .per_loan import labelled
-from .weights import one_loan, whole
+from .weights import as_counts, one_loan
 
 BLANK = "(blank)"
 
@@ -25,8 +25,8 @@ def _is_blank(status: Any) -> bool:
 
 def among(statuses: list[Any], named: list[Any], name: str) -> Array:
     """Which statuses are among those named, whatever their type, letter case and spacing."""
-    spellings = set(map(folded, named))
-    same_text = np.array([folded(status) in spellings for status in statuses], dtype=bool)
+    spellings = set(map(casefolded, named))
+    same_text = np.array([casefolded(status) in spellings for status in statuses], dtype=bool)
     same_value = np.array(match(statuses, named, name)) != UNSEEN
     return same_text | same_value
 
@@ -50,12 +50,12 @@ def _classify(
 
 
 def _are_one_status(statuses: list[Any]) -> bool:
-    return len(set(map(folded, statuses))) <= 1
+    return len(set(map(casefolded, statuses))) <= 1
 
 
 def _named_as_bad(seen: list[Any], bad: object, name: str) -> list[Any]:
     """``bad`` as a list, for a column with two values. Only 0 and 1 need no ``bad``."""
-    if named := check.several(bad, "bad"):
+    if named := check.as_plain_list(bad, "bad"):
         return named
     if bad is not None:
         raise InputError(f"bad= names no value. Choose from {listing(seen)}.")
@@ -117,10 +117,10 @@ def rows_to_fit(
     return data[counted], is_bad[counted], weight[counted]
 
 
-def counted(counts: dict[Any, Any]) -> str:
+def format_counts(counts: dict[Any, Any]) -> str:
     """Statuses with their numbers of loans, the commonest first.
 
-    >>> counted({"Late": 20, "Current": 1686})
+    >>> format_counts({"Late": 20, "Current": 1686})
     "'Current' (1,686), 'Late' (20)"
     """
     ranked = sorted(counts.items(), key=lambda item: -item[1])
@@ -151,7 +151,7 @@ class Statuses:
         if self.left_out:
             warn(
                 f"{sum(self.left_out.values()):,.0f} of {self.loans:,.0f} loans are neither bad "
-                f"nor good, and so have no outcome: {name} is {counted(self.left_out)}."
+                f"nor good, and so have no outcome: {name} is {format_counts(self.left_out)}."
             )
 
 
@@ -162,7 +162,7 @@ def are_lists(bad: object, good: object) -> bool:
 
 def statuses_in(column: pd.Series) -> tuple[Any, ...]:
     """The distinct statuses, as plain Python values."""
-    return tuple(check.several(distinct_values(column)[1], "status"))
+    return tuple(check.as_plain_list(distinct_values(column)[1], "status"))
 
 
 def two_statuses(column: pd.Series, name: str, bad: object) -> Statuses:
@@ -187,26 +187,27 @@ def read_statuses(
     """
     codes, statuses = distinct_values(column)
     counts = None if weight is None else weight / one_loan(weight)
-    rows = whole(np.bincount(codes + 1, counts, len(statuses) + 1)).tolist()
+    rows = as_counts(np.bincount(codes + 1, counts, len(statuses) + 1)).tolist()
     seen = {s: n for s, n in zip(statuses, rows[1:], strict=True) if not _is_blank(s)}
     if bad is None and good is None and set(seen) <= {0, 1}:
         bad, good, strict = 1, 0, False
-    if not (bads := check.several(bad, "bad")):
-        raise InputError(f"{name} holds {counted(seen)}. Say which mark a default with bad=.")
-    goods = check.several(good, "good")
+    if not (bads := check.as_plain_list(bad, "bad")):
+        raise InputError(f"{name} holds {format_counts(seen)}. Say which mark a default with bad=.")
+    goods = check.as_plain_list(good, "good")
     is_bad, is_good = _classify(statuses, seen, bads, goods, name)
     for option, named, found in (("bad", bads, is_bad), ("good", goods, is_good)):
         if strict and named and not found.any():
             raise InputError(
                 f"{option}= names {listing(named)}, which {name} does not hold. It holds "
-                f"{counted(seen) or 'nothing'}."
+                f"{format_counts(seen) or 'nothing'}."
             )
     if not goods:
         is_good = ~is_bad & np.array([status in seen for status in statuses], dtype=bool)
         goods = list(compress(statuses, is_good))
         if not _are_one_status(goods):
+            others = format_counts({status: seen[status] for status in goods})
             raise InputError(
-                f"Besides the bad loans, {name} holds {counted({s: seen[s] for s in goods})}. List "
+                f"Besides the bad loans, {name} holds {others}. List "
                 "those that mark a good loan in good=. The rest will have no outcome."
             )
     left_out = {BLANK: rows[0]}

@@ -46,11 +46,6 @@ def labelled(answer: Any, *arguments: Any) -> Any:
     return answer if np.ndim(answer) else float(answer)
 
 
-def like(values: Any, answer: Any) -> Any:
-    """:func:`labelled`, for one argument."""
-    return labelled(answer, values)
-
-
 def table(**values: Any) -> pd.DataFrame:
     """Numbers and columns side by side, paired by position."""
     rows = np.column_stack(np.broadcast_arrays(*values.values()))

@@ -28,7 +28,7 @@ def median(x: Array, weight: Array | None = None) -> float:
     return float(quantiles(x, [0.5], weight)[0] - quantiles(-x, [0.5], weight)[0]) / 2
 
 
-def deviation(x: Array, weight: Array) -> float:
+def standard_deviation(x: Array, weight: Array) -> float:
     """The standard deviation."""
     return float(np.sqrt(np.average((x - np.average(x, weights=weight)) ** 2, weights=weight)))
 
@@ -47,7 +47,7 @@ def outliers(x: Array, weight: Array) -> Array:
     if not (differs := distance > 0).any():
         return differs
     far = distance > 30 * median(distance[differs], weight[differs])
-    return far & (deviation(x, weight) > 3 * deviation(x[~far], weight[~far]))
+    return far & (standard_deviation(x, weight) > 3 * standard_deviation(x[~far], weight[~far]))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ def one_loan(weight: Array) -> float:
     return mean if mean < 1 - 1e-9 else 1.0  # weights scaled to average 1 have rounding errors
 
 
-def whole(counts: Any) -> Any:
+def as_counts(counts: Any) -> Any:
     """Counts as integers, unless fractional weights made them fractions."""
     counts = np.asarray(counts)
     result = counts if (counts % 1).any() else counts.astype(np.int64)

@@ -6,10 +6,10 @@ from scipy.special import ndtr, ndtri
 
 from .._distributions import binomial_tail
 from .._inputs.checks import Array
-from ..capital.one_factor import FARTHEST, gauss_legendre, rates_near
+from ..capital.quadrature import MAX_FACTOR, gauss_legendre, rates_near
 
 #: The values of the systematic factor at which every loan's conditional PD is computed.
-GRID = np.linspace(-FARTHEST, FARTHEST, 97)
+GRID = np.linspace(-MAX_FACTOR, MAX_FACTOR, 97)
 
 
 def mean_threshold(probability: Array, correlation: Array, weight: Array) -> Array:

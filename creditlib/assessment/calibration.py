@@ -9,13 +9,14 @@ from .._distributions import chi_square_tail
 from .._errors import warn
 from .._inputs import checks as check
 from .._inputs import per_loan
-from .._inputs.categories import is_ordered, refuse_twins
+from .._inputs.categories import is_ordered, refuse_mixed_types
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
+from ..capital.binomial import correlated_tail
 from ..capital.classes import correlation_at, number_or_class
-from ..capital.one_factor import correlated_tail, correlations
+from ..capital.one_factor import correlations
 from ..scorecards.binning.bins import quantile_intervals
 from .binomial_test import group_tail, mean_threshold
 from .systematic_factor import fit_factor
@@ -119,7 +120,7 @@ def totals_by_group(
     defaults = np.bincount(group, weight * is_bad, groups)
     expected = np.bincount(group, weight * probability, groups)
     divisor = np.where(loans > 0, loans, np.nan)
-    table = pd.DataFrame({"loans": whole(loans), "defaults": whole(defaults)})
+    table = pd.DataFrame({"loans": as_counts(loans), "defaults": as_counts(defaults)})
     return table.assign(mean_pd=expected / divisor, bad_rate=defaults / divisor)
 
 
@@ -130,7 +131,7 @@ def _by_grade(grades: Column, probability: Array, weight: Array) -> tuple[Array,
     if is_ordered(column):
         return column.cat.codes.to_numpy(), column.cat.categories.rename("grade")
     group, labels = pd.factorize(column, sort=True)
-    refuse_twins(labels, "grades")
+    refuse_mixed_types(labels, "grades")
     mean_pd = pd.Series(np.bincount(group, weight * probability)) / np.bincount(group, weight)
     order = np.argsort(mean_pd.to_numpy(), kind="stable")
     return np.argsort(order)[group], pd.Index(labels[order].tolist(), name="grade")
@@ -311,8 +312,8 @@ def calibration(
         df=df,
         p_value=p_value,
         table=table,
-        _certain=whole(weight[(forecast == 0) | (forecast == 1)].sum()),
-        _refuted=whole(weight[forecast == ~y].sum()),
+        _certain=as_counts(weight[(forecast == 0) | (forecast == 1)].sum()),
+        _refuted=as_counts(weight[forecast == ~y].sum()),
         correlation=mean_rho,
         _correlation_range=rho_range,
     )

@@ -127,7 +127,7 @@ def assign_grades(probability: Column, scale: MasterScale) -> Any:
     edges = require_scale(scale, "scale").edges
     codes = np.searchsorted(edges, check.probabilities(probability, "probability"), "right")
     grades = pd.Categorical.from_codes(codes, list(scale.labels), ordered=True)
-    return per_loan.like(probability, grades)
+    return per_loan.labelled(grades, probability)
 
 
 def concentration(shares: Any) -> float:
@@ -181,4 +181,4 @@ def correct_oversampling(probability: Any, *, sample_rate: float, population_rat
     sample = check.number(sample_rate, "sample_rate", 0, 1, ends=False)
     population = check.number(population_rate, "population_rate", 0, 1, ends=False)
     bad, good = p * population / sample, (1 - p) * (1 - population) / (1 - sample)
-    return per_loan.like(probability, bad / (bad + good))
+    return per_loan.labelled(bad / (bad + good), probability)

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._counts import tabulate
 from .._inputs.checks import Array, Column
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from ..quality import indexes, intervals
 from ..quality.delong import auc_variance
 
@@ -43,8 +43,8 @@ def calibration_in_the_large(
     expected = np.nan if probability is None else weight @ probability
     rates = np.array([defaults, expected]) / (loans or np.nan)
     return {
-        "loans": whole(loans),
-        "defaults": whole(defaults),
+        "loans": as_counts(loans),
+        "defaults": as_counts(defaults),
         "bad_rate": rates[0],
         "mean_pd": rates[1],
     }

@@ -11,7 +11,7 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
 from ..quality.discrimination import warn_if_reversed
 from ..quality.indexes import auc
@@ -87,8 +87,8 @@ class ProfitCurve(Result):
             {
                 "cutoff": counts.cutoffs(),
                 "accepted": loans / counts.loans,
-                "loans": whole(loans),
-                "defaults": whole(counts.bads - counts.bad),
+                "loans": as_counts(loans),
+                "defaults": as_counts(counts.bads - counts.bad),
                 "profit": self._profits,
             }
         )
@@ -116,7 +116,7 @@ class ProfitCurve(Result):
         return best.set_axis(["accept all", "best cut-off"])
 
     def _title(self) -> str:
-        return f"Profit on {whole(self._counts.loans):,} loans"
+        return f"Profit on {as_counts(self._counts.loans):,} loans"
 
     def _notes(self) -> list[str]:
         notes = ["The best cut-off is chosen with hindsight; judge it on other loans."]

@@ -11,7 +11,7 @@ from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.categories import UNSEEN, is_ordered, match
 from .._inputs.checks import Array, Column
-from .._inputs.weights import one_loan, whole
+from .._inputs.weights import as_counts, one_loan
 from .._results import Result
 from ..scorecards.binning.bins import (
     MISSING,
@@ -104,8 +104,8 @@ def compare_counts(old: Array, new: Array, labels: list[str], units: Any = (1, 1
     parts = psi_by_bin(old / units[0], new / units[1])
     table = pd.DataFrame(
         {
-            "expected_loans": whole(old),
-            "actual_loans": whole(new),
+            "expected_loans": as_counts(old),
+            "actual_loans": as_counts(new),
             "expected": old / old.sum(),
             "actual": new / new.sum(),
             "psi": parts,

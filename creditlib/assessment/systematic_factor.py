@@ -8,7 +8,7 @@ from scipy.optimize import least_squares
 from scipy.special import ndtr, ndtri
 
 from .._inputs.checks import Array
-from ..capital.one_factor import FARTHEST
+from ..capital.quadrature import MAX_FACTOR
 
 #: A systematic factor further out than this occurs once in hundreds of millions of years.
 PLAUSIBLE = 6
@@ -74,6 +74,6 @@ def _with_own_correlations(
         spread = np.sqrt(1 - rho + rho * variance)
         return np.asarray(ndtr((threshold - np.sqrt(rho) * mean) / spread))
 
-    bounds = [-FARTHEST, 0], [FARTHEST, 1]
+    bounds = [-MAX_FACTOR, 0], [MAX_FACTOR, 1]
     fit = least_squares(lambda x: residuals(conditional_pd(x)), [0, 0.5], bounds=bounds)
     return FactorFit(conditional_pd(fit.x), estimated=int(abs(fit.x[0]) < PLAUSIBLE))

@@ -15,7 +15,8 @@ from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._results import Result
 from .counts import loans_and_defaults
-from .one_factor import conditional_threshold, factor_nodes, rates_near
+from .one_factor import conditional_threshold
+from .quadrature import factor_nodes, rates_near
 
 #: The search runs between these correlations, which count as 0 and 1.
 MIN_RHO, MAX_RHO = 1e-12, 0.99

@@ -119,7 +119,7 @@ class Losses(Result):
             scenarios lie beyond the level. Both errors include that of pooling the small loans.
         """
         usual = [level for level in (0.95, 0.99, 0.999) if self._beyond(level) >= MIN_SCENARIOS]
-        chosen = usual if levels is None else check.several(levels, "levels")
+        chosen = usual if levels is None else check.as_plain_list(levels, "levels")
         return pd.DataFrame(map(self._row, chosen), pd.Index(chosen, name="level"))
 
     def _title(self) -> str:

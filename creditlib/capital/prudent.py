@@ -9,8 +9,9 @@ from scipy.special import ndtr
 from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
+from .binomial import correlated_tail
 from .counts import loans_and_defaults
-from .one_factor import correlated_tail, one_correlation
+from .one_factor import one_correlation
 
 
 def _upper_limit(loans: float, defaults: float, confidence: float, correlation: float) -> float:

@@ -13,7 +13,8 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array
 from .._results import Result, progress
-from .one_factor import conditional_pd, correlations, factor_nodes
+from .one_factor import conditional_pd, correlations
+from .quadrature import factor_nodes
 
 
 def _counts(loans: int, probability: float, correlation: float) -> Array:
@@ -212,4 +213,6 @@ def vasicek(probability: Any, correlation: Any) -> Vasicek:
     """
     check.aligned(**per_loan.columns(probability=probability, correlation=correlation))
     pds, rhos = per_loan.shares(probability, "probability"), correlations(correlation)
-    return Vasicek(per_loan.like(probability, pds.copy()), per_loan.like(correlation, rhos.copy()))
+    return Vasicek(
+        per_loan.labelled(pds.copy(), probability), per_loan.labelled(rhos.copy(), correlation)
+    )

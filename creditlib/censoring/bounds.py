@@ -12,7 +12,7 @@ from .._counts import Counts, ScoreCounts, tabulate
 from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
 from ..quality import bootstrap
 from ..quality.discrimination import warn_if_reversed
@@ -312,7 +312,7 @@ def censoring_bounds(
     check.choice(rule, "rule", extremes.RULES)
     check.choice(method, "method", extremes.METHODS)
     counts = tabulate(default, score, higher, bad, weights)
-    corners, accepted, m_above = counts.corners(), whole(counts.loans), None
+    corners, accepted, m_above = counts.corners(), as_counts(counts.loans), None
     table = corners if reject_scores is None else counts
     check.whole_loans(np.append(table.bad, table.good), "The bounds count whole applicants.")
     if reject_scores is not None:

@@ -9,7 +9,7 @@ from scipy.special import expit, logit, ndtr, ndtri
 
 from .._errors import InputError
 from .._inputs import checks as check
-from .._inputs.categories import refuse_twins
+from .._inputs.categories import refuse_mixed_types
 from .._inputs.checks import Array
 
 MAX_COHORTS = 2_000
@@ -21,7 +21,7 @@ def cohorts_of(data: pd.DataFrame, by: list[str]) -> tuple[pd.Index, Array]:
     for name in by:
         check.complete(column := check.column(data, name), name)
         groups.append(pd.Categorical(column))
-        refuse_twins(groups[-1].categories, name)
+        refuse_mixed_types(groups[-1].categories, name)
     shape = [len(group.categories) for group in groups]
     if (count := np.prod(shape, dtype=float)) > MAX_COHORTS:
         raise InputError(f"by={by} makes {count:,.0f} cohorts. Band the columns, as with pd.cut.")

@@ -12,9 +12,9 @@ from .._errors import InputError
 from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._results import Result
-from .chances import rank_shares
 from .drift import DEFAULT_AVERSION, warn_of_changed_order
 from .model_error import Borrowers
+from .rank_probabilities import rank_shares
 from .utility import equivalent, monte_carlo_error
 
 

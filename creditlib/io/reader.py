@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._errors import InputError, warn
+from .._files import as_path
 from .._inputs.checks import as_list
 from .cells import Cells, proven_marks
 from .delimited import read_delimited
@@ -28,9 +28,7 @@ TYPED = {
 
 
 def _contents(path: str | PathLike[str]) -> bytes:
-    if not isinstance(path, str | PathLike):
-        raise InputError(f"path must be the name of a file, but is a {type(path).__name__}.")
-    file = Path(path).expanduser()
+    file = as_path(path)
     try:
         if not file.is_file():
             raise InputError(f"There is no file {str(file.absolute())!r}. Check the path.")

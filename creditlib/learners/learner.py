@@ -15,7 +15,7 @@ from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
-from .._inputs.weights import one_loan, whole
+from .._inputs.weights import as_counts, one_loan
 from .._results import Result
 from ..models.base import FromFormula, coding
 from ..models.design import Design, build_design
@@ -226,6 +226,6 @@ def learner(
         _design=design,
         _missing=missing,
         **coding(data, outcome, bad, is_bad),
-        _counts=(whole(weight.sum()), whole(weight @ is_bad)),
+        _counts=(as_counts(weight.sum()), as_counts(weight @ is_bad)),
         weighted=bool((weight != 1).any()),
     )

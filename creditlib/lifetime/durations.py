@@ -11,7 +11,7 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.categories import distinct_values
 from .._inputs.checks import Array, Column
-from .._inputs.names import folded
+from .._inputs.names import casefolded
 
 STATUSES = ("default", "repaid", "open")
 DEFAULT, REPAID, OPEN = range(3)
@@ -25,12 +25,12 @@ def read_status(status: Column, name: str = "status") -> Array:
     codes, values = distinct_values(column)
     if codes.min() < 0:
         check.complete(column, name)
-    if unknown := [value for value in values if folded(value) not in STATUSES]:
+    if unknown := [value for value in values if casefolded(value) not in STATUSES]:
         raise InputError(
             f"{name} holds {listing(unknown)}. Translate each value to 'default', 'repaid' or "
             "'open', as with .map({'Charged Off': 'default', 'Current': 'open', ...})."
         )
-    return np.array([STATUSES.index(folded(value)) for value in values], np.int8).take(codes)
+    return np.array([STATUSES.index(casefolded(value)) for value in values], np.int8).take(codes)
 
 
 def read_months(months: Column, name: str = "months") -> Array:

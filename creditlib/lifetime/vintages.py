@@ -12,7 +12,7 @@ from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .._inputs.dates import FIRST_YEAR, MONTHS_IN, Dates
 from .._inputs.periods import periods
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
 from .curve.aalen_johansen import cumulative_incidence
 from .curve.risk_set import sum_between
@@ -102,7 +102,7 @@ class Vintages(Result):
         }
         if "entry" in loans:
             kinds["old enough, but entered late"] = is_old & ~is_known
-        counts = {kind: whole(self._weight @ rows) for kind, rows in kinds.items()}
+        counts = {kind: as_counts(self._weight @ rows) for kind, rows in kinds.items()}
         default = np.full(len(self._is_kept), np.nan)
         default[self._is_kept.to_numpy()] = np.where(is_known, is_bad, np.nan)
         outcome = pd.Series(default, self._is_kept.index, name="default")
@@ -113,9 +113,9 @@ class Vintages(Result):
         vintage, is_bad = self.loans.vintage.cat.codes, self.loans.status == "default"
         size = _sizes(self.loans, self._weight)
         total, defaulted = np.bincount(vintage, size), np.bincount(vintage, size * is_bad)
-        so_far = {"loans": whole(np.bincount(vintage, self._weight))}
+        so_far = {"loans": as_counts(np.bincount(vintage, self._weight))}
         if "amount" in self.loans:
-            so_far["amount"] = whole(total)
+            so_far["amount"] = as_counts(total)
         is_whole = np.bincount(vintage, _entries(self.loans)) == 0
         so_far["bad so far"] = defaulted / np.where(is_whole & (total > 0), total, np.nan)
         ages = [age for age in (6, 12, 24, 36) if age in self.table] or list(self.table)[-1:]

@@ -9,7 +9,7 @@ from scipy.special import ndtri
 from scipy.stats import rankdata
 
 from .._inputs.checks import Array
-from .._inputs.weights import one_loan, whole
+from .._inputs.weights import as_counts, one_loan
 from .band import widest_window
 from .estimators import Problem, working_response
 
@@ -95,7 +95,7 @@ def jumps(problem: Problem, index: Array, smooth: list[str]) -> list[str]:
             continue
         strongest = np.abs(found).argmax()
         value = float(values[strongest])
-        loans = whole(problem.loans[problem.t[:, j] == value].sum())
+        loans = as_counts(problem.loans[problem.t[:, j] == value].sum())
         risk = "riskier" if found[strongest] > 0 else "safer"
         messages.append(
             f"The {loans:,} loans whose {name} is {value:.12g} are {risk} than those with values "

@@ -14,7 +14,7 @@ import numpy as np
 
 from .._errors import FitError
 from .._inputs.checks import Array
-from .._inputs.ranges import deviation, outliers
+from .._inputs.ranges import outliers, standard_deviation
 from .._inputs.weights import one_loan
 from .estimators import M_LIMIT, Problem, estimate, working_response
 from .smoothing import WIDTH, Smoother, SmootherMatrix, windows
@@ -36,7 +36,7 @@ def widest_window(problem: Problem, kernel: str) -> Array:
     rate = np.average(problem.is_bad, weights=loans)
     information, dimensions = loans.sum() * rate * (1 - rate), problem.t.shape[1]
     bulks = [(t, ~outliers(t, loans)) for t in problem.t.T]
-    spread = np.array([deviation(t[bulk], loans[bulk]) for t, bulk in bulks])
+    spread = np.array([standard_deviation(t[bulk], loans[bulk]) for t, bulk in bulks])
     return 2.5 * spread * information ** (-1 / (8 + dimensions)) / WIDTH[kernel]
 
 

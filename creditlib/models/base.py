@@ -12,7 +12,7 @@ from scipy.special import ndtr, ndtri
 from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._inputs.outcomes import statuses_in
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
 from .contract import Model
 from .design import Design
@@ -31,7 +31,7 @@ def coding(data: pd.DataFrame, outcome: str, bad: object, is_bad: Array) -> dict
     """The fields in which a :class:`FromFormula` remembers its outcome, from its training rows."""
     return {
         "_outcome": outcome,
-        "_bad": tuple(check.several(bad, "bad")) if pd.api.types.is_list_like(bad) else bad,
+        "_bad": tuple(check.as_plain_list(bad, "bad")) if pd.api.types.is_list_like(bad) else bad,
         "_good": statuses_in(check.column(data, outcome)[~is_bad]),
     }
 
@@ -222,12 +222,12 @@ class Likelihood(ABC):
     @property
     def loans(self) -> float:
         """The number of loans in the training sample."""
-        return whole(self._weight.sum())
+        return as_counts(self._weight.sum())
 
     @property
     def defaults(self) -> float:
         """The number of bad loans in the training sample."""
-        return whole(self._weight @ self._is_bad)
+        return as_counts(self._weight @ self._is_bad)
 
     @property
     def df_model(self) -> float:

@@ -10,7 +10,7 @@ from .._distributions import chi_square_tail
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Column
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
 from . import contract
 from .base import design_of, training_of
@@ -311,7 +311,7 @@ def misclassification(
         contract.warn_if_backwards(is_bad, probability, weight)
         rejected = probability > limits[:, None]
         good, bad = (rejected & ~is_bad) @ weight, (~rejected & is_bad) @ weight
-        columns[name] = whole(np.column_stack([good, bad, good + bad]).ravel())
+        columns[name] = as_counts(np.column_stack([good, bad, good + bad]).ravel())
     kinds = ["good rejected", "bad accepted", "total"]
     rows = pd.MultiIndex.from_product([limits, kinds], names=["threshold", "error"])
     return pd.DataFrame(columns, index=rows)

@@ -10,7 +10,14 @@ import pandas as pd
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
-from .._inputs.outcomes import Statuses, among, are_lists, counted, read_defaults, read_statuses
+from .._inputs.outcomes import (
+    Statuses,
+    among,
+    are_lists,
+    format_counts,
+    read_defaults,
+    read_statuses,
+)
 
 
 class Model(ABC):
@@ -107,8 +114,8 @@ def _good_statuses(model: Any, outcome: pd.Series, bad: object) -> tuple[Any, ..
     good = getattr(model, "good", None)
     if bad is None or not good:
         return None
-    name, named = str(outcome.name), check.several(bad, "bad")
-    fitted_bad = check.several(getattr(model, "bad", None), "bad")
+    name, named = str(outcome.name), check.as_plain_list(bad, "bad")
+    fitted_bad = check.as_plain_list(getattr(model, "bad", None), "bad")
     if named == fitted_bad and outcome.name == model.outcome:
         return tuple(good)
     if among(list(good), named, name).any():  # the coding is reversed
@@ -127,7 +134,9 @@ def _report_unknown_outcomes(statuses: Statuses, name: str) -> None:
         f"statuses mean the same, replace them with these in {name}."
     )
     if not statuses.known.any():
-        raise InputError(f"No loan has an outcome: {name} is {counted(statuses.left_out)}. {cure}")
+        raise InputError(
+            f"No loan has an outcome: {name} is {format_counts(statuses.left_out)}. {cure}"
+        )
     statuses.warn_if_left_out(name)
     is_bad = statuses.is_bad[statuses.known]
     if statuses.left_out and (is_bad.all() or not is_bad.any()):

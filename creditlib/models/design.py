@@ -12,7 +12,7 @@ from formulaic.parser.types import Term
 from .._errors import InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.arrays import repeated
-from .._inputs.categories import UNSEEN, is_ordered, positions, refuse_twins
+from .._inputs.categories import UNSEEN, is_ordered, positions, refuse_mixed_types
 from .._inputs.checks import Array
 from .._inputs.ranges import Range
 from .formula import rewritten
@@ -40,7 +40,7 @@ def _categories(column: pd.Series, name: str) -> pd.CategoricalDtype | None:
             )
     if len(levels) == 1:
         raise InputError(f"{name!r} is {listing(levels)} in every row. Leave it out.")
-    refuse_twins(levels, name)
+    refuse_mixed_types(levels, name)
     return pd.CategoricalDtype(levels, is_ordered(column))
 
 

@@ -7,7 +7,7 @@ from .._equal_bins import equal_bins
 from .._inputs import checks as check
 from .._inputs.checks import Column
 from .._inputs.outcomes import read_defaults
-from .._inputs.weights import one_loan, whole
+from .._inputs.weights import as_counts, one_loan
 
 
 def empirical_logits(
@@ -58,7 +58,7 @@ def empirical_logits(
     is_bad, x = read_defaults(default, bad), check.numbers(values, "values")
     weight = check.weights_or_ones(weights, len(x), is_bad)
     unequal = None if np.ptp(weight) == 0 else weight  # so that the scale cannot break a tie
-    _, highest = equal_bins(x, check.count(bins, "bins"), unequal, slivers=False)
+    _, highest = equal_bins(x, check.count(bins, "bins"), unequal, small_bins=False)
     position = np.searchsorted(highest[:-1], x)
     loans, defaults, total = (np.bincount(position, weight * each) for each in (1, is_bad, x))
     half = 0.5 * one_loan(weight)
@@ -66,8 +66,8 @@ def empirical_logits(
     return pd.DataFrame(
         {
             "mean": total / loans,
-            "loans": whole(loans),
-            "defaults": whole(defaults),
+            "loans": as_counts(loans),
+            "defaults": as_counts(defaults),
             "logit": np.log(bads / goods),
             "se": np.sqrt(1 / bads + 1 / goods),
         },

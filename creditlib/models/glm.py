@@ -10,7 +10,7 @@ from .._errors import InputError
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .base import IndexModel, Likelihood, Refit, coding, coefficient_table, labelled
 from .design import build_design
 from .fitting import CDF, DENSITY, fit_glm
@@ -99,7 +99,7 @@ def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, 
         cov=cov,
         link=link,
         deviance=fit.deviance,
-        df_resid=whole(weight.sum() - len(params)),
+        df_resid=as_counts(weight.sum() - len(params)),
         _design=design,
         **coding(data, outcome, bad, is_bad),
         _is_bad=is_bad,

@@ -12,8 +12,8 @@ from .._errors import FitError, InputError, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import rows_to_fit
-from .._inputs.ranges import Range, deviation, outliers
-from .._inputs.weights import one_loan, whole
+from .._inputs.ranges import Range, outliers, standard_deviation
+from .._inputs.weights import as_counts, one_loan
 from .._results import progress
 from .assumptions import jumps
 from .base import coding, labelled
@@ -99,7 +99,7 @@ def _scale(t: Array, loans: Array, name: str) -> float:
             f"from its other values ({t[~far].min():.4g} to {t[~far].max():.4g}). The bandwidth "
             f"was chosen for those other values. {cure}"
         )
-    return deviation(t[~far], loans[~far])
+    return standard_deviation(t[~far], loans[~far])
 
 
 def _bandwidths(given: Any, t: Array, loans: Array, smooth: list[str], kernel: str) -> Array:
@@ -127,7 +127,7 @@ def _warn_of_one_class(fit: _Solution, smooth: list[str]) -> None:
     one_class = smoother.sums(np.column_stack([y, ~y]).astype(float)).min(axis=1) < 1e-9
     extreme = one_class | (np.abs(fit.m - problem.intercept) > M_LIMIT - 1e-6)
     if extreme.any():
-        some, everyone = whole(problem.loans[extreme].sum()), whole(problem.loans.sum())
+        some, everyone = as_counts(problem.loans[extreme].sum()), as_counts(problem.loans.sum())
         warn(
             f"The windows around {some:,} of {everyone:,} loans hold only good or only bad "
             f"loans ({region(problem.t[extreme], smooth, smoother.bandwidth)}). Their PDs are "

@@ -14,7 +14,7 @@ from formulaic.formula import Formula
 from formulaic.parser.types import Factor, Term
 
 from .._errors import InputError
-from .._inputs.arrays import restored
+from .._inputs.arrays import as_decimals
 
 
 def hinge(values: Any, knot: float) -> Any:
@@ -61,7 +61,7 @@ class _Guards(ast.NodeTransformer):
     def visit_Constant(self, node: ast.Constant) -> ast.AST:
         """A number copied from a single-precision column is read as that column is."""
         if isinstance(node.value, float):
-            return ast.Constant(restored(np.array([node.value])).item())
+            return ast.Constant(as_decimals(np.array([node.value])).item())
         return node
 
     def visit_Call(self, node: ast.Call) -> ast.AST:

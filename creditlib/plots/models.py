@@ -14,7 +14,7 @@ from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
-from .._inputs.ranges import deviation, outliers, quantiles
+from .._inputs.ranges import outliers, quantiles, standard_deviation
 from .._inputs.weights import one_loan
 from ..models import contract, exploration, gplm_result
 from ..models.gplm_result import GPLM
@@ -37,7 +37,7 @@ def _require_smooth_variables(model: GPLM, count: int) -> None:
 def _density(x: Array, loans: Array, grid: Array) -> Array:
     """A Gaussian kernel estimate with Scott's bandwidth, counting each row as its loans."""
     n = loans.sum()
-    bandwidth = deviation(x, loans) * np.sqrt(n / (n - 1)) * n**-0.2
+    bandwidth = standard_deviation(x, loans) * np.sqrt(n / (n - 1)) * n**-0.2
     heights = [loans @ np.exp(-(((point - x) / bandwidth) ** 2) / 2) for point in grid]
     return np.array(heights) / (n * bandwidth * np.sqrt(2 * np.pi))
 
@@ -115,7 +115,7 @@ def _density_contours(x: Array, y: Array, loans: Array, ax: Axes, colour: str, d
                 "x or y is too skewed, or too often the same, for contours. Plot its logarithm or "
                 "its rank, or use plots.densities()."
             )
-        spread = min(deviation(values, loans), (q3 - q1) / 1.35)
+        spread = min(standard_deviation(values, loans), (q3 - q1) / 1.35)
         bandwidth = spread * n ** (-1 / 6)  # Scott's rule in two dimensions
         grids.append(np.linspace(low - 2 * bandwidth, high + 2 * bandwidth, 100))
         width = max(bandwidth, grids[-1][1] - grids[-1][0])  # the grid can show nothing finer

@@ -12,7 +12,7 @@ from .._equal_bins import equal_cuts
 from .._errors import warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result
 from . import bootstrap, indexes, intervals
 from .curves import Power
@@ -98,7 +98,9 @@ class Discrimination(Power):
         """
         counts, at = self._counts, self._counts.position(cutoff)
         bad, good = counts.bad[at], counts.good[at]
-        return Confusion(cutoff, *map(whole, (bad, counts.bads - bad, good, counts.goods - good)))
+        return Confusion(
+            cutoff, *map(as_counts, (bad, counts.bads - bad, good, counts.goods - good))
+        )
 
     def confint(
         self,
@@ -157,8 +159,8 @@ class Discrimination(Power):
             {
                 "riskiest": counts.score_at(cuts[:-1]),
                 "safest": counts.score_at(ends - 1),
-                "loans": whole(loans),
-                "defaults": whole(bad),
+                "loans": as_counts(loans),
+                "defaults": as_counts(bad),
                 "bad_rate": bad / loans,
                 "rejected": rejected[ends] / counts.loans,
                 "bad_rejected": counts.bad[ends] / counts.bads,
@@ -257,8 +259,8 @@ def discrimination(
     return Discrimination(
         **values,
         bad_rate=counts.bads / counts.loans,
-        loans=whole(counts.loans),
-        defaults=whole(counts.bads),
+        loans=as_counts(counts.loans),
+        defaults=as_counts(counts.bads),
         ks_cutoff=counts.score_at(at[np.abs(indexes.gap(corners)).argmax()]),
         _counts=counts,
         _corners=corners,

@@ -61,7 +61,7 @@ def reclassification(sample: Sample, threshold: float = 0.5) -> Estimate:
 def parcelling(sample: Sample, prudence: float = 2.0, bins: int = 10) -> Estimate:
     """In each score band, give the rejects a multiple of the accepted loans' bad rate."""
     score, seen = _pd(sample, accepted_only(sample)), sample.accepted
-    _, highest = equal_bins(score[seen], bins, slivers=False)
+    _, highest = equal_bins(score[seen], bins, small_bins=False)
     band = np.searchsorted(highest[:-1], score)
     rate = np.bincount(band[seen], sample.is_bad[seen]) / np.bincount(band[seen])
     return _with_imputed(sample, np.minimum(prudence * rate, 1)[band])

@@ -12,7 +12,7 @@ from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array, Column
 from .._inputs.outcomes import read_defaults
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .._results import Result, progress
 from ..models.design import build_design
 from ..models.fitting import fit_glm
@@ -146,4 +146,4 @@ def reject_sensitivity(
     names = [f"{term} (coefficient)" if term in RATES else term for term in x.columns]
     table = pd.DataFrame(rows, pd.Index(ratios, name="odds_ratio"), [*RATES, *names])
     bounds = float(bad_loans / applicants), float((bad_loans + rejects) / applicants)
-    return RejectSensitivity(table, bounds, whole(applicants), whole(applicants - rejects))
+    return RejectSensitivity(table, bounds, as_counts(applicants), as_counts(applicants - rejects))

@@ -2,13 +2,13 @@
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, log_expit
+from scipy.special import expit
 
 from .._distributions import chi_square_tail
 from .._errors import InputError, listing
 from .._inputs.checks import Array
 from .._inputs.ranges import quantiles
-from ..models.fitting import fit_glm
+from ..models.fitting import deviance, fit_glm
 from .explanations import TOLERANCE_IF_IMPUTED
 from .overlap import are_many
 
@@ -16,15 +16,11 @@ from .overlap import are_many
 MOST_IN_THE_TAIL = 0.25
 
 
-def _deviance(log_odds: Array, outcome: Array) -> float:
-    return float(-2 * log_expit(np.where(outcome, log_odds, -log_odds)).sum())
-
-
 def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tuple[Array, float]:
     """The coefficients of a logit on both tables, and the likelihood-ratio p-value of ``more``."""
     both = pd.concat([x, more], axis=1)
     small, large = fit_glm(x, outcome).params, fit_glm(both, outcome).params
-    lr = _deviance(x.to_numpy() @ small, outcome) - _deviance(both.to_numpy() @ large, outcome)
+    lr = deviance(outcome, x.to_numpy() @ small) - deviance(outcome, both.to_numpy() @ large)
     return large, float(chi_square_tail(max(lr, 0), more.shape[1]))
 
 

@@ -13,7 +13,7 @@ from ..assessment.checks import feature_checks, lights
 from ..plots.style import PanelFigure, add_panels, styled
 from ..plots.svg import figure_html
 from ..scorecards.binning.woe import lookup_of
-from ..scorecards.formats.json.writer import fingerprint, record
+from ..scorecards.formats.record import fingerprint, record
 from ..scorecards.scorecard import is_rounded, points_by_bin
 from .words import assumed, decimals, exact_percent, label, p_value, percent, with_counts
 

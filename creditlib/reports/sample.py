@@ -12,10 +12,10 @@ from .._errors import InputError
 from .._inputs import checks as check
 from .._inputs.categories import is_ordered
 from .._inputs.checks import Array, Column
-from .._inputs.names import folded
+from .._inputs.names import casefolded
 from .._inputs.outcomes import BLANK, are_lists, read_defaults, read_statuses
 from ..assessment.checks.missing_outcomes import MissingOutcomes, OutcomeCounts, material_missing
-from ..scorecards.screening.leakage import Sign, of_marked_rows
+from ..scorecards.screening.leakage import Sign, sign_of_bad_group
 from .validation.text_grades import from_text, is_text
 from .words import definition, label
 
@@ -45,7 +45,7 @@ def read_outcome(column: pd.Series, bad: object) -> tuple[Array, str]:
     """True for each bad loan, and the value that marks one. ``bad`` may give a date as text."""
     seen = column.unique().tolist()
     if bad is not None and bad not in seen:
-        alike = [value for value in seen if folded(label(value)) == folded(label(bad))]
+        alike = [value for value in seen if casefolded(label(value)) == casefolded(label(bad))]
         bad = alike[0] if len(alike) == 1 else bad
     is_bad = read_defaults(column, bad, f"Column {column.name!r}")
     return is_bad, label(column[is_bad].iloc[0])
@@ -168,5 +168,5 @@ class Sample:
             left_out={reason: int(loans) for reason, loans in reasons.items() if loans},
             unscored_defaults=int(weight[known] @ (is_bad & ~scored[known])),
             other_statuses=statuses.left_out if statuses else {},
-            leak=of_marked_rows(score.values[known], is_bad, weight[known], each_value=False),
+            leak=sign_of_bad_group(score.values[known], is_bad, weight[known], each_value=False),
         )

@@ -14,7 +14,7 @@ from .._inputs.checks import Column
 from .._inputs.outcomes import are_lists, read_statuses, two_statuses
 from .binning.bins import holds_categories
 from .binning.building import Rules
-from .binning.search import SHAPES
+from .binning.shapes import SHAPES
 from .fitting import Loans, fit_all, with_outcomes
 from .reference import Performance, Reference
 from .scorecard import Scorecard, read_outcomes, record_outcome, reference_of, score_at
@@ -42,13 +42,15 @@ def rules_by_feature(
     shape = given["shape"]
     if for_all := isinstance(shape, str):
         check.choice(shape, "shape", SHAPES)
-    given["categorical"] = dict.fromkeys(check.several(given["categorical"], "categorical"), True)
+    given["categorical"] = dict.fromkeys(
+        check.as_plain_list(given["categorical"], "categorical"), True
+    )
     given["shape"] = None if for_all else shape
     options = {option: _by_feature(values, option, names) for option, values in given.items()}
     rules = {}
     for name in names:
         own = {option: values[name] for option, values in options.items() if name in values}
-        own["special"] = check.several(own.get("special"), "special")
+        own["special"] = check.as_plain_list(own.get("special"), "special")
         column = check.column(data, name)
         has_order = is_ordered(column) or not (holds_categories(column) or "categorical" in own)
         if for_all and has_order and all(own.get(o) is None for o in ("higher", "edges", "groups")):

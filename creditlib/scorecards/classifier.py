@@ -188,7 +188,7 @@ class ScorecardClassifier(ClassifierMixin, BaseEstimator):
             return self
         if self.select:
             _warn_of_exclusions(card.dropped)
-        good, bad = check.several(self.classes_, "y")
+        good, bad = check.as_plain_list(self.classes_, "y")
         column = getattr(y, "name", None)
         self.card_ = record_outcome(card, column, None if bad == 1 else bad, (bad,), (good,), {})
         return self

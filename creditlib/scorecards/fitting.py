@@ -16,7 +16,7 @@ from .binning.bins import MISSING
 from .binning.building import Rules, find_bins
 from .binning.woe import Binning, lookup_of, remarks_on
 from .coefficients import Coefficients, fit_logit, fit_shrunk
-from .screening.leakage import TO_KEEP, is_likely, of_marked_rows
+from .screening.leakage import TO_KEEP, is_likely, sign_of_bad_group
 
 FLAT = "no bins of it differ in risk"
 LEAK = "it looks like a leak"
@@ -75,7 +75,7 @@ def without(binnings: dict[str, Binning], dropped: dict[str, str]) -> dict[str, 
 def why_flat(name: str, loans: Loans, bins: Binning, rules: Rules) -> str:
     """Why a feature has no bins of different risk. Its values may differ, but be too rare."""
     column = check.column(loans.data, name)
-    if (sign := of_marked_rows(column, loans.is_bad, loans.weight)) and is_likely(sign):
+    if (sign := sign_of_bad_group(column, loans.is_bad, loans.weight)) and is_likely(sign):
         return f"{LEAK}: {sign.evidence}"
     if rules.edges is not None or rules.groups is not None or lookup_of(bins).ordinary_rows > 1:
         return FLAT

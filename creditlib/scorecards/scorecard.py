@@ -14,7 +14,7 @@ from .._errors import InputError, listing
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array
-from .._inputs.outcomes import Statuses, counted, read_statuses
+from .._inputs.outcomes import Statuses, format_counts, read_statuses
 from .._results import DefensiveCopies, Result
 from ..models.contract import Model
 from . import formats
@@ -153,7 +153,7 @@ class Scorecard(DefensiveCopies, Model, Result):
             A number for a number, a Series for a Series, and otherwise an array.
         """
         log_odds = (per_loan.numbers(score, "score") - self.offset) / self.factor
-        return per_loan.like(score, expit(-log_odds))
+        return per_loan.labelled(expit(-log_odds), score)
 
     def to_score(self, probability: Any) -> Any:
         """The score of a PD: offset + factor ln((1 - PD) / PD).
@@ -171,7 +171,7 @@ class Scorecard(DefensiveCopies, Model, Result):
         log_odds = -logit(per_loan.shares(probability, "probability"))
         if np.isinf(log_odds).any():
             raise InputError("A PD of exactly 0 or 1 has no score. Give PDs above 0 and below 1.")
-        return per_loan.like(probability, self.offset + self.factor * log_odds)
+        return per_loan.labelled(self.offset + self.factor * log_odds, probability)
 
     def reasons(self, data: pd.DataFrame, *, top: int = 3) -> pd.DataFrame:
         """Reason codes: the features on which each applicant lost most points.
@@ -309,7 +309,9 @@ class Scorecard(DefensiveCopies, Model, Result):
     def _notes(self) -> list[str]:
         notes = [f"{name} was left out: {why}." for name, why in self.dropped.items()]
         if self._left_out:
-            notes.append(f"Loans with no outcome were left out: {counted(dict(self._left_out))}.")
+            notes.append(
+                f"Loans with no outcome were left out: {format_counts(dict(self._left_out))}."
+            )
         if wrong := [name for name in self.features if self.params[name] > 0]:
             notes.append(f"Wrong sign, so that riskier bins earn more points: {listing(wrong)}.")
         for name in self.features:

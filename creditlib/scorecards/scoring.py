@@ -9,7 +9,7 @@ from .._errors import InputError, held_warnings
 from .._inputs import checks as check
 from .._inputs.categories import UNSEEN
 from .._inputs.checks import Array
-from .._inputs.weights import whole
+from .._inputs.weights import as_counts
 from .binning.lookup import unseen_values
 from .binning.woe import lookup_of
 from .scorecard import Scorecard, score_at
@@ -31,7 +31,7 @@ class Placed:
     has_unseen: Array
 
 
-def a_card(card: object) -> Scorecard:
+def require_scorecard(card: object) -> Scorecard:
     if not isinstance(card, Scorecard):
         raise InputError(
             f"card is a {type(card).__name__}. Give the result of scorecard() or load_scorecard(). "
@@ -51,7 +51,7 @@ def place(card: Scorecard, data: pd.DataFrame, weight: Array) -> Placed:
             at = lookup_of(binning).locate(column)
             values = unseen_values(column, at)
             loans = pd.Series(weight[values.index]).groupby(values.to_numpy(), sort=False).sum()
-            unseen += [(name, value, whole(number)) for value, number in loans.items()]
+            unseen += [(name, value, as_counts(number)) for value, number in loans.items()]
             has_unseen |= at == UNSEEN
             rows[name] = np.where(at == UNSEEN, len(binning.table), at).astype(np.int32)
             counts[name] = np.bincount(rows[name], weight, len(binning.table) + 1)

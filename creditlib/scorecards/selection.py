@@ -16,13 +16,13 @@ from .binning.building import Rules
 from .binning.woe import Binning, remarks_on
 from .coefficients import fit_logit
 from .fitting import LEAK, Fitted, Loans, NothingToScore, why_flat, with_advice, without
-from .screening.column_types import UNUSABLE, kind_of, stray_words
-from .screening.leakage import GINI_OF_A_LEAK, Sign, find_leaks, is_likely, of_marked_rows
+from .screening.column_types import UNUSABLE, kind_of, non_numeric_entries
+from .screening.leakage import GINI_OF_A_LEAK, Sign, find_leaks, is_likely, sign_of_bad_group
 
 #: The usual minimum for a feature's information value.
 MIN_IV = 0.02
 #: Of two features whose weights of evidence are correlated above this, only one is selected.
-MOST_CORRELATION = 0.8
+MAX_CORRELATION = 0.8
 #: The significance level at which a feature enters. It is high, as that of Akaike's criterion is,
 #: because the aim is prediction.
 ENTRY_LEVEL = 0.15
@@ -36,7 +36,7 @@ def correlations(woe: pd.DataFrame, weight: Array) -> pd.DataFrame:
     return pd.DataFrame(covariance / np.outer(sd, sd), woe.columns, woe.columns)
 
 
-def _what_each_adds(
+def score_statistics(
     x: pd.DataFrame, params: Array, others: pd.DataFrame, is_bad: Array, weight: Array
 ) -> pd.Series:
     """The score statistic z for adding each of the others to a fitted logit, without refitting.
@@ -81,7 +81,7 @@ def _forward_selection(
     x = pd.DataFrame({"Intercept": np.ones(len(woe))}, woe.index)
     params, left = newton(x, is_bad, weight), list(woe.columns)
     while left:
-        z = _what_each_adds(x, params, woe[left], is_bad, weight)
+        z = score_statistics(x, params, woe[left], is_bad, weight)
         excess = (z**2 - critical[left]).where(z < 0, -np.inf)
         if excess.max() <= 0 or x.shape[1] > limit:
             for name in left:
@@ -94,7 +94,7 @@ def _forward_selection(
             continue
         x, params = larger, refitted
         for name in list(left):
-            if abs(r := correlation.at[name, best]) > MOST_CORRELATION:
+            if abs(r := correlation.at[name, best]) > MAX_CORRELATION:
                 left.remove(name)
                 dropped[name] = f"it says the same as {best!r} (correlation {r:.2f})"
     return list(x.columns[1:]), dropped
@@ -116,7 +116,7 @@ def _why_unusable(column: pd.Series, loans: Loans, rules: Rules) -> str | None:
         return None
     if kind == "numbers as text":
         cure = "Convert it to numbers."
-        if words := stray_words(column):
+        if words := non_numeric_entries(column):
             cure = (
                 f"It holds {listing(words, 3)}. If such words stand for a missing value, list "
                 "them in missing= when the file is read."
@@ -127,7 +127,7 @@ def _why_unusable(column: pd.Series, loans: Loans, rules: Rules) -> str | None:
         )
     if kind != "date":
         return UNUSABLE[kind]
-    if (sign := of_marked_rows(column, loans.is_bad, loans.weight)) and is_likely(sign):
+    if (sign := sign_of_bad_group(column, loans.is_bad, loans.weight)) and is_likely(sign):
         return f"{LEAK}: {sign.evidence}"
     if column.dtype.kind == "M":
         return UNUSABLE["date"]

@@ -2,7 +2,7 @@
 
 from math import isnan
 
-from ...quality.comparison import ScoreComparison
+from ...quality.comparison import ScoreComparison, margin_of
 from ...quality.discrimination import Discrimination
 from ...scorecards.reference import Z
 from ...scorecards.screening.leakage import FEWEST
@@ -16,7 +16,7 @@ def is_reversed(result: Discrimination) -> bool:
 
 def gini_margin(test: ScoreComparison) -> float:
     """Half the width of the 95% interval for the difference of the two Ginis."""
-    return 2 * test._margin
+    return 2 * margin_of(test)
 
 
 def challenger_light(test: ScoreComparison, defaults: float, alpha: float) -> str:

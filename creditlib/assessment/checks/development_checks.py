@@ -16,8 +16,8 @@ from ...scorecards.fitting import Loans
 from ...scorecards.reference import Performance
 from ...scorecards.scorecard import Scorecard
 from ...scorecards.scoring import Placed
-from ...scorecards.screening.screen import hints
-from ...scorecards.selection import MOST_CORRELATION
+from ...scorecards.screening.screen import likely_codes
+from ...scorecards.selection import MAX_CORRELATION
 from . import lights
 from .missing_outcomes import OutcomeCounts
 from .score_checks import count_by_band, score_stability
@@ -75,7 +75,7 @@ def undeclared_codes(card: Scorecard, loans: Loans) -> dict[str, list[Any]]:
     found = {}
     for name in (name for name in card.features if name not in card.categorical):
         with held_warnings():
-            special, is_categorical = hints(check.column(loans.data, name), loans)
+            special, is_categorical = likely_codes(check.column(loans.data, name), loans)
         declared = card.binnings[name].special
         undeclared = [code for code in special if code not in declared]
         if undeclared or (is_categorical and not declared):
@@ -85,7 +85,7 @@ def undeclared_codes(card: Scorecard, loans: Loans) -> dict[str, list[Any]]:
 
 def correlated_pairs(correlations: pd.DataFrame) -> list[Any]:
     """The pairs of features whose weights of evidence are too strongly correlated."""
-    is_too_high = np.triu(correlations.abs() > MOST_CORRELATION, 1)
+    is_too_high = np.triu(correlations.abs() > MAX_CORRELATION, 1)
     return [correlations.index[pair] for pair in np.argwhere(is_too_high)]
 
 

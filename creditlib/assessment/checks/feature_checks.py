@@ -13,7 +13,7 @@ import pandas as pd
 from ..._distributions import binomial_tail
 from ..._inputs import checks as check
 from ..._inputs.checks import Array
-from ..._inputs.weights import whole
+from ..._inputs.weights import as_counts
 from ...scorecards.binning.bins import as_numbers
 from ...scorecards.binning.lookup import Lookup
 from ...scorecards.binning.woe import lookup_of
@@ -186,5 +186,5 @@ class FeatureChecks:
         in_whole = pd.DataFrame(whole_rows, pd.Index(card.features, name="feature"))
         by_period = pd.DataFrame(period_rows, pairs, in_whole.columns)
         for table in (in_whole, by_period):
-            table[COUNTS] = whole(table[COUNTS].to_numpy(float))
+            table[COUNTS] = as_counts(table[COUNTS].to_numpy(float))
         return cls(card, in_whole, by_period, placed.unseen, weight[placed.has_unseen].sum())

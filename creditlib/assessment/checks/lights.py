@@ -14,8 +14,8 @@ from scipy.special import chdtrc, chndtr, expit, logit, ndtr, xlogy
 
 from ..._distributions import binomial_tail
 from ..._inputs.checks import Array
+from ...capital.binomial import binomial_p, correlated_tail
 from ...capital.classes import correlation_at
-from ...capital.one_factor import binomial_p, correlated_tail
 from ...scorecards.reference import Performance, Z
 from ..stability import psi_by_bin
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ..._inputs.names import folded
+from ..._inputs.names import casefolded
 from . import lights
 
 
@@ -31,10 +31,10 @@ def is_immature(share_known: float, in_development: float) -> bool:
 
 def _excess(now: OutcomeCounts, then: OutcomeCounts, alpha: float) -> dict[Any, float]:
     """For each status that has grown beyond chance, its loans minus those at its earlier share."""
-    before = {folded(status): loans for status, loans in then.unknown.items()}
+    before = {casefolded(status): loans for status, loans in then.unknown.items()}
     excess = {}
     for status, loans in now.unknown.items():
-        earlier = before.get(folded(status), 0)
+        earlier = before.get(casefolded(status), 0)
         if lights.has_grown(earlier, then.loans, loans, now.loans, alpha / len(now.unknown)):
             excess[status] = loans - earlier * now.loans / then.loans
     return excess

@@ -7,7 +7,7 @@ from ..._errors import InputError, warn
 from ..._inputs import checks as check
 from ..._inputs import per_loan
 from ..._inputs.checks import Array, Column
-from ..._inputs.weights import whole
+from ..._inputs.weights import as_counts
 from ..durations import DEFAULT, OPEN, REPAID, read_entry, read_months, read_status
 from ..left_truncation import first_unobserved_span
 from ..weights import counts_and_amounts
@@ -164,9 +164,9 @@ def default_curve(
     ages, counts = count_by_month(loans)
     at_risk = count_at_risk(loans, ages, counts)
     life_table = {
-        "at_risk": whole(at_risk),
-        "defaults": whole(counts[DEFAULT]),
-        "repayments": whole(counts[REPAID]),
+        "at_risk": as_counts(at_risk),
+        "defaults": as_counts(counts[DEFAULT]),
+        "repayments": as_counts(counts[REPAID]),
         "hazard": counts[DEFAULT] / np.where(at_risk > 0, at_risk, np.nan),
     }
     curves = _curves(loans, ages, at_risk, counts, tail)

@@ -13,7 +13,7 @@ from ..._inputs import checks as check
 from ..._inputs import per_loan
 from ..._inputs.checks import Array, Column
 from ..._inputs.outcomes import rows_to_fit
-from ..._inputs.weights import whole
+from ..._inputs.weights import as_counts
 from ...models.base import IndexModel, coding, labelled, linear_index
 from ...models.design import build_design
 from ...models.fitting import fit_glm
@@ -346,7 +346,7 @@ def hazard_logit(
     design, x = build_design(terms, data, weight)
     if ends := [name for name in ("default", "repaid") if name in design.variables]:
         raise InputError(f"{ends[0]!r} is known only when the month is over. Leave it out.")
-    fit, events = fit_glm(x, is_bad, weight), whole(weight @ is_bad)
+    fit, events = fit_glm(x, is_bad, weight), as_counts(weight @ is_bad)
     hazard = expit(x.to_numpy() @ fit.params)
     residual, variance = weight * (is_bad - hazard), weight * hazard * (1 - hazard)
     rows = Rows(x.to_numpy(), residual, variance, weight, fit.cov)
@@ -372,7 +372,7 @@ def hazard_logit(
         _design=design,
         **coding(data, outcome, bad, is_bad),
         _ages=(int(age.min()), int(age.max())),
-        _counts=(whole(loans), whole(weight.sum()), events),
+        _counts=(as_counts(loans), as_counts(weight.sum()), events),
         _time_varying=tuple(time_varying),
         weighted=bool((weight != 1).any()),
         _df=errors.df,

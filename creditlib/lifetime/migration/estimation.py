@@ -9,7 +9,7 @@ from scipy.special import betaincinv
 from ..._errors import InputError, listing, warn
 from ..._inputs import checks as check
 from ..._inputs.checks import Array, Column
-from ..._inputs.weights import whole
+from ..._inputs.weights import as_counts
 from ..durations import loan_numbers
 from ..weights import warn_if_moves_by_amount
 from .markov_tests import ONE_MATRIX, homogeneity_test
@@ -138,7 +138,7 @@ def transitions(
     if len(names) < 2:
         raise InputError(f"Every state is {listing(names)}. Give moves between two or more states.")
 
-    closed = pd.Series(check.several(absorbing, "absorbing"), dtype=object)
+    closed = pd.Series(check.as_plain_list(absorbing, "absorbing"), dtype=object)
     place = np.arange(len(names))
     is_absorbing = np.isin(place, numbered(closed, names, "absorbing"))
     starts = counts.sum(axis=1, keepdims=True)
@@ -161,5 +161,5 @@ def transitions(
     test, note = None, ONE_MATRIX
     if time is not None:
         test, note = homogeneity_test(start, end, weight, time, loan, names)
-    moved = labelled_matrix(whole(counts), names)
+    moved = labelled_matrix(as_counts(counts), names)
     return Transitions(matrix, moved, lower, upper, is_ordered, (*remarks, note), test)

@@ -140,7 +140,7 @@ class Transitions(Result):
                     "grades=, from the best, without default and repaid."
                 )
             self._warn_if_unordered()
-        chosen = list(states[:-1]) if grades is None else check.several(grades, "grades")
+        chosen = list(states[:-1]) if grades is None else check.as_plain_list(grades, "grades")
         if len(set(chosen)) != len(chosen) or len(chosen) < 2 or not set(chosen) <= set(states):
             raise InputError(f"grades must name two or more of {listing(states, 12)}, each once.")
         if (loans is None) == (self.counts is None):

@@ -7,9 +7,9 @@ import pandas as pd
 
 from ..._errors import InputError, listing
 from ..._inputs import checks as check
-from ..._inputs.categories import UNSEEN, distinct_values, is_ordered, positions, refuse_twins
+from ..._inputs.categories import UNSEEN, distinct_values, is_ordered, positions, refuse_mixed_types
 from ..._inputs.checks import Array, Column
-from ..._inputs.names import folded
+from ..._inputs.names import casefolded
 
 MOST_STATES = 200
 
@@ -25,12 +25,12 @@ def state_columns(**given: Column) -> dict[str, pd.Series]:
 def list_states(columns: list[pd.Series], given: Any) -> tuple[list[Any], bool]:
     """The states, and whether their order means anything or is only alphabetical."""
     if given is not None:
-        states = check.several(given, "states")
+        states = check.as_plain_list(given, "states")
         if len(set(states)) < len(states):
             raise InputError(f"states={states!r} repeats a state. Name each once, the best first.")
         return states, True
     seen = list(dict.fromkeys(v for column in columns for v in distinct_values(column)[1]))
-    refuse_twins(seen, "The states")
+    refuse_mixed_types(seen, "The states")
     if len(seen) > MOST_STATES:
         raise InputError(
             f"There are {len(seen):,} states, which is too many. Group scores into grades first."
@@ -42,9 +42,9 @@ def list_states(columns: list[pd.Series], given: Any) -> tuple[list[Any], bool]:
                 "The columns order their states differently. Give the order in states=."
             )
         return longest, True
-    if len(set(map(folded, seen))) < len(seen):
+    if len(set(map(casefolded, seen))) < len(seen):
         raise InputError(
-            f"Some of the states {listing(sorted(seen, key=folded), 12)} differ only in letter "
+            f"Some of the states {listing(sorted(seen, key=casefolded), 12)} differ only in letter "
             "case or spaces. Spell each one way, or list them all in states=."
         )
     is_text = any(isinstance(state, str) for state in seen)

@@ -22,9 +22,9 @@ from ...plots.style import PanelFigure
 from ...quality.discrimination import discrimination
 from ...scorecards.fitting import with_outcomes
 from ...scorecards.scorecard import Scorecard, read_outcomes
-from ...scorecards.scoring import a_card, place
+from ...scorecards.scoring import place, require_scorecard
 from ...scorecards.screening.leakage import find_leaks
-from ...scorecards.selection import MOST_CORRELATION
+from ...scorecards.selection import MAX_CORRELATION
 from .. import words
 from ..findings import stability
 from ..page import figure_of
@@ -173,7 +173,7 @@ def document(
     >>> paper.checks.status[["Leaks", "Ranking", "Calibration"]].to_dict()
     {'Leaks': 'undecided', 'Ranking': 'passed', 'Calibration': 'passed'}
     """
-    if a_card(card).outcome is None:
+    if require_scorecard(card).outcome is None:
         raise InputError("This scorecard does not record its outcome column. Fit it again.")
     if not (weights is None or isinstance(weights, str)):
         raise InputError("weights is not a name. Give the name of a column that both tables have.")
@@ -238,6 +238,6 @@ def document(
             "codes": codes,
             "correlation": rho,
             "tests": TESTS,
-            "most_correlation": MOST_CORRELATION,
+            "most_correlation": MAX_CORRELATION,
         },
     )

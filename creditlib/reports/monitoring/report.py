@@ -11,7 +11,7 @@ from ..._errors import InputError, warn
 from ..._inputs import checks as check
 from ..._inputs.checks import Array, Column
 from ..._inputs.dates import read_dates
-from ..._inputs.names import folded
+from ..._inputs.names import casefolded
 from ..._inputs.outcomes import Statuses, read_statuses
 from ..._inputs.periods import periods, warn_if_no_time, warn_if_several_years
 from ...assessment.checks import feature_checks, lights, pd_checks
@@ -26,7 +26,7 @@ from ...plots.monitoring import by_period, points_explained
 from ...plots.scorecards import stability as plot_stability
 from ...plots.style import PanelFigure
 from ...scorecards.scorecard import Scorecard, bad_statuses_of, reference_of
-from ...scorecards.scoring import a_card, place
+from ...scorecards.scoring import place, require_scorecard
 from ..findings import stability
 from ..page import figure_of
 from ..report import Report
@@ -88,7 +88,9 @@ def _count_tests(has_outcomes: bool, has_periods: bool, has_grades: bool) -> int
 def _outcome_column(
     card: Scorecard, data: pd.DataFrame, default: Any, bad: object, good: object
 ) -> pd.Series | None:
-    if default is None and not any(folded(name) == folded(card.outcome) for name in data.columns):
+    if default is None and not any(
+        casefolded(name) == casefolded(card.outcome) for name in data.columns
+    ):
         if bad is not None or good is not None:
             raise InputError(f"There is no column {card.outcome!r}. Name the outcome in default=.")
         return None
@@ -100,7 +102,7 @@ def _statuses(
 ) -> Statuses:
     """The outcomes, read as they were when the scorecard was fitted."""
     name = str(column.name)
-    if good is None and (bad is None or folded(name) == folded(card.outcome)):
+    if good is None and (bad is None or casefolded(name) == casefolded(card.outcome)):
         good = card.good  # only another column, with its own bad status, has its own good one
     bad = bad_statuses_of(card) if bad is None else bad
     return read_statuses(column, name, bad, good, strict=False, weight=weight)
@@ -184,7 +186,7 @@ def monitor(
     >>> cl.monitor(card, later).features.light.to_dict()
     {'checking': 'green', 'age': 'red'}
     """
-    if (reference := reference_of(a_card(card))) is None:
+    if (reference := reference_of(require_scorecard(card))) is None:
         raise InputError(
             "This scorecard is from a release that did not record the scores of development. Fit "
             "it again, or compare the two files yourself with stability() and validate()."

@@ -11,7 +11,7 @@ from ...assessment.checks.pd_checks import PdChecks
 from ...assessment.checks.score_checks import looks_like_a_pd
 from ...censoring.bounds import CensoringBounds
 from ...quality.discrimination import Discrimination
-from ...scorecards.binning.counts import tally
+from ...scorecards.binning.counts import count_by_value
 from ...scorecards.screening.column_types import likely_special
 from ...scorecards.screening.leakage import FEWEST, GINI_OF_A_LEAK
 from ..finding import Finding
@@ -97,7 +97,9 @@ def of_special_codes(sample: Sample, is_pd: bool) -> Finding:
     """Codes such as -9 for "no record" are ranked like any other score, which is seldom meant."""
     codes = []
     if sample.score.grades is None and not is_pd:
-        counts = tally(sample.score.values, sample.score.name, sample.is_bad, sample.weight, [])
+        counts = count_by_value(
+            sample.score.values, sample.score.name, sample.is_bad, sample.weight, []
+        )
         codes = likely_special(counts, apart_only=True)
     if not codes:
         return Finding("No value of the score looks like a special code.", "green", minor=True)

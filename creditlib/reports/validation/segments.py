@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..._inputs import checks as check
-from ..._inputs.arrays import restored
-from ..._inputs.categories import refuse_twins
+from ..._inputs.arrays import as_decimals
+from ..._inputs.categories import refuse_mixed_types
 from ..._inputs.checks import Array
 from ...assessment.checks import segment_checks
 from ...assessment.checks.lights import worst
@@ -36,9 +36,9 @@ def segment_values(column: pd.Series, weight: Array) -> Grouping:
             bins = quantile_intervals(check.numbers(column, name, missing_ok=True), 5, weight)
             return bins.locate(column, name), [*bins.labels(), MISSING]
         if column.dtype.kind == "f":
-            column = pd.Series(restored(column.to_numpy()))
+            column = pd.Series(as_decimals(column.to_numpy()))
     codes, levels = pd.factorize(column, sort=True)
-    refuse_twins(levels, name)
+    refuse_mixed_types(levels, name)
     return np.where(codes < 0, len(levels), codes), [*map(label, levels), MISSING]
 
 

@@ -20,7 +20,7 @@ from ..._inputs.categories import (
     is_ordered,
     match,
     positions,
-    refuse_twins,
+    refuse_mixed_types,
 )
 from ..._inputs.checks import Array, Column
 from .labels import MISSING, category_names, group_label
@@ -144,7 +144,7 @@ def levels_of(column: pd.Series) -> list[Any]:
         seen = column.cat.remove_unused_categories().cat.categories.tolist()
     else:
         seen = sorted(distinct_values(column)[1], key=str)
-    refuse_twins(seen, str(column.name or "The column"))
+    refuse_mixed_types(seen, str(column.name or "The column"))
     return seen
 
 

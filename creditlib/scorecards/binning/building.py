@@ -15,7 +15,7 @@ from ..._inputs.outcomes import read_defaults
 from ..._inputs.ranges import Range
 from ..._inputs.weights import one_loan
 from .bins import Groups, Intervals, as_categories, given_groups, given_intervals, holds_categories
-from .counts import ValueCounts, tally
+from .counts import ValueCounts, count_by_value
 from .diagnostics import diagnose
 from .labels import MISSING, code_label
 from .search import Search
@@ -122,7 +122,7 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
     rules.check(name)
     unit = one_loan(weight)
     weight = _as_counts(weight, column, is_bad, name)
-    counts = tally(_with_declared_type(column, rules), name, is_bad, weight, rules.special)
+    counts = count_by_value(_with_declared_type(column, rules), name, is_bad, weight, rules.special)
     if not counts.has_order and (rules.higher or SHAPES[rules.shape].trends != MONOTONE):
         option, value = ("higher", rules.higher) if rules.higher else ("shape", rules.shape)
         raise InputError(
@@ -276,7 +276,7 @@ def binning(
         higher=higher,
         edges=edges,
         groups=groups,
-        special=check.several(special, "special"),
+        special=check.as_plain_list(special, "special"),
         shape=shape,
         categorical=categorical,
     )

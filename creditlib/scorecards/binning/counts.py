@@ -138,7 +138,7 @@ def _of_categories(
     return ValueCounts(name, values, good, bad, codes, good_separate, bad_separate, order)
 
 
-def tally(
+def count_by_value(
     column: pd.Series, name: str, is_bad: Array, weight: Array, special: list[Any]
 ) -> ValueCounts:
     """Count the good and the bad loans at each value. Every weight must be above 0."""

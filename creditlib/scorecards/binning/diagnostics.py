@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 
 from ..._errors import warn
 from ..._inputs.checks import Array
-from ..screening.leakage import TO_KEEP, is_likely, of_marked_rows
+from ..screening.leakage import TO_KEEP, is_likely, sign_of_bad_group
 from .advice import cross_validated_advice
 from .merging import likelihood_ratio
 from .search import Search
@@ -76,7 +76,7 @@ def diagnose(
     advice = ""
     if hides_risk or is_flat:
         filled = column.notna().to_numpy()  # the missing values have a bin already
-        sign = of_marked_rows(column[filled], is_bad[filled], weight[filled])
+        sign = sign_of_bad_group(column[filled], is_bad[filled], weight[filled])
         # Finer bins would give points to a leak.
         advice = TO_KEEP if is_likely(sign) else cross_validated_advice(search, design_effect)
         if sign:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ..._inputs.checks import Array, Column
-from ..._inputs.per_loan import like
+from ..._inputs.per_loan import labelled
 from ..._inputs.ranges import Range
-from ..._inputs.weights import whole
+from ..._inputs.weights import as_counts
 from ..._results import DefensiveCopies, Result
-from ...capital.one_factor import binomial_p
+from ...capital.binomial import binomial_p
 from .bins import Groups, Intervals
 from .lookup import Lookup, warn_of_neutral
 from .merging import with_half_counts
@@ -53,9 +53,9 @@ def woe_table(
     loans = good + bad
     return pd.DataFrame(
         {
-            "loans": whole(loans * unit),
+            "loans": as_counts(loans * unit),
             "share": loans / loans.sum(),
-            "defaults": whole(bad * unit),
+            "defaults": as_counts(bad * unit),
             "bad_rate": bad / loans,
             "woe": woe,
             "iv": np.abs((good_share - bad_share) * woe),
@@ -122,7 +122,7 @@ class Binning(DefensiveCopies, Result):
         """
         at, unseen = lookup_of(self).locate_or_refuse(values)
         warn_of_neutral({self.name: unseen}, len(at))
-        return like(values, np.append(self.table["woe"], 0.0)[at])
+        return labelled(np.append(self.table["woe"], 0.0)[at], values)
 
     def summary(self) -> pd.DataFrame:
         """The table by bin."""

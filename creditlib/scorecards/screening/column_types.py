@@ -57,7 +57,7 @@ def _numbers_are_dates(column: pd.Series, values: Array) -> bool:
     return True
 
 
-def stray_words(column: pd.Series) -> list[str]:
+def non_numeric_entries(column: pd.Series) -> list[str]:
     """The non-numeric entries of a column of text, each once."""
     return [text for text in column.dropna().unique() if not _NUMBER_AS_TEXT.fullmatch(text)]
 
@@ -66,7 +66,7 @@ def _is_numbers_as_text(column: pd.Series, distinct: int) -> bool:
     """Many different numbers, few non-numeric entries, and no leading zeros (as in codes)."""
     if distinct <= 20 or pd.api.types.infer_dtype(column) != "string":
         return False
-    entries = stray_words(column)
+    entries = non_numeric_entries(column)
     return len(entries) < distinct / 10 and not any(entry.isdigit() for entry in entries)
 
 

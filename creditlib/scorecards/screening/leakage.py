@@ -59,7 +59,7 @@ def _nearly_all_bad(loans: Array, bad: Array, bad_rate: float) -> bool:
     return bool(is_enough and binomial_tail(bad, loans - bad, bad_rate) < 1e-5)
 
 
-def of_marked_rows(
+def sign_of_bad_group(
     column: pd.Series, is_bad: Array, weight: Array, *, each_value: bool = True
 ) -> Sign | None:
     """Whether the loans are nearly all bad where the column is filled in, missing or unusual.
@@ -161,7 +161,7 @@ def _is_amount(column: pd.Series, is_bad: Array, weight: Array) -> bool:
     """Whether a column that has no bins holds quantities, and is not a likely leak itself."""
     if not pd.api.types.is_numeric_dtype(column) or kind_of(column) != "number":
         return False
-    return column.nunique() > 2 and not is_likely(of_marked_rows(column, is_bad, weight))
+    return column.nunique() > 2 and not is_likely(sign_of_bad_group(column, is_bad, weight))
 
 
 def find_leaks(
@@ -173,7 +173,7 @@ def find_leaks(
     """
     signs = {}
     for name, bins in binnings.items():
-        of_rows = of_marked_rows(check.column(data, name), is_bad, weight)
+        of_rows = sign_of_bad_group(check.column(data, name), is_bad, weight)
         signs[name] = strongest(of_rows, _of_predictive_power(bins))
     amounts = {}
     for name, column in data.items():

@@ -10,16 +10,16 @@ from ..._errors import InputError, held_warnings, listing
 from ..._inputs import checks as check
 from ..._inputs.checks import Column
 from ..._inputs.dates import Dates, read_dates
-from ..._inputs.outcomes import counted, read_statuses
+from ..._inputs.outcomes import format_counts, read_statuses
 from ..._inputs.periods import warn_if_no_time
-from ..._inputs.weights import whole
+from ..._inputs.weights import as_counts
 from ..._results import Result, progress
 from ..binning.building import Rules
-from ..binning.counts import tally
+from ..binning.counts import count_by_value
 from ..binning.woe import Binning
 from ..fitting import Loans, with_outcomes
-from .column_types import UNUSABLE, kind_of, likely_categories, likely_special, stray_words
-from .leakage import Sign, find_leaks, of_marked_rows, strongest
+from .column_types import UNUSABLE, kind_of, likely_categories, likely_special, non_numeric_entries
+from .leakage import Sign, find_leaks, sign_of_bad_group, strongest
 
 #: A number gets a note if this share of the loans have it, and the column has many other values.
 SPIKE_SHARE = 0.1
@@ -58,7 +58,7 @@ class Screening(Result):
     def _notes(self) -> list[str]:
         notes = [f"{name}: {note}." for name, note in self.table["notes"].items() if note]
         if self._left_out:
-            notes.append(f"Loans with no outcome were left out: {counted(self._left_out)}.")
+            notes.append(f"Loans with no outcome were left out: {format_counts(self._left_out)}.")
         return notes
 
 
@@ -108,10 +108,12 @@ def _notes(row: dict[str, Any], bins: Binning | None, codes: bool, sign: Sign | 
     return notes
 
 
-def hints(column: pd.Series, loans: Loans) -> tuple[list[float], bool]:
+def likely_codes(column: pd.Series, loans: Loans) -> tuple[list[float], bool]:
     """A numeric column's likely special codes, and whether the rest look like categories."""
-    special = likely_special(tally(column, str(column.name), loans.is_bad, loans.weight, []))
-    rest = tally(column, str(column.name), loans.is_bad, loans.weight, special)
+    special = likely_special(
+        count_by_value(column, str(column.name), loans.is_bad, loans.weight, [])
+    )
+    rest = count_by_value(column, str(column.name), loans.is_bad, loans.weight, special)
     return special, likely_categories(rest)
 
 
@@ -195,11 +197,11 @@ def screen(
         kind = "date" if name == time else kind_of(column)
         rows[name] = {"type": kind} | _frequencies(column, loans)
         if kind == "date":
-            marked = of_marked_rows(column, loans.is_bad, loans.weight)
+            marked = sign_of_bad_group(column, loans.is_bad, loans.weight)
             signs[name] = strongest(marked, _dated_later(column, opened, dates))
         if kind in UNUSABLE:
             continue
-        special, is_coded = hints(column, loans) if kind == "number" else ([], False)
+        special, is_coded = likely_codes(column, loans) if kind == "number" else ([], False)
         if is_coded:
             coded.append(name)
         rules = Rules(special=special, shape="auto", categorical=is_coded)
@@ -211,7 +213,7 @@ def screen(
         bins = binnings.get(name)
         sign = signs.get(name)
         notes = _notes(row, bins, name in coded, sign)
-        if row["type"] == "numbers as text" and (entries := stray_words(data[name])):
+        if row["type"] == "numbers as text" and (entries := non_numeric_entries(data[name])):
             notes.append(f"it holds {listing(entries, 3)}")
         row["iv"] = bins.information_value if bins else np.nan
         row |= {"leak": sign.strength if sign else "", "notes": "; ".join(notes)}
@@ -223,7 +225,7 @@ def screen(
         features,
         {name: list(binnings[name].special) for name in features if binnings[name].special},
         [name for name in features if name in coded],
-        whole(loans.weight.sum()),
-        whole(loans.weight @ loans.is_bad),
+        as_counts(loans.weight.sum()),
+        as_counts(loans.weight @ loans.is_bad),
         statuses.left_out,
     )

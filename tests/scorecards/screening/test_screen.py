@@ -8,7 +8,7 @@ from pytest import approx
 from scipy.special import expit
 
 import creditlib as cl
-from creditlib.scorecards.selection import _what_each_adds
+from creditlib.scorecards.selection import score_statistics
 
 STATUSES = pd.Series(
     ["Fully Paid", "Charged Off", "Default", "Current", "Current", None, " fully  paid"],
@@ -132,7 +132,7 @@ def test_a_limit_takes_the_first_features_and_weights_are_repeats(german):
 def test_what_a_feature_adds_is_statsmodels_score_test(german):
     x, others = sm.add_constant(german[["duration"]] / 10), german[["age", "amount"]] / 10
     fit = sm.GLM(german.default, x, sm.families.Binomial()).fit(tol=1e-12)
-    z = _what_each_adds(x, fit.params.to_numpy(), others, german.default.to_numpy(), np.ones(1000))
+    z = score_statistics(x, fit.params.to_numpy(), others, german.default.to_numpy(), np.ones(1000))
     for name in others:
         assert z[name] ** 2 == approx(np.ravel(fit.score_test(others[[name]].to_numpy())[0])[0])
 

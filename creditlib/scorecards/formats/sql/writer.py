@@ -15,9 +15,9 @@ from sqlglot import exp
 
 from ...._errors import InputError, listing
 from ...._inputs import checks as check
-from ...._inputs.arrays import restored
+from ...._inputs.arrays import as_decimals
 from ...._inputs.categories import UNSEEN
-from ...._inputs.names import folded
+from ...._inputs.names import casefolded
 from ...binning.woe import lookup_of
 from ...scorecard import Scorecard, is_rounded, points_by_bin
 from ..record import fingerprint, record
@@ -114,7 +114,7 @@ class _Case:
         edges = self.binning.edges or []
         codes = [*self.lookup.special, *self.lookup.unseen_codes]
         stored = np.array([x for x in _singles_near([*edges, *codes]) if x not in codes])
-        for value, printed in zip(stored.tolist(), restored(stored).tolist(), strict=True):
+        for value, printed in zip(stored.tolist(), as_decimals(stored).tolist(), strict=True):
             as_stored, as_printed = np.searchsorted(edges, [value, printed], "right")
             # A scorecard from the first release has no range, and bins the stored values.
             if printed in codes or (as_stored != as_printed and self.lookup.range is not None):
@@ -127,7 +127,7 @@ class _Case:
         kind = self._one_kind(levels)
         if kind == "numbers":
             fractions = [float(level) for level in levels if level % 1]
-            printed = restored(np.array(fractions, float)).tolist()
+            printed = as_decimals(np.array(fractions, float)).tolist()
             levels += [*printed, *_singles_near(fractions)]
         levels = list(dict.fromkeys(levels))
         rows = self.lookup.locate(pd.Series(levels, dtype=object)).tolist()
@@ -156,7 +156,7 @@ class _Case:
 
     def _when_spelled_otherwise(self, row_of: dict[str, int], texts: list[str]) -> Iterator[str]:
         """'OWNER ' is 'owner', as in Python, unless two categories differ only in that way."""
-        ambiguous = _not_distinct(texts, folded) | _not_distinct(texts, lower_and_trimmed)
+        ambiguous = _not_distinct(texts, casefolded) | _not_distinct(texts, lower_and_trimmed)
         if distinct := {lower_and_trimmed(t): at for t, at in row_of.items() if t not in ambiguous}:
             column = self.engine.text_column(self.column, any_case=True)
             yield "/* In other letter case, or with spaces at the ends: */"
