@@ -69,6 +69,8 @@ from .scorecards.formats.json.reader import load_scorecard
 from .scorecards.scorecard import Scorecard
 from .scorecards.screening.screen import Screening, screen
 
+__version__: str
+
 __all__ = [
     "GLM",
     "GPLM",
