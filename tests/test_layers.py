@@ -22,13 +22,15 @@ STATISTICS = {
     "lifetime",
     "capital",
 }
+BY_CHAPTER = STATISTICS - {"scorecards", "assessment"}
 #: What the parts of each layer may not import. The modules named with a _ lie below all.
 ABOVE_REPORT = {"book", "cli", "ipywidgets"}
 ABOVE_STATISTICS = {"plots", "reports", "matplotlib", *ABOVE_REPORT}
 FORBIDDEN = {
     "_": {*STATISTICS, "io", *ABOVE_STATISTICS},
     "io": {*STATISTICS, *ABOVE_STATISTICS, "threading", "concurrent"},
-    **{part: {"io", *ABOVE_STATISTICS} for part in STATISTICS},
+    **{part: {"scorecards", "assessment", "io", *ABOVE_STATISTICS} for part in BY_CHAPTER},
+    "assessment": {"io", *ABOVE_STATISTICS},
     "cohorts": {"scorecards", "assessment", "rejects", "io", *ABOVE_STATISTICS},
     "scorecards": {"assessment", "io", *ABOVE_STATISTICS},
     "plots": {"reports", *ABOVE_REPORT},

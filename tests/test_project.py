@@ -42,6 +42,15 @@ def test_the_notebooks_hold_the_numbers_that_the_site_shows():
         assert read(renumbered[name]) == read(text), "run make numbers"
 
 
+@pytest.mark.parametrize("page", sorted((ROOT / "docs").glob("*.md")), ids=lambda page: page.stem)
+def test_the_docs_name_only_files_that_exist(page):
+    text = page.read_text(encoding="utf-8")
+    paths = re.findall(r"`([\w/-]+\.pyi?|(?:creditlib|tests)/[\w/-]*)`", text)
+    paths += re.findall(r"`([\w/]+/)`", text) if page.stem == "layout" else []
+    folders = [ROOT, ROOT / "creditlib", ROOT / "creditlib" / "book"]
+    assert [path for path in paths if not any((each / path).exists() for each in folders)] == []
+
+
 def test_the_example_in_the_readme():
     example = re.search(
         r"```pycon\n(.*?)```", (ROOT / "README.md").read_text(encoding="utf-8"), re.DOTALL
