@@ -14,7 +14,7 @@ from .._inputs.weights import one_loan
 from .._results import progress
 from .binning.bins import MISSING
 from .binning.building import Rules, find_bins
-from .binning.woe import Binning, lookup_of, remarks_on
+from .binning.woe import Binning, advice_of, is_flat, lookup_of
 from .coefficients import Coefficients, fit_logit, fit_shrunk
 from .screening.leakage import TO_KEEP, is_likely, sign_of_bad_group
 
@@ -97,8 +97,8 @@ def with_advice(reasons: dict[str, str], binnings: dict[str, Binning]) -> str:
     sentences = []
     for name, reason in list(reasons.items())[:12]:
         sentences.append(f"{name}: {reason}.")
-        if name in binnings and (remarks := remarks_on(binnings[name])).is_flat:
-            sentences.append(if_leak if reason.startswith(LEAK) else remarks.advice)
+        if name in binnings and is_flat(binnings[name]):
+            sentences.append(if_leak if reason.startswith(LEAK) else advice_of(binnings[name]))
     return " ".join(sentences)
 
 
@@ -109,7 +109,7 @@ def _flat_features(
     flat = {
         name: why_flat(name, loans, bins, rules[name])
         for name, bins in binnings.items()
-        if remarks_on(bins).is_flat
+        if is_flat(bins)
     }
     advice = with_advice(flat, binnings)
     if len(flat) == len(binnings):

@@ -15,11 +15,11 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array
 from .._inputs.outcomes import Statuses, format_counts, read_statuses
-from .._results import DefensiveCopies, Result
+from .._results import DefensiveCopies, Result, notes_of
 from ..models.contract import Model
 from . import formats
 from .binning.lookup import warn_of_neutral
-from .binning.woe import Binning, lookup_of, remarks_on
+from .binning.woe import Binning, lookup_of
 from .reference import Reference
 
 
@@ -315,7 +315,7 @@ class Scorecard(DefensiveCopies, Model, Result):
         if wrong := [name for name in self.features if self.params[name] > 0]:
             notes.append(f"Wrong sign, so that riskier bins earn more points: {listing(wrong)}.")
         for name in self.features:
-            notes += remarks_on(self.binnings[name]).notes()
+            notes += notes_of(self.binnings[name])
         return notes
 
 

@@ -13,7 +13,7 @@ from .._inputs.weights import one_loan
 from .._results import progress
 from ..models.fitting import newton
 from .binning.building import Rules
-from .binning.woe import Binning, remarks_on
+from .binning.woe import Binning, is_flat
 from .coefficients import fit_logit
 from .fitting import LEAK, Fitted, Loans, NothingToScore, why_flat, with_advice, without
 from .screening.column_types import UNUSABLE, kind_of, non_numeric_entries
@@ -164,7 +164,7 @@ def _candidates(
     for name, bins in binnings.items():
         if is_likely(leaks.get(name)):
             dropped[name] = f"{LEAK}: {leaks[name].evidence}"
-        elif remarks_on(bins).is_flat:
+        elif is_flat(bins):
             dropped[name] = why_flat(name, loans, bins, rules[name])
         elif bins.information_value < MIN_IV:
             dropped[name] = f"its information value of {bins.information_value:.4f} is under 0.02"

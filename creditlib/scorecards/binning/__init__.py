@@ -8,8 +8,8 @@ A column passes through the modules in this order:
   ``shapes`` says what each ``shape=`` allows, and ``merging`` has the algorithms.
 - ``bins`` holds the edges or groups that result, and ``labels`` names them.
 - ``woe`` computes the table, and has the result, :class:`Binning`.
-- ``diagnostics`` checks whether the bins hide differences in risk, ``advice`` looks for better
-  options, and ``remarks`` writes the notes below the table.
+- ``diagnostics`` checks whether the bins hide differences in risk, and ``advice`` looks for
+  better options.
 
 Later, ``lookup`` finds the bin of each new value.
 """

@@ -20,7 +20,7 @@ from .diagnostics import diagnose
 from .labels import MISSING, code_label
 from .search import Search
 from .shapes import MONOTONE, SHAPES
-from .woe import Binning, neutral_bins, remarks_on, woe_table
+from .woe import Binning, is_flat, neutral_bins, woe_table
 
 NO_ADVICE = "No other limits on its bins predict held-out loans clearly better."
 
@@ -152,7 +152,7 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
         _unmet=tuple(code for code, at in zip(rules.special, found, strict=True) if at == UNSEEN),
     )
     if own_bins is None:
-        advice, hidden_turn = diagnose(search, remarks_on(result).is_flat, column, is_bad, weight)
+        advice, hidden_turn = diagnose(search, is_flat(result), column, is_bad, weight)
         result = replace(result, _hidden_turn=hidden_turn)
     else:
         advice = "Those are the bins that you gave."

@@ -5,7 +5,9 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc
 
+from ..._errors import listing
 from ..._inputs.checks import Array, Column
 from ..._inputs.per_loan import labelled
 from ..._inputs.ranges import Range
@@ -14,8 +16,7 @@ from ..._results import DefensiveCopies, Result
 from ...capital.binomial import binomial_p
 from .bins import Groups, Intervals
 from .lookup import Lookup, warn_of_neutral
-from .merging import with_half_counts
-from .remarks import Remarks
+from .merging import likelihood_ratio, with_half_counts
 
 
 def neutral_bins(good: Array, bad: Array, ordinary_bins: int, min_share: float) -> Array:
@@ -132,7 +133,52 @@ class Binning(DefensiveCopies, Result):
         return f"Bins of {self.name}: information value {self.information_value:.4f}"
 
     def _notes(self) -> list[str]:
-        return remarks_on(self).notes()
+        notes = []
+        others = _not_neutral(self)
+        if self._advice and is_flat(self):
+            notes.append(f"{self.name}: no bins differ in risk. {self._advice}")
+        elif self._hidden_turn:
+            notes.append(
+                f"{self.name}: its risk seems to have a {self._hidden_turn}, which monotone bins "
+                'hide. shape="auto" would follow it.'
+            )
+        if self._neutral:
+            notes.append(
+                f"{self.name}: too few loans in {listing(self._neutral)} to tell them from the "
+                "average, so the weight of evidence there is the neutral 0."
+            )
+        if len(corrected := others.index[others["corrected"]]):
+            notes.append(
+                f"{self.name}: only one class in {listing(corrected)}, so half a loan was added "
+                "to both counts."
+            )
+        if len(small := others.index[others["share"] < self._min_share]):
+            notes.append(
+                f"{self.name}: under {100 * self._min_share:g}% of the loans in {listing(small)}, "
+                "so the weight of evidence there is less certain."
+            )
+        return notes
+
+
+def _not_neutral(binning: Binning) -> pd.DataFrame:
+    return binning.table.drop(list(binning._neutral)) if binning._neutral else binning.table
+
+
+def is_flat(binning: Binning) -> bool:
+    """Whether the bins do not differ in risk.
+
+    That includes bins that differ only by chance, and all lie on one side of a neutral bin.
+    A logit would use such a feature only to fit the few loans in the neutral bin.
+    """
+    others = _not_neutral(binning)
+    woe = others["woe"].to_numpy()
+    if len(set(woe)) <= 1:
+        return True
+    if not binning._neutral or woe.min() < 0 < woe.max():
+        return False
+    bad = others.defaults.to_numpy()
+    statistic = likelihood_ratio(others.loans.to_numpy() - bad, bad)
+    return bool(chdtrc(len(others) - 1, statistic) > 0.01)
 
 
 def lookup_of(binning: Binning) -> Lookup:
@@ -148,13 +194,21 @@ def lookup_of(binning: Binning) -> Lookup:
     )
 
 
-def remarks_on(binning: Binning) -> Remarks:
-    """What a user should know about these bins."""
-    return Remarks(
-        name=binning.name,
-        table=binning.table,
-        min_share=binning._min_share,
-        neutral=binning._neutral,
-        advice=binning._advice,
-        hidden_turn=binning._hidden_turn,
-    )
+def neutral_of(binning: Binning) -> tuple[str, ...]:
+    """The labels of the bins that have too few loans for a WoE."""
+    return binning._neutral
+
+
+def advice_of(binning: Binning) -> str:
+    """What to try if the bins show too little."""
+    return binning._advice
+
+
+def hidden_turn_of(binning: Binning) -> str | None:
+    """The peak or valley that monotone bins hide."""
+    return binning._hidden_turn
+
+
+def min_share_of(binning: Binning) -> float:
+    """The smallest share of the loans that the search allowed in a bin."""
+    return binning._min_share

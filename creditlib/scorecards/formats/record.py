@@ -15,7 +15,7 @@ import numpy as np
 from ..._errors import InputError
 from ..._inputs.ranges import Range
 from ..binning.bins import MISSING, Groups
-from ..binning.woe import lookup_of, remarks_on
+from ..binning.woe import hidden_turn_of, lookup_of, min_share_of, neutral_of
 from ..reference import Reference
 from ..scorecard import (
     Scorecard,
@@ -45,9 +45,8 @@ def bin_rows(card: Scorecard, name: str) -> list[dict[str, Any]]:
     binning = card.binnings[name]
     table = binning.table[["loans", "defaults", "woe", "iv"]]
     table = table.assign(points=points_by_bin(card, name)[:-1])
-    neutral = remarks_on(binning).neutral
     rows = [
-        {"label": label, **row, "neutral": label in neutral}
+        {"label": label, **row, "neutral": label in neutral_of(binning)}
         for label, row in zip(table.index, table.to_dict("records"), strict=True)
     ]
     bins = lookup_of(binning).bins
@@ -61,7 +60,6 @@ def bin_rows(card: Scorecard, name: str) -> list[dict[str, Any]]:
 def _feature(card: Scorecard, name: str) -> dict[str, Any]:
     binning = card.binnings[name]
     lookup = lookup_of(binning)
-    remarks = remarks_on(binning)
     definition: dict[str, Any]
     if isinstance(bins := lookup.bins, Groups):
         definition = {"type": "grade" if bins.ordered else "category", "groups": bins.members(None)}
@@ -79,8 +77,8 @@ def _feature(card: Scorecard, name: str) -> dict[str, Any]:
         "search": {
             "higher": binning.higher,
             "shape": binning.shape,
-            "hidden_turn": remarks.hidden_turn,
-            "min_share": remarks.min_share,
+            "hidden_turn": hidden_turn_of(binning),
+            "min_share": min_share_of(binning),
         },
     }
 

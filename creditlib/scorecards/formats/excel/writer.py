@@ -12,7 +12,7 @@ from ...._inputs.categories import UNSEEN
 from ...._results import notes_of
 from ...binning.bins import Groups
 from ...binning.labels import MISSING, category_names, code_label
-from ...binning.woe import Binning, lookup_of, remarks_on
+from ...binning.woe import Binning, lookup_of, neutral_of
 from ...scorecard import Scorecard, is_rounded, points_by_bin, reference_of, title_of
 from ..record import fingerprint, record
 from .packing import packed
@@ -67,10 +67,9 @@ def _unseen(binning: Binning) -> list[str]:
 def _rows_of_points(card: Scorecard, name: str) -> Iterator[list[Any]]:
     binning, points = card.binnings[name], points_by_bin(card, name)
     labels = _labels(binning)
-    neutral = remarks_on(binning).neutral
     for at, row in enumerate(binning.table.itertuples()):
         note = "One class only: half a loan added" if row.corrected else None
-        note = "Too few loans: neutral" if row.Index in neutral else note
+        note = "Too few loans: neutral" if row.Index in neutral_of(binning) else note
         evidence = [row.loans, row.share, row.defaults, row.bad_rate, row.woe]
         yield [str(name), at + 1, labels[at], points[at], *evidence, note]
     for label in _unseen(binning):
