@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from ..._counts import Counts, by_value, running_total
 from ..._inputs.checks import Array
 from ..._inputs.weights import one_loan
+from ...quality.indexes import concordant_pairs
 
 #: The sample has at most so many bad loans, and at most so many good ones.
 MOST_LOANS = 2000
@@ -43,14 +45,15 @@ def _sample(rows: Array, weight: Array) -> Array:
 def _gini(values: Array, is_bad: Array) -> float:
     """The Gini, in whichever direction it is positive.
 
+    It is divided last, so that a Gini of exactly 0.9 is not rounded to below that limit.
+
     >>> _gini(np.array([1, 2, 2, 3]), np.array([True, True, False, False]))
     0.75
     """
-    good = np.sort(values[~is_bad])
-    bad = np.sort(values[is_bad])
-    below = good.searchsorted(bad, "left").sum()
-    above = (len(good) - good.searchsorted(bad, "right")).sum()
-    return float(abs(below - above) / (len(good) * len(bad)))
+    _, good, bad = by_value(values, is_bad, None)
+    concordant = concordant_pairs(Counts(running_total(bad), running_total(good)))
+    pairs = good.sum() * bad.sum()
+    return float(abs(2 * concordant - pairs) / pairs)
 
 
 def _numerator_adds_variance(x: Array, y: Array, is_bad: Array) -> bool | None:
