@@ -19,6 +19,7 @@ from ..reports.development.report import document
 from ..reports.report import html_of
 from ..reports.words import label
 from ..scorecards.binning.bins import holds_categories
+from ..scorecards.binning.shapes import SHAPES
 from ..scorecards.building import scorecard
 from ..scorecards.fitting import WRONG_SIGN_CURE
 from ..scorecards.formats import FORMATS, contents
@@ -67,7 +68,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     held_out.add_argument("--at", metavar="DATE", help="the first date to hold out")
 
     add = parser.add_argument_group("bins and points").add_argument
-    add("--shape", choices=["auto", "monotone"], default="auto", help="default: auto")
+    add("--shape", choices=SHAPES, default="auto", help="default: auto")
     add("--max-bins", metavar="N", type=int, help="default: 8")
     add("--min-share", metavar="SHARE", type=float, help="of the loans in a bin (default: 0.05)")
     add("--rare-share", metavar="SHARE", type=float, help="pool rarer categories (default: 0.01)")

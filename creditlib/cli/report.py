@@ -4,6 +4,7 @@ import argparse
 from inspect import signature
 from pathlib import Path
 
+from .._counts import DIRECTIONS
 from .._inputs.names import find_name
 from ..reports.sample import SCALES
 from ..reports.validation.report import validate
@@ -14,11 +15,11 @@ VALIDATING = list(signature(validate).parameters)[1:]
 
 
 def add_flags(parser: argparse.ArgumentParser) -> None:
-    directions, add = ["riskier", "safer"], parser.add_argument
+    add = parser.add_argument
     common.add_file(parser)
     common.add_outcome(parser)
     add("--score", metavar="COL", required=True, help="the column of scores or grades")
-    add("--higher", choices=directions, help="what a higher score means (default: riskier)")
+    add("--higher", choices=DIRECTIONS, help="what a higher score means (default: riskier)")
     common.add_output(parser, "report.html")
 
     more = parser.add_argument_group("more in the report")
@@ -26,7 +27,7 @@ def add_flags(parser: argparse.ArgumentParser) -> None:
     add("--scale", choices=SCALES, help="a PD from 0 to 1, a PD from 0 to 100, or only a ranking")
     add("--grades", metavar="GRADE", **SEVERAL, help="the order of text grades, safest first")
     add("--challenger", metavar="COL", help="a second score, to compare with")
-    add("--challenger-higher", choices=directions, help="its direction (default: as --higher)")
+    add("--challenger-higher", choices=DIRECTIONS, help="its direction (default: as --higher)")
     add("--applicants", metavar="N", type=int, help="how many applied, the file's loans included")
     add("--segment", metavar="COL", help="a column to break the results down by")
     common.add_breakdowns(more)
