@@ -1,6 +1,5 @@
 """A fitted scorecard: its points, and the scores, PDs and reason codes that they give."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -106,7 +105,8 @@ class Scorecard(DefensiveCopies, Model, Result):
             A column for each feature, with the index of ``data``.
         """
         data = check.frame(data)
-        return pd.DataFrame(dict(_points_at(self, self._rows(data))), index=data.index)
+        points = {name: points_by_bin(self, name)[at] for name, at in self._rows(data).items()}
+        return pd.DataFrame(points, index=data.index)
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """Each applicant's score: the sum of the points.
@@ -332,17 +332,12 @@ def points_by_bin(card: Scorecard, name: str) -> Array:
     return np.asarray(points.round().astype(int) if card._rounded else points)
 
 
-def _points_at(card: Scorecard, rows: dict[str, Array]) -> Iterator[tuple[str, Array]]:
-    for name in card.features:
-        yield name, points_by_bin(card, name)[rows[name]]
-
-
 def score_at(card: Scorecard, rows: dict[str, Array]) -> Array:
     """The scores of loans whose ``rows`` in each feature's table are known.
 
     The points are added feature by feature, so a loan's last digit does not depend on the batch.
     """
-    return np.asarray(sum(points for _, points in _points_at(card, rows)))
+    return np.asarray(sum(points_by_bin(card, name)[rows[name]] for name in card.features))
 
 
 def title_of(card: Scorecard) -> str:

@@ -57,9 +57,8 @@ class Rules:
             raise InputError(f"categorical is {self.categorical!r}. Give True or False.")
 
 
-def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Array:
-    """Weights that are shares, rescaled so that the average row is one loan."""
-    unit = one_loan(weight)
+def _rescaled(weight: Array, unit: float, column: pd.Series, is_bad: Array, name: str) -> Array:
+    """Weights that are shares, rescaled so that the average row, of weight ``unit``, is 1."""
     if unit == 1:
         return weight
     if np.ptp(weight) == 0:
@@ -121,7 +120,7 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
     """:func:`binning`, for loans that have been checked and whose weights are all above 0."""
     rules.check(name)
     unit = one_loan(weight)
-    weight = _as_counts(weight, column, is_bad, name)
+    weight = _rescaled(weight, unit, column, is_bad, name)
     counts = count_by_value(_with_declared_type(column, rules), name, is_bad, weight, rules.special)
     if not counts.has_order and (rules.higher or SHAPES[rules.shape].trends != MONOTONE):
         option, value = ("higher", rules.higher) if rules.higher else ("shape", rules.shape)

@@ -56,7 +56,8 @@ class Lookup:
         return self.bins.size
 
     @property
-    def _codes(self) -> list[Any]:
+    def codes(self) -> list[Any]:
+        """All special codes: first those that have a row."""
         return [*self.special, *self.unseen_codes]
 
     @property
@@ -83,23 +84,23 @@ class Lookup:
         if isinstance(self.bins, Groups):
             at = self._locate_as_written(column)
             if (unseen := at == UNSEEN).any():
-                known = list(dict.fromkeys([*self.categories, *self._codes]))
+                known = list(dict.fromkeys([*self.categories, *self.codes]))
                 at[unseen] = self._locate_as_written(respelled(column[unseen], known))
             return at
         column = as_numbers(column, self.name)
         x = check.numbers(column, self.name, missing_ok=True)
-        code = code_positions(x, self._codes)
-        x = np.where(code < 0, x, np.nan) if self._codes else x
+        code = code_positions(x, self.codes)
+        x = np.where(code < 0, x, np.nan) if self.codes else x
         at = self._locate_new_numbers(column, x) if new else self.bins.locate_exactly(x)
         return self._place_codes(at, code)
 
     def _locate_as_written(self, categories: pd.Series) -> Array:
-        code = positions(categories, self._codes, self.name)
+        code = positions(categories, self.codes, self.name)
         return self._place_codes(self.bins.locate(categories, self.name), code)
 
     def _place_codes(self, at: Array, code: Array) -> Array:
         """Move the special codes and the missing values to their rows, if they have any."""
-        for number in range(len(self._codes)):
+        for number in range(len(self.codes)):
             has_row = number < len(self.special)
             at[code == number] = self.ordinary_rows + number if has_row else UNSEEN
         at[code == ABSENT] = self.missing_row

@@ -197,8 +197,8 @@ def screen(
         kind = "date" if name == time else kind_of(column)
         rows[name] = {"type": kind} | _frequencies(column, loans)
         if kind == "date":
-            marked = sign_of_bad_group(column, loans.is_bad, loans.weight)
-            signs[name] = strongest(marked, _dated_later(column, opened, dates))
+            of_rows = sign_of_bad_group(column, loans.is_bad, loans.weight)
+            signs[name] = strongest(of_rows, _dated_later(column, opened, dates))
         if kind in UNUSABLE:
             continue
         special, is_coded = likely_codes(column, loans) if kind == "number" else ([], False)

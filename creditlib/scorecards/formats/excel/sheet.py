@@ -5,12 +5,12 @@ import re
 import textwrap
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from numbers import Integral, Real
 from typing import Any
 
 from openpyxl import Workbook
 from openpyxl.styles import Alignment, Border, Font, PatternFill, Side
-from openpyxl.utils import get_column_letter
 
 #: The height of a line and of Excel's tallest row, in points, and the text that such a row shows.
 LINE_HEIGHT, TALLEST_ROW, LONGEST_TEXT = 15, 409, 1000
@@ -75,7 +75,7 @@ class Sheet:
         self.row = len(notes) + 2
         for cell, heading in zip(self._add([h.title for h in headings]), headings, strict=True):
             cell.font, cell.fill = _HEAD, _HEAD_FILL
-            self.cells.column_dimensions[get_column_letter(cell.column)].width = heading.width
+            self.cells.column_dimensions[cell.column_letter].width = heading.width
         self.cells.freeze_panes = f"A{self.row + 1}"
         self.cells.sheet_view.showGridLines = False
         self._set_up_printing()
@@ -84,9 +84,8 @@ class Sheet:
         """Rows that belong together, under a thin line."""
         first = self.row + 1
         for values in rows:
-            columns = list(map(_pieces, values))
-            for at in range(max(map(len, columns))):
-                self._add([pieces[at] if at < len(pieces) else None for pieces in columns])
+            for line in zip_longest(*map(_pieces, values)):
+                self._add(line)
         for column in range(1, len(self.headings) + 1):
             self.cells.cell(first, column).border = _TOP_BORDER
 

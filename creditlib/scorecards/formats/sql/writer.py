@@ -112,7 +112,7 @@ class _Case:
     def _when_single_precision(self) -> Iterator[str]:
         """Python reads 0.699999988079071 as the 0.7 that it stands for. List where that matters."""
         edges = self.binning.edges or []
-        codes = [*self.lookup.special, *self.lookup.unseen_codes]
+        codes = self.lookup.codes
         stored = np.array([x for x in _singles_near([*edges, *codes]) if x not in codes])
         for value, printed in zip(stored.tolist(), as_decimals(stored).tolist(), strict=True):
             as_stored, as_printed = np.searchsorted(edges, [value, printed], "right")
