@@ -295,9 +295,8 @@ class Scorecard(DefensiveCopies, Model, Result):
           FROM "applicants" AS t
         ) scored
         """
-        from .formats.sql.writer import query  # sqlglot is slow to import
-
-        return query(self, table, dialect)
+        query = formats.contents(self, "sql", table=table, dialect=dialect)
+        return query.decode().removesuffix("\n")
 
     def summary(self) -> pd.DataFrame:
         """The table of points."""

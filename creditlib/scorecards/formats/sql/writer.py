@@ -305,8 +305,8 @@ def _probability(card: Scorecard, engine: Engine) -> list[str]:
     return ["CASE", *_indented(branches), "END"]
 
 
-def query(card: Scorecard, table: str, dialect: str) -> str:
-    """The text of :meth:`Scorecard.to_sql`."""
+def as_query(card: Scorecard, table: str, dialect: str) -> bytes:
+    """The contents of the query's file."""
     check.choice(dialect, "dialect", ENGINES)
     engine = ENGINES[dialect]
     source = engine.table(table)
@@ -327,9 +327,4 @@ def query(card: Scorecard, table: str, dialect: str) -> str:
         *_indented(scored),
         ") scored",
     ]
-    return "\n".join(lines)
-
-
-def as_query(card: Scorecard, table: str, dialect: str) -> bytes:
-    """The contents of the query's file."""
-    return f"{query(card, table, dialect)}\n".encode()
+    return ("\n".join(lines) + "\n").encode()
