@@ -1,6 +1,5 @@
 """A fitted scorecard: its points, and the scores, PDs and reason codes that they give."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -15,11 +14,11 @@ from .._inputs import checks as check
 from .._inputs import per_loan
 from .._inputs.checks import Array
 from .._inputs.outcomes import Statuses, format_counts, read_statuses
-from .._results import DefensiveCopies, Result
+from .._results import DefensiveCopies, Result, notes_of
 from ..models.contract import Model
 from . import formats
 from .binning.lookup import warn_of_neutral
-from .binning.woe import Binning, lookup_of, remarks_on
+from .binning.woe import Binning, lookup_of
 from .reference import Reference
 
 
@@ -106,7 +105,8 @@ class Scorecard(DefensiveCopies, Model, Result):
             A column for each feature, with the index of ``data``.
         """
         data = check.frame(data)
-        return pd.DataFrame(dict(_points_at(self, self._rows(data))), index=data.index)
+        points = {name: points_by_bin(self, name)[at] for name, at in self._rows(data).items()}
+        return pd.DataFrame(points, index=data.index)
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """Each applicant's score: the sum of the points.
@@ -295,9 +295,8 @@ class Scorecard(DefensiveCopies, Model, Result):
           FROM "applicants" AS t
         ) scored
         """
-        from .formats.sql.writer import query  # sqlglot is slow to import
-
-        return query(self, table, dialect)
+        query = formats.contents(self, "sql", table=table, dialect=dialect)
+        return query.decode().removesuffix("\n")
 
     def summary(self) -> pd.DataFrame:
         """The table of points."""
@@ -315,7 +314,7 @@ class Scorecard(DefensiveCopies, Model, Result):
         if wrong := [name for name in self.features if self.params[name] > 0]:
             notes.append(f"Wrong sign, so that riskier bins earn more points: {listing(wrong)}.")
         for name in self.features:
-            notes += remarks_on(self.binnings[name]).notes()
+            notes += notes_of(self.binnings[name])
         return notes
 
 
@@ -332,17 +331,12 @@ def points_by_bin(card: Scorecard, name: str) -> Array:
     return np.asarray(points.round().astype(int) if card._rounded else points)
 
 
-def _points_at(card: Scorecard, rows: dict[str, Array]) -> Iterator[tuple[str, Array]]:
-    for name in card.features:
-        yield name, points_by_bin(card, name)[rows[name]]
-
-
 def score_at(card: Scorecard, rows: dict[str, Array]) -> Array:
     """The scores of loans whose ``rows`` in each feature's table are known.
 
     The points are added feature by feature, so a loan's last digit does not depend on the batch.
     """
-    return np.asarray(sum(points for _, points in _points_at(card, rows)))
+    return np.asarray(sum(points_by_bin(card, name)[rows[name]] for name in card.features))
 
 
 def title_of(card: Scorecard) -> str:

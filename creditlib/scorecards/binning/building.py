@@ -20,7 +20,7 @@ from .diagnostics import diagnose
 from .labels import MISSING, code_label
 from .search import Search
 from .shapes import MONOTONE, SHAPES
-from .woe import Binning, neutral_bins, remarks_on, woe_table
+from .woe import Binning, is_flat, neutral_bins, woe_table
 
 NO_ADVICE = "No other limits on its bins predict held-out loans clearly better."
 
@@ -57,9 +57,8 @@ class Rules:
             raise InputError(f"categorical is {self.categorical!r}. Give True or False.")
 
 
-def _as_counts(weight: Array, column: pd.Series, is_bad: Array, name: str) -> Array:
-    """Weights that are shares, rescaled so that the average row is one loan."""
-    unit = one_loan(weight)
+def _rescaled(weight: Array, unit: float, column: pd.Series, is_bad: Array, name: str) -> Array:
+    """Weights that are shares, rescaled so that the average row, of weight ``unit``, is 1."""
     if unit == 1:
         return weight
     if np.ptp(weight) == 0:
@@ -121,7 +120,7 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
     """:func:`binning`, for loans that have been checked and whose weights are all above 0."""
     rules.check(name)
     unit = one_loan(weight)
-    weight = _as_counts(weight, column, is_bad, name)
+    weight = _rescaled(weight, unit, column, is_bad, name)
     counts = count_by_value(_with_declared_type(column, rules), name, is_bad, weight, rules.special)
     if not counts.has_order and (rules.higher or SHAPES[rules.shape].trends != MONOTONE):
         option, value = ("higher", rules.higher) if rules.higher else ("shape", rules.shape)
@@ -152,7 +151,7 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
         _unmet=tuple(code for code, at in zip(rules.special, found, strict=True) if at == UNSEEN),
     )
     if own_bins is None:
-        advice, hidden_turn = diagnose(search, remarks_on(result).is_flat, column, is_bad, weight)
+        advice, hidden_turn = diagnose(search, is_flat(result), column, is_bad, weight)
         result = replace(result, _hidden_turn=hidden_turn)
     else:
         advice = "Those are the bins that you gave."

@@ -112,7 +112,7 @@ class _Case:
     def _when_single_precision(self) -> Iterator[str]:
         """Python reads 0.699999988079071 as the 0.7 that it stands for. List where that matters."""
         edges = self.binning.edges or []
-        codes = [*self.lookup.special, *self.lookup.unseen_codes]
+        codes = self.lookup.codes
         stored = np.array([x for x in _singles_near([*edges, *codes]) if x not in codes])
         for value, printed in zip(stored.tolist(), as_decimals(stored).tolist(), strict=True):
             as_stored, as_printed = np.searchsorted(edges, [value, printed], "right")
@@ -305,8 +305,8 @@ def _probability(card: Scorecard, engine: Engine) -> list[str]:
     return ["CASE", *_indented(branches), "END"]
 
 
-def query(card: Scorecard, table: str, dialect: str) -> str:
-    """The text of :meth:`Scorecard.to_sql`."""
+def as_query(card: Scorecard, table: str, dialect: str) -> bytes:
+    """The contents of the query's file."""
     check.choice(dialect, "dialect", ENGINES)
     engine = ENGINES[dialect]
     source = engine.table(table)
@@ -327,9 +327,4 @@ def query(card: Scorecard, table: str, dialect: str) -> str:
         *_indented(scored),
         ") scored",
     ]
-    return "\n".join(lines)
-
-
-def as_query(card: Scorecard, table: str, dialect: str) -> bytes:
-    """The contents of the query's file."""
-    return f"{query(card, table, dialect)}\n".encode()
+    return ("\n".join(lines) + "\n").encode()
