@@ -5,33 +5,12 @@ import pandas as pd
 
 from ..._inputs.checks import Array
 from ...scorecards.reference import Performance
-from ..performance import calibration_in_the_large, discriminatory_power
+from ..calibration import totals_by_group
 from . import lights
 from .pd_checks import PdChecks
 
 #: Each loan's group by number, and the groups' names.
 Grouping = tuple[Array, list[str]]
-
-
-def performance_by_segment(
-    is_bad: Array,
-    score: pd.Series,
-    higher: str,
-    probability: Array | None,
-    weight: Array,
-    segments: Grouping,
-    seed: int | None,
-) -> pd.DataFrame:
-    """One row for each segment that has loans: its size, its bad rate and its Gini."""
-    segment, names = segments
-    occupied, rows = np.unique(segment), []
-    for number in occupied:
-        inside = segment == number
-        pds = None if probability is None else probability[inside]
-        row = calibration_in_the_large(is_bad[inside], pds, weight[inside])
-        row |= discriminatory_power(is_bad[inside], score[inside], higher, weight[inside], seed)
-        rows.append(row)
-    return pd.DataFrame(rows, [names[number] for number in occupied])
 
 
 def gini_lights(groups: pd.DataFrame, alpha: float) -> list[str]:
@@ -55,16 +34,10 @@ def gini_lights(groups: pd.DataFrame, alpha: float) -> list[str]:
 
 
 def _totals(pds: PdChecks, groups: Grouping, segment: Array) -> pd.DataFrame:
-    """The totals of each group that has loans, with the number of its ``segment``.
-
-    pandas adds with less rounding error than ``totals_by_group``, which shows in a small p-value.
-    """
+    """The totals of each group that has loans, with the number of its ``segment``."""
     group, names = groups
-    loans = pd.DataFrame({"loans": pds.weight, "defaults": pds.weight * pds.is_bad})
-    table = loans.assign(expected=pds.weight * pds.probability).groupby(group).sum()
-    table["mean_pd"] = (table.expected / table.loans).clip(upper=1)
-    table["bad_rate"] = table.defaults / table.loans
-    table["segment"] = pd.Series(segment).groupby(group).first()
+    totals = totals_by_group(pds.is_bad, pds.probability, pds.weight, group)
+    table = totals[totals.loans > 0].assign(segment=pd.Series(segment).groupby(group).first())
     return table.set_axis([names[number] for number in table.index])
 
 

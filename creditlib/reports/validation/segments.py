@@ -9,10 +9,10 @@ from ..._inputs import checks as check
 from ..._inputs.arrays import as_decimals
 from ..._inputs.categories import refuse_mixed_types
 from ..._inputs.checks import Array
-from ...assessment.checks import segment_checks
 from ...assessment.checks.lights import worst
 from ...assessment.checks.pd_checks import PdChecks
-from ...assessment.checks.segment_checks import Grouping
+from ...assessment.checks.segment_checks import Grouping, calibration_by_segment, gini_lights
+from ...assessment.performance import calibration_in_the_large, discriminatory_power
 from ...scorecards.binning.bins import MISSING, quantile_intervals
 from ..sample import Sample
 from ..words import label
@@ -64,15 +64,21 @@ def breakdown(
     seed: int | None,
 ) -> Breakdown:
     """The checks in each of the ``groups``, which are the ``values`` after any pooling."""
-    score = sample.score
-    probability = pds.probability if pds else None
-    table = segment_checks.performance_by_segment(
-        sample.is_bad, score.values, score.higher, probability, sample.weight, groups, seed
-    ).rename_axis(label(name))
-    table["gini_light"] = segment_checks.gini_lights(table, alpha)
+    group, names = groups
+    occupied, rows = np.unique(group), []
+    for number in occupied:
+        inside = group == number
+        is_bad, weight = sample.is_bad[inside], sample.weight[inside]
+        score = sample.score.rows(inside)
+        probability = pds.probability[inside] if pds else None
+        row = calibration_in_the_large(is_bad, probability, weight)
+        row |= discriminatory_power(is_bad, score.values, score.higher, weight, seed)
+        rows.append(row)
+    table = pd.DataFrame(rows, [names[number] for number in occupied]).rename_axis(label(name))
+    table["gini_light"] = gini_lights(table, alpha)
     if pds is None:
-        return Breakdown(table.drop(columns="mean_pd"), None)
-    tests = segment_checks.calibration_by_segment(pds, groups, values)
+        return Breakdown(table.drop(columns="mean_pd"))
+    tests = calibration_by_segment(pds, groups, values)
     table["calibration_p"] = tests.groupby("segment").p.min().to_numpy()
     table["pd_light"] = tests.groupby("segment").light.agg(worst).to_numpy()
     return Breakdown(table, tests)
