@@ -15,7 +15,7 @@ from .._inputs.checks import Array, Column
 from .._inputs.names import casefolded
 from .._inputs.outcomes import BLANK, are_lists, read_defaults, read_statuses
 from ..assessment.checks.missing_outcomes import MissingOutcomes, OutcomeCounts, material_missing
-from ..scorecards.screening.leakage import Sign, sign_of_bad_group
+from ..scorecards.screening.leakage import sign_of_bad_group
 from .validation.text_grades import from_text, is_text
 from .words import definition, label
 
@@ -108,22 +108,46 @@ class Score:
         return values / top
 
 
-@dataclass(frozen=True, eq=False)
 class Sample:
     """The rows that have both an outcome and a score, and counts of the others."""
 
-    definition: str
-    used: Array
-    is_bad: Array
-    #: How many loans each used row stands for, and whether any row stands for several.
-    weight: Array
-    weighted: bool
-    score: Score
-    left_out: dict[str, int]
-    unscored_defaults: int
-    #: The statuses that are neither bad nor good, and any sign that the score is a leak.
-    other_statuses: dict[Any, int]
-    leak: Sign | None
+    def __init__(
+        self, outcome: pd.Series, bad: object, good: object, score: Score, weight: Array
+    ) -> None:
+        statuses = None
+        if are_lists(bad, good):
+            statuses = read_statuses(outcome, f"Column {outcome.name!r}", bad, good, weight=weight)
+            bad = None
+            outcome = pd.Series(statuses.is_bad * 1, name=outcome.name).where(statuses.known)
+        known, scored = outcome.notna().to_numpy(), score.values.notna().to_numpy()
+        self.used = known & scored
+        if not self.used.any():
+            raise InputError(
+                f"No row has both an outcome in {outcome.name!r} and a score in {score.name!r}. "
+                "Check the two column names."
+            )
+        is_bad, bad_value = read_outcome(outcome[known], bad)
+        self.is_bad = is_bad[scored[known]]
+        if self.is_bad.all():
+            raise InputError(
+                f"Only bad loans have a value in {score.name!r}, so {outcome.name!r} has only one "
+                "class in those rows. That is a leak. Choose a score known before the outcome."
+            )
+        name = f"In the rows with a score, column {outcome.name!r}"
+        check.both_classes(self.is_bad, None, name)
+
+        self.score = score.rows(self.used)
+        #: How many loans each used row stands for, and whether any row stands for several.
+        self.weight = weight[self.used]
+        self.weighted = bool((weight != 1).any())
+        named = (statuses.bad, statuses.good) if statuses else ([bad_value], [])
+        self.definition = definition(outcome.name, *named)
+        reasons = {"no outcome": weight[~known].sum(), "no score": weight[known & ~scored].sum()}
+        self.left_out = {reason: int(loans) for reason, loans in reasons.items() if loans}
+        self.unscored_defaults = int(weight[known] @ (is_bad & ~scored[known]))
+        #: The statuses that are neither bad nor good, and any sign that the score is a leak.
+        self.other_statuses = statuses.left_out if statuses else {}
+        self.leak = sign_of_bad_group(score.values[known], is_bad, weight[known], each_value=False)
 
     @cached_property
     def missing(self) -> MissingOutcomes | None:
@@ -131,42 +155,3 @@ class Sample:
         unknown = self.other_statuses or {BLANK: self.left_out.get("no outcome", 0)}
         counts = OutcomeCounts(self.weight.sum(), self.weight[self.is_bad].sum(), unknown)
         return material_missing(counts)
-
-    @classmethod
-    def select(
-        cls, outcome: pd.Series, bad: object, good: object, score: Score, weight: Array
-    ) -> "Sample":
-        statuses = None
-        if are_lists(bad, good):
-            statuses = read_statuses(outcome, f"Column {outcome.name!r}", bad, good, weight=weight)
-            bad = None
-            outcome = pd.Series(statuses.is_bad * 1, name=outcome.name).where(statuses.known)
-        known, scored = outcome.notna().to_numpy(), score.values.notna().to_numpy()
-        used = known & scored
-        if not used.any():
-            raise InputError(
-                f"No row has both an outcome in {outcome.name!r} and a score in {score.name!r}. "
-                "Check the two column names."
-            )
-        is_bad, bad_value = read_outcome(outcome[known], bad)
-        if is_bad[scored[known]].all():
-            raise InputError(
-                f"Only bad loans have a value in {score.name!r}, so {outcome.name!r} has only one "
-                "class in those rows. That is a leak. Choose a score known before the outcome."
-            )
-        name = f"In the rows with a score, column {outcome.name!r}"
-        check.both_classes(is_bad[scored[known]], None, name)
-        reasons = {"no outcome": weight[~known].sum(), "no score": weight[known & ~scored].sum()}
-        named = (statuses.bad, statuses.good) if statuses else ([bad_value], [])
-        return cls(
-            definition=definition(outcome.name, *named),
-            used=used,
-            is_bad=is_bad[scored[known]],
-            weight=weight[used],
-            weighted=bool((weight != 1).any()),
-            score=score.rows(used),
-            left_out={reason: int(loans) for reason, loans in reasons.items() if loans},
-            unscored_defaults=int(weight[known] @ (is_bad & ~scored[known])),
-            other_statuses=statuses.left_out if statuses else {},
-            leak=sign_of_bad_group(score.values[known], is_bad, weight[known], each_value=False),
-        )

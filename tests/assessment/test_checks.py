@@ -77,7 +77,7 @@ def test_the_slope_and_its_test_are_those_of_statsmodels(slope):
     columns = loans.bad.to_numpy(), loans.pd.to_numpy(), np.ones(len(x))
     found, light = of_slope(*columns, 0.01, np.inf, 10)
     assert found == approx(free.params.iloc[1], abs=1e-3)
-    statistic = Likelihood.of(*columns).distance(found, 1) ** 2
+    statistic = Likelihood(*columns).distance(found, 1) ** 2
     assert statistic == approx(2 * (free.llf - fixed.llf), rel=1e-3, abs=0.01)
     assert light == ("red" if chi2.sf(statistic, 1) < 0.01 else "green")
     assert (light == "green") == (slope == 1)

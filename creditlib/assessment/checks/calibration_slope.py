@@ -4,8 +4,6 @@ It is b in logit P(default) = a + b logit(PD). Correct PDs have b = 1. With b < 
 extreme, as those of an overfitted model are, and with b > 1 they are too close together.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 import pandas as pd
 from scipy.optimize import brentq, minimize_scalar
@@ -21,22 +19,16 @@ STEEPEST = 10
 CERTAIN, NEAREST = 1e-9, 1e-5
 
 
-@dataclass(frozen=True, eq=False)
 class Likelihood:
     """The bad and good loans at each log-odds of the PD, rounded to keep the table short."""
 
-    log_odds: Array
-    bad: Array
-    good: Array
-
-    @classmethod
-    def of(cls, is_bad: Array, probability: Array, weight: Array) -> "Likelihood":
+    def __init__(self, is_bad: Array, probability: Array, weight: Array) -> None:
         """No single loan may decide the slope, so extreme PDs are bounded or left out."""
         used = np.minimum(probability, 1 - probability) >= CERTAIN
         rounded = logit(probability[used].clip(NEAREST, 1 - NEAREST)).round(3)
-        row, log_odds = pd.factorize(rounded)
-        bad, good = (np.bincount(row, (weight * kind)[used]) for kind in (is_bad, ~is_bad))
-        return cls(log_odds, bad, good)
+        row, self.log_odds = pd.factorize(rounded)
+        self.bad = np.bincount(row, (weight * is_bad)[used])
+        self.good = np.bincount(row, (weight * ~is_bad)[used])
 
     def deviance(self, slope: float) -> float:
         """Minus twice the log-likelihood at this slope, with the intercept that fits best."""
@@ -64,7 +56,7 @@ def of_slope(
 
     As in the test of the level, PDs that were ``fitted_on`` few loans have a sampling error.
     """
-    table = Likelihood.of(is_bad, probability, weight)
+    table = Likelihood(is_bad, probability, weight)
     if len(table.log_odds) < 2 or min(table.bad.sum(), table.good.sum()) < fewest:
         return np.nan, "grey"
     slope, red = table.best_slope(), lights.SLOPE_FACTOR[1]

@@ -4,7 +4,6 @@ There are four checks: the shares of its bins, its missing values, its values th
 and its unit. A fault in one month is too small a part of a year to show in the whole.
 """
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,6 @@ from ..._inputs import checks as check
 from ..._inputs.checks import Array
 from ..._inputs.weights import as_counts
 from ...scorecards.binning.bins import as_numbers
-from ...scorecards.binning.lookup import Lookup
 from ...scorecards.binning.woe import lookup_of
 from ...scorecards.scorecard import Scorecard, points_by_bin, reference_of
 from ...scorecards.scoring import Placed
@@ -68,31 +66,23 @@ def _missing_light(then: float, loans_then: float, now: float, loans: float, alp
     return lights.worst([by_share, by_psi]) if by_psi in lights.ALARMS else by_share
 
 
-@dataclass(frozen=True, eq=False)
 class Feature:
     """A feature's loans by bin in development, and each new loan's bin, value and weight."""
 
-    lookup: Lookup
-    expected: Array
-    bin: Array
-    is_missing: Array
-    #: NaN for a category, a special code or a missing value.
-    number: Array
-    weight: Array
-
-    @classmethod
-    def of(
-        cls, card: Scorecard, name: str, data: pd.DataFrame, placed: Placed, weight: Array
-    ) -> "Feature":
+    def __init__(
+        self, card: Scorecard, name: str, data: pd.DataFrame, placed: Placed, weight: Array
+    ) -> None:
         column = check.column(data, name)
-        lookup = lookup_of(card.binnings[name])
-        at = placed.rows[name]
-        number = np.full(len(column), np.nan)
-        if lookup.range is not None:
+        self.lookup = lookup_of(card.binnings[name])
+        self.expected = development_counts(card, name)
+        self.bin = placed.rows[name]
+        self.weight = weight
+        self.is_missing = column.isna().to_numpy()
+        #: NaN for a category, a special code or a missing value.
+        self.number = np.full(len(column), np.nan)
+        if self.lookup.range is not None:
             values = check.stored_numbers(as_numbers(column, name), name, missing_ok=True)
-            number = np.where(at < lookup.ordinary_rows, values, number)
-        expected = development_counts(card, name)
-        return cls(lookup, expected, at, column.isna().to_numpy(), number, weight)
+            self.number = np.where(self.bin < self.lookup.ordinary_rows, values, self.number)
 
     def _missing(self, rows: Array, alpha: float) -> dict[str, Any]:
         weight, row = self.weight[rows], self.lookup.missing_row
@@ -147,44 +137,38 @@ class Feature:
         }
 
 
-@dataclass(frozen=True, eq=False)
 class FeatureChecks:
     """``whole`` has a row for each feature, and ``by_period`` one for each feature and period.
 
     ``unseen`` lists the values that have no bin, and ``with_unseen`` counts the loans with any.
     """
 
-    card: Scorecard
-    whole: pd.DataFrame
-    by_period: pd.DataFrame
-    unseen: pd.DataFrame
-    with_unseen: float
-
-    @property
-    def has_alarm(self) -> bool:
-        tables = (table.filter(like="light") for table in (self.whole, self.by_period))
-        return any(table.isin(lights.ALARMS).any(axis=None) for table in tables)
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         card: Scorecard,
         data: pd.DataFrame,
         placed: Placed,
         weight: Array,
         periods: dict[str, Array],
         alpha: float,
-    ) -> "FeatureChecks":
+    ) -> None:
         """``periods`` has each one's row numbers. All rows of the tables share a check's alpha."""
         each = alpha / (len(card.features) * (1 + len(periods)))
         whole_rows, period_rows = [], []
         for name in card.features:
-            feature = Feature.of(card, name, data, placed, weight)
+            feature = Feature(card, name, data, placed, weight)
             whole_rows.append(feature.checks(np.arange(len(weight)), each))
             period_rows += [feature.checks(rows, each) for rows in periods.values()]
         pairs = pd.MultiIndex.from_product([card.features, periods], names=["feature", "period"])
-        in_whole = pd.DataFrame(whole_rows, pd.Index(card.features, name="feature"))
-        by_period = pd.DataFrame(period_rows, pairs, in_whole.columns)
-        for table in (in_whole, by_period):
+        self.whole = pd.DataFrame(whole_rows, pd.Index(card.features, name="feature"))
+        self.by_period = pd.DataFrame(period_rows, pairs, self.whole.columns)
+        for table in (self.whole, self.by_period):
             table[COUNTS] = as_counts(table[COUNTS].to_numpy(float))
-        return cls(card, in_whole, by_period, placed.unseen, weight[placed.has_unseen].sum())
+        self.card = card
+        self.unseen = placed.unseen
+        self.with_unseen = weight[placed.has_unseen].sum()
+
+    @property
+    def has_alarm(self) -> bool:
+        tables = (table.filter(like="light") for table in (self.whole, self.by_period))
+        return any(table.isin(lights.ALARMS).any(axis=None) for table in tables)

@@ -193,7 +193,7 @@ def document(
     rows = [tables.sample_row(fitted, fitted_period), tables.sample_row(held, held_period)]
     samples = pd.DataFrame(rows, pd.Index(["development", "held out"], name="sample"))
     correlations = tables.woe_correlations(card, fitted)
-    features = feature_checks.FeatureChecks.of(card, new.data, held.placed, new.weight, {}, alpha)
+    features = feature_checks.FeatureChecks(card, new.data, held.placed, new.weight, {}, alpha)
     missing = material_missing(held.outcome_counts, fitted.outcome_counts, alpha)
     immature = is_immature(held.statuses.share_known, fitted.statuses.share_known)
     pds = pd_checks.PdChecks(

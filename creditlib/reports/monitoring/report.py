@@ -224,7 +224,7 @@ def monitor(
         grades = outcomes.grades(scale) if scale else None
     overall = tables.overall_row(reference, placed.score, weight, outcomes, alpha)
     in_periods = tables.period_table(reference, placed.score, weight, outcomes, alpha, rows_of)
-    features = FeatureChecks.of(card, data, placed, weight, rows_of, alpha)
+    features = FeatureChecks(card, data, placed, weight, rows_of, alpha)
     points = [points_moved(card, name, counts) for name, counts in placed.counts.items()]
     by_feature = features.whole.assign(points=points)
     by_band = count_by_band(reference.bands, placed.score, weight)

@@ -196,7 +196,7 @@ def validate(
     if grades is not None and not any(is_text(c) for c in (scores, other) if c is not None):
         raise InputError("grades= is the order of text grades, but no score is text. Leave it out.")
     second = None if other is None else Score.read(other, challenger_higher or higher, grades)
-    sample = Sample.select(outcome, bad, good, Score.read(scores, higher, grades), weight)
+    sample = Sample(outcome, bad, good, Score.read(scores, higher, grades), weight)
     is_bad, values, probability = sample.is_bad, sample.score.values, sample.score.as_pd(scale)
 
     counts = sample.weight if sample.weighted else None
