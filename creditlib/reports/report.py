@@ -17,6 +17,8 @@ from ..plots.style import PanelFigure
 from . import page
 from .finding import NOT_MADE, Finding, verdict
 
+STATUS_ORDER = ("failed", "undecided", "passed", NOT_MADE)
+
 
 def _wrapped(text: str) -> str:
     """For a terminal. A flag or a month is not broken at its hyphen."""
@@ -65,9 +67,7 @@ class Report(Result):
     def _by_status(self) -> dict[str, str]:
         """The checks' names under each status that occurs."""
         status = self.checks.status
-        order = (
-            each for each in ("failed", "undecided", "passed", NOT_MADE) if each in set(status)
-        )
+        order = [each for each in STATUS_ORDER if each in set(status)]
         return {each.capitalize(): ", ".join(status.index[status == each]) for each in order}
 
     @property

@@ -112,9 +112,7 @@ def of_gini(baseline: Performance, gini: float, lower: float, upper: float, alph
     if np.isnan(upper):
         return "grey"
     fall, baseline_error = baseline.gini - gini, baseline.gini - baseline.lower
-    if (
-        upper < GINI_FALL[1] < fall
-    ):  # it has almost no discriminatory power, however uncertain the baseline
+    if upper < GINI_FALL[1] < fall:  # almost no discriminatory power, whatever the baseline's error
         return "red"
     se_up, se_down = np.hypot(baseline_error, [upper - gini, gini - lower]).clip(min=1e-12) / Z
     p_red = ndtr((fall - GINI_FALL[1]) / se_down)

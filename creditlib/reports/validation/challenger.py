@@ -1,9 +1,8 @@
 """The score, or champion, against its challenger, on the loans that have both."""
 
-import warnings
 from dataclasses import dataclass
 
-from ..._errors import CreditWarning, InputError, warn
+from ..._errors import InputError, held_warnings, warn
 from ...quality.comparison import ScoreComparison, compare_scores
 from ...quality.discrimination import Discrimination, discrimination
 from ..sample import Sample, Score
@@ -32,11 +31,9 @@ def compare_with_challenger(sample: Sample, challenger: Score) -> ChampionChalle
             f"and {b.name!r}. Two of each are needed. Choose another challenger, or none."
         )
     counts = weight if sample.weighted else None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", CreditWarning)  # they would name the wrong option
-        of_a, of_b = (
-            discrimination(is_bad, s.values, higher=s.higher, weights=counts) for s in (a, b)
-        )
+    with held_warnings():  # they would name the wrong option
+        of_a = discrimination(is_bad, a.values, higher=a.higher, weights=counts)
+        of_b = discrimination(is_bad, b.values, higher=b.higher, weights=counts)
         test = compare_scores(
             is_bad, a.values, b.values, higher=(a.higher, b.higher), weights=counts
         )
