@@ -1,5 +1,6 @@
 """The figures of a monitoring report."""
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +11,7 @@ from scipy.special import expit, logit
 from .._errors import InputError
 from .._inputs import checks as check
 from ..assessment.checks import lights
-from .scorecards import WIDEST_NAME, largest_rows, name_rows, short
+from .rows import largest_rows, signed_bars
 from .style import FOCUS, GREY, INK, SERIES, axes_or_new, percent, styled
 
 if TYPE_CHECKING:
@@ -28,21 +29,20 @@ BASELINE_GINI = "baseline_gini"
 LIGHT_OF = {"psi": "psi_light", "gini": "gini_light", "bad_rate": "pd_light"}
 
 
-def _threshold(ax: Axes, value: float, light: str) -> None:
-    ax.axhline(value, color=STYLES[light][0], linestyle=":", linewidth=1)
+def _thresholds(ax: Axes, amber_and_red: Iterable[float]) -> None:
+    for value, light in zip(amber_and_red, lights.ALARMS, strict=True):
+        ax.axhline(value, color=STYLES[light][0], linestyle=":", linewidth=1)
 
 
 def _psi(ax: Axes, table: pd.DataFrame) -> None:
-    for value, light in zip(lights.PSI, ("amber", "red"), strict=True):
-        _threshold(ax, value, light)
+    _thresholds(ax, lights.PSI)
     ax.set(title="Stability of the score", ylabel="PSI", ylim=(0, 1.15 * max(0.3, table.psi.max())))
 
 
 def _gini(ax: Axes, table: pd.DataFrame) -> None:
     baseline = table.attrs[BASELINE_GINI]
     ax.axhline(baseline, color=INK, linestyle="--", linewidth=1)
-    for fall, light in zip(lights.GINI_FALL, ("amber", "red"), strict=True):
-        _threshold(ax, baseline - fall, light)
+    _thresholds(ax, baseline - np.array(lights.GINI_FALL))
     ax.vlines(range(len(table)), table.lower, table.upper, GREY, linewidth=1)
     ax.set(title="Gini (dashed: baseline)", ylabel="Gini, with 95% interval")
 
@@ -50,7 +50,7 @@ def _gini(ax: Axes, table: pd.DataFrame) -> None:
 def _bad_rate(ax: Axes, table: pd.DataFrame) -> None:
     ax.plot(range(len(table)), table.mean_pd, color=INK, linestyle="--", linewidth=1)
     log_odds = logit(table.mean_pd.to_numpy(float))
-    for factor, light in zip(lights.ODDS_FACTOR, ("amber", "red"), strict=True):
+    for factor, light in zip(lights.ODDS_FACTOR, lights.ALARMS, strict=True):
         for limit in (log_odds - np.log(factor), log_odds + np.log(factor)):
             ax.plot(expit(limit), color=STYLES[light][0], linestyle=":", linewidth=1)
     top = np.nanmax([0.001, *table.bad_rate, *expit(limit)])
@@ -117,10 +117,7 @@ def by_period(report: "Monitoring", measure: str = "psi", ax: Axes | None = None
 def points_explained(features: pd.DataFrame, ax: Axes) -> Axes:
     """The points by which each feature's shift has moved the mean score."""
     table, _ = largest_rows(features.assign(size=features.points.abs()), "size")
-    ax.barh(range(len(table)), table.points, 0.7, color=FOCUS)
-    ax.axvline(0, color=INK, linestyle="-", linewidth=0.8)
-    names = [short(name, WIDEST_NAME) for name in table.index]
-    name_rows(ax, names, min(table.points.min(), -1), max(table.points.max(), 1))
+    signed_bars(ax, table.points, FOCUS, reach=1)
     title = f"The mean score moved by {features.points.sum():+z.1f}".replace("-", "−")
     ax.set(title=title, xlabel="Points due to each feature")
     return ax

@@ -1,10 +1,7 @@
 """Figures for chapter 6."""
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.font_manager import FontProperties
-from matplotlib.textpath import text_to_path
 from matplotlib.ticker import MaxNLocator
 from scipy.special import betaincinv
 
@@ -13,64 +10,10 @@ from ..assessment.profit import ProfitCurve
 from ..assessment.stability import Stability
 from ..scorecards.binning.woe import Binning
 from .labels import label_curves
-from .style import (
-    BAD,
-    FOCUS,
-    GOOD,
-    GREY,
-    INK,
-    MARGINS,
-    PANEL,
-    STYLE,
-    axes_or_new,
-    percent,
-    plain,
-    styled,
-)
+from .rows import WIDEST_NAME, largest_rows, name_rows, short, signed_bars
+from .style import BAD, FOCUS, GOOD, GREY, INK, axes_or_new, percent, styled
 
-#: The most rows that fit a panel, and the most inches that a row's name may take.
-MOST_ROWS, WIDEST_NAME = 15, 1.6
 UNITS = {1.0: "", 1e3: ", thousands", 1e6: ", millions", 1e9: ", billions"}
-
-
-def _inches(text: str) -> float:
-    """The width of a text at the size of a tick label."""
-    font = FontProperties(size=STYLE["ytick.labelsize"])
-    return text_to_path.get_text_width_height_descent(text, font, ismath=False)[0] / 72
-
-
-def short(text: object, inches: float) -> str:
-    """A user's text on one line, cut in the middle if it is too wide."""
-    shown = whole = " ".join(str(text).split())
-    keep = min(len(whole), 40)
-    while _inches(shown) > inches:
-        keep -= 1
-        shown = f"{whole[: keep - keep // 3]}…{whole[len(whole) - keep // 3 :]}"
-    return plain(shown)
-
-
-def largest_rows(table: pd.DataFrame, by: str) -> tuple[pd.DataFrame, str]:
-    """The rows that fit, in their own order, and words for the axis if some do not."""
-    if len(table) <= MOST_ROWS:
-        return table, ""
-    rows = np.sort(np.argsort(-table[by].to_numpy(), kind="stable")[:MOST_ROWS])
-    return table.iloc[rows], f" (top {MOST_ROWS} of {len(table):,} bins)"
-
-
-def name_rows(ax: Axes, labels: list[str], low: float, high: float, spare: float = 0) -> None:
-    """Name the rows, and move the y-axis inwards if the names need more than the margin."""
-    left, _, right, _ = MARGINS
-    room = max(0, max(map(_inches, labels)) + 0.12 - left) / (PANEL[0] - left - right)
-    pad = 0.04 * ((high - low) or 1)
-    start, end = low - pad, high + pad
-    ax.set_xlim(start - (end - start) * room / (1 - room), end)
-    ax.set_ylim(len(labels) - 0.4, -0.6 - spare)
-    ticks = np.array(MaxNLocator(4, steps=[1, 2, 5, 10]).tick_values(start, end))
-    ax.set_xticks(ticks[(ticks >= start) & (ticks <= end)])
-    ax.set_yticks(range(len(labels)), labels)
-    ax.spines["left"].set_position(("data", start))
-    ax.spines["bottom"].set_bounds(start, end)
-    ax.grid(False, axis="y")
 
 
 @styled
@@ -148,14 +91,11 @@ def weight_of_evidence(result: Binning, ax: Axes | None = None) -> Axes:
     """
     ax = axes_or_new(ax)
     table, note = largest_rows(result.table, "iv")
-    woe = table["woe"].to_numpy()
-    bars = ax.barh(range(len(woe)), woe, 0.7, color=np.where(woe > 0, GOOD, BAD).tolist())
+    colours = np.where(table["woe"] > 0, GOOD, BAD).tolist()
+    bars = signed_bars(ax, table["woe"], colours, reach=0)
     for bar, corrected in zip(bars, table["corrected"], strict=True):
         if corrected:
             bar.set(hatch="////", edgecolor="white")
-    ax.axvline(0, color=INK, linestyle="-", linewidth=0.8)
-    labels = [short(label, WIDEST_NAME) for label in table.index]
-    name_rows(ax, labels, min(woe.min(), 0), max(woe.max(), 0))
     ax.set_title(f"{short(result.name, WIDEST_NAME)}: IV = {result.information_value:.3f}")
     ax.set_xlabel(f"Weight of evidence{note}")
     return ax
