@@ -164,6 +164,7 @@ def of_periods(table: pd.DataFrame | None) -> Finding:
     sentences = sentences or ["No period has an alarm for the score."]
     some = f"{undecided} of {counted(len(table), 'period')}"
     if undecided:
-        sentences.append(f"Some check is undecided in {some}, where too few loans have an outcome.")
+        why = "too few loans have an outcome" if "gini" in table else "there are too few loans"
+        sentences.append(f"Some check is undecided in {some}, where {why}.")
     brief = "; ".join(alarms) or f"some checks are undecided in {some}"
     return Finding(" ".join(sentences), light, brief)

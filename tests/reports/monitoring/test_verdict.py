@@ -215,3 +215,12 @@ def test_one_broken_month_is_named_beside_a_smaller_fault_in_all(card, year):
 def test_a_few_equal_values_well_outside_the_range_are_not_passed(card, year):
     report = cl.monitor(card, year.assign(x=year.x.mask(year.index < 6, -9)))
     assert report.light == "grey" and "such as -9" in report.findings["Odd values"]
+
+
+def test_small_periods_lack_loans_or_outcomes(card, year):
+    loans = year.iloc[:240]
+    without = cl.monitor(card, loans.drop(columns="status"), time="month")
+    assert (without.periods.psi_light == "grey").any()
+    assert without.findings["Periods"].endswith("where there are too few loans.")
+    with_outcomes = cl.monitor(card, loans, time="month")
+    assert with_outcomes.findings["Periods"].endswith("where too few loans have an outcome.")
