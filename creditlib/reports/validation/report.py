@@ -25,7 +25,7 @@ from ..report import Report
 from ..sample import SCALES, Sample, Score, counted_rows, read_column
 from ..words import label
 from . import findings
-from .challenger import ChampionChallenger, compare_with_challenger
+from .challenger import ChampionChallenger
 from .figures import figures
 from .segments import Breakdown, breakdown, pooled, segment_values
 from .text_grades import is_text
@@ -233,7 +233,7 @@ def validate(
             )
         by_grade = pds.grades(require_scale(master_scale, "master_scale"))
     intervals = result.confint(resamples=resamples, seed=seed)
-    pair = None if second is None else compare_with_challenger(sample, second)
+    pair = None if second is None else ChampionChallenger(sample, second)
 
     found = {
         "Sample": findings.of_sample(sample, result),
