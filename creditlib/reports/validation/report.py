@@ -25,7 +25,7 @@ from ..report import Report
 from ..sample import SCALES, Sample, Score, counted_rows, read_column
 from ..words import label
 from . import findings
-from .challenger import ChampionChallenger, compare_with_challenger
+from .challenger import ChampionChallenger
 from .figures import figures
 from .segments import Breakdown, breakdown, pooled, segment_values
 from .text_grades import is_text
@@ -196,7 +196,7 @@ def validate(
     if grades is not None and not any(is_text(c) for c in (scores, other) if c is not None):
         raise InputError("grades= is the order of text grades, but no score is text. Leave it out.")
     second = None if other is None else Score.read(other, challenger_higher or higher, grades)
-    sample = Sample.select(outcome, bad, good, Score.read(scores, higher, grades), weight)
+    sample = Sample(outcome, bad, good, Score.read(scores, higher, grades), weight)
     is_bad, values, probability = sample.is_bad, sample.score.values, sample.score.as_pd(scale)
 
     counts = sample.weight if sample.weighted else None
@@ -233,7 +233,7 @@ def validate(
             )
         by_grade = pds.grades(require_scale(master_scale, "master_scale"))
     intervals = result.confint(resamples=resamples, seed=seed)
-    pair = None if second is None else compare_with_challenger(sample, second)
+    pair = None if second is None else ChampionChallenger(sample, second)
 
     found = {
         "Sample": findings.of_sample(sample, result),
