@@ -1,7 +1,6 @@
 """Fisher's linear discriminant: the weighted sum that best separates bad from good loans."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -34,12 +33,9 @@ class Discriminant(FromFormula, Result):
     means: pd.DataFrame
     pooled: pd.DataFrame
     _design: Design
-    _outcome: str
-    _bad: object
     _counts: tuple[float, float]
     #: Whether some rows of the training data stood for more or less than one loan.
     weighted: bool = field(default=False, kw_only=True)
-    _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
     def score(self, data: pd.DataFrame) -> pd.Series:
         """The log-odds of default, if both classes are normal with one covariance matrix.

@@ -35,12 +35,9 @@ class Learner(FromFormula, Result):
     terms: list[str]
     _design: Design
     _missing: MissingValues
-    _outcome: str
-    _bad: object
     _counts: tuple[float, float]
     #: Whether some rows of the training data stood for more or less than one loan.
     weighted: bool = field(default=False, kw_only=True)
-    _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
     def predict(self, data: pd.DataFrame) -> pd.Series:
         """Each applicant's PD. A tree or a few neighbours may give exactly 0 or 1.

@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +28,7 @@ def normal_quantile(level: float) -> float:
 
 
 def coding(data: pd.DataFrame, outcome: str, bad: object, is_bad: Array) -> dict[str, Any]:
-    """The fields in which a :class:`FromFormula` remembers its outcome, from its training rows."""
+    """The fields of :class:`KnowsOutcome`, from the training rows."""
     return {
         "_outcome": outcome,
         "_bad": tuple(check.as_plain_list(bad, "bad")) if pd.api.types.is_list_like(bad) else bad,
@@ -36,28 +36,13 @@ def coding(data: pd.DataFrame, outcome: str, bad: object, is_bad: Array) -> dict
     }
 
 
-class FromFormula(Model):
-    """A model whose terms come from a formula."""
+@dataclass(frozen=True, repr=False, eq=False, kw_only=True)
+class KnowsOutcome(Model):
+    """A model that remembers its outcome and how that was coded."""
 
-    _design: Design
     _outcome: str
     _bad: object
-    _good: tuple[Any, ...] | None
-
-    @property
-    def variables(self) -> list[str]:
-        """The columns that ``predict`` needs."""
-        return self._design.variables
-
-    @property
-    def categorical(self) -> list[str]:
-        """Those of the variables that are read as categories."""
-        return [name for name in self.variables if self._design.categories(name)]
-
-    @property
-    def higher(self) -> str:
-        """The direction of the score, which is always ``"riskier"``."""
-        return "riskier"
+    _good: tuple[Any, ...] | None = None
 
     @property
     def outcome(self) -> str:
@@ -73,6 +58,27 @@ class FromFormula(Model):
     def good(self) -> tuple[Any, ...] | None:
         """The outcomes that marked a good loan in fitting, or None if they were not recorded."""
         return self._good
+
+
+class FromFormula(KnowsOutcome):
+    """A model whose terms come from a formula."""
+
+    _design: Design
+
+    @property
+    def variables(self) -> list[str]:
+        """The columns that ``predict`` needs."""
+        return self._design.variables
+
+    @property
+    def categorical(self) -> list[str]:
+        """Those of the variables that are read as categories."""
+        return [name for name in self.variables if self._design.categories(name)]
+
+    @property
+    def higher(self) -> str:
+        """The direction of the score, which is always ``"riskier"``."""
+        return "riskier"
 
     def _terms(self, data: pd.DataFrame) -> pd.DataFrame:
         """The terms of new applicants, under their own row labels."""
@@ -94,18 +100,11 @@ class FittedModel(FromFormula, Result):
     cov: pd.DataFrame
     link: str
     _design: Design
-    _outcome: str
-    _bad: object
-    _good: tuple[Any, ...] | None = field(default=None, kw_only=True)
 
     @property
     def bse(self) -> pd.Series:
         """The standard errors of the coefficients."""
         return pd.Series(np.sqrt(np.diag(self.cov)), self.params.index)
-
-    @abstractmethod
-    def score(self, data: pd.DataFrame) -> pd.Series:
-        """The index inside F: the log-odds of default in a logit. Higher is riskier."""
 
     def predict(self, data: pd.DataFrame) -> pd.Series:
         """Each applicant's probability of default.
@@ -251,11 +250,11 @@ class Likelihood(ABC):
         It takes some training rows by number, their new outcomes and their weights.
         """
 
-    def _fit_note(self) -> str:
-        return (
+    def _notes(self) -> list[str]:
+        return [
             f"Deviance {self.deviance:,.2f} with {round(self.df_model, 2):g} parameters; "
             f"AIC {self.aic:,.2f}; pseudo R² {self.pseudo_r2:.1%}."
-        )
+        ]
 
 
 class Training(NamedTuple):

@@ -83,9 +83,6 @@ class GLM(Likelihood, IndexModel):
     def _title(self) -> str:
         return f"{self.link.capitalize()} on {self.loans:,} loans, {self.defaults:,} of them bad"
 
-    def _notes(self) -> list[str]:
-        return [self._fit_note()]
-
 
 def _fit(formula: str, data: pd.DataFrame, weights: Column | None, bad: object, link: str) -> GLM:
     data = check.frame(data)

@@ -224,7 +224,7 @@ class GPLM(Likelihood, FittedModel):
         smooth = " and ".join(f"{name} (bandwidth {h:.4g})" for name, h in self.bandwidth.items())
         chosen = "" if self.search is None else ", bandwidth chosen by AIC"
         how = f"{METHODS[self.method]} estimator, {self.kernel} kernel{chosen}"
-        notes = [f"Smooth in {smooth}; {how}.", self._fit_note()]
+        notes = [f"Smooth in {smooth}; {how}.", *super()._notes()]
         if self.search is not None and self.bandwidth.iloc[0] == self.search.iloc[0, 0]:
             shape = "straight" if self.method == "modified_backfitting" else "flat"
             notes.append(f"The search ended at its largest bandwidth: m is nearly {shape}.")

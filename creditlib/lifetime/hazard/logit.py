@@ -21,13 +21,7 @@ from ...models.formula import split_formula
 from ..durations import horizons, loan_numbers, refuse_repeats, whole_months
 from .cluster_robust import Rows
 from .panel import check_missing_months, refuse_rows_after_event
-from .standard_errors import (
-    INDEPENDENT,
-    clustered_errors,
-    independent_errors,
-    no_errors,
-    read_cluster,
-)
+from .standard_errors import clustered_errors, independent_errors, no_errors, read_cluster
 
 #: With fewer events than this for each coefficient, clustered errors are too small.
 EVENTS_PER_TERM = 10
@@ -47,10 +41,10 @@ class HazardLogit(IndexModel):
     _ages: tuple[int, int]
     _counts: tuple[float, float, float]
     _time_varying: tuple[str, ...]
+    _df: Array | None
+    _remarks: tuple[str, ...]
     #: Whether some loans of the training data stood for more or less than one.
     weighted: bool = field(default=False, kw_only=True)
-    _df: Array | None = None
-    _remarks: tuple[str, ...] = (INDEPENDENT,)
 
     def confint(self, level: float = 0.95) -> pd.DataFrame:
         """Confidence intervals for the coefficients: normal, or Student's t with ``cluster``.
