@@ -18,7 +18,7 @@ from .._inputs.ranges import outliers, standard_deviation
 from .._inputs.weights import one_loan
 from .estimators import M_LIMIT, Problem, estimate, working_response
 from .smoothing import WIDTH, Smoother, SmootherMatrix, windows
-from .uncertainty import Curve, Uncertainty, uncertainty
+from .uncertainty import Curve, uncertainty
 
 #: Slopes and bends get a weak prior, with a standard deviation of M_LIMIT log-odds per bandwidth.
 #: A window with too few distinct values for a parabola then gives a wide band, and no error.
@@ -40,9 +40,7 @@ def widest_window(problem: Problem, kernel: str) -> Array:
     return 2.5 * spread * information ** (-1 / (8 + dimensions)) / WIDTH[kernel]
 
 
-def _pilot_at(
-    problem: Problem, bandwidth: Array, kernel: str
-) -> tuple[float, tuple[Uncertainty, Curve]]:
+def _pilot_at(problem: Problem, bandwidth: Array, kernel: str) -> tuple[float, Curve]:
     """Speckman's fit, which gives the parabolas their w, z and β; and first its AIC.
 
     z is only right near the true m. So m is first corrected for bias: we add m - Sm, the
@@ -54,12 +52,10 @@ def _pilot_at(
     corrected = problem.limited(2 * m - SmootherMatrix(smoother, w) @ m)
     parts, curve = uncertainty(problem, smoother, beta, corrected, "speckman")
     smoother.forget()
-    return problem.deviance(beta, m) + 2 * parts.trace, (parts, curve)
+    return problem.deviance(beta, m) + 2 * parts.trace, curve
 
 
-def pilot_fit(
-    problem: Problem, bandwidth: Array, kernel: str, halve: bool
-) -> tuple[Uncertainty, Curve]:
+def pilot_fit(problem: Problem, bandwidth: Array, kernel: str, halve: bool) -> Curve:
     """The fit behind the band. If asked, it halves a window that is too wide for the data."""
     aic, pilot = _pilot_at(problem, bandwidth, kernel)
     with suppress(FitError):
@@ -96,7 +92,7 @@ def _height_kernel(K: Array, U: Array, w: Array) -> tuple[Array, Array]:
 
 
 def local_fit(
-    shape: Callable[[Array], Array], curve: Curve, sandwich: Array, points: Array, x: Array
+    shape: Callable[[Array], Array], curve: Curve, points: Array, x: Array
 ) -> tuple[Array, Array]:
     """x'β plus the local parabola or corner through z - Xβ at each point, and its standard error.
 
@@ -115,7 +111,7 @@ def local_fit(
 
     gap = x - mean_x
     of_smooth = shares @ variance  # q'W⁻¹q
-    of_linear = (gap @ sandwich * gap).sum(axis=1)  # g'C W⁻¹ C'g
+    of_linear = (gap @ curve.sandwich * gap).sum(axis=1)  # g'C W⁻¹ C'g
     of_both = (gap * with_beta).sum(axis=1)  # g'C W⁻¹ q
     centre = np.where(mass[:, 0] > 0.5, x @ curve.coefficients + height[:, 0], np.nan)
     return centre, np.sqrt(of_smooth + of_linear + 2 * of_both)

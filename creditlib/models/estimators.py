@@ -128,21 +128,16 @@ def _profile_step(problem: Problem, smoother: Smoother, beta: Array) -> tuple[Ar
     return beta + step, problem.limited(m - local_mean @ step)
 
 
-def _step(
-    problem: Problem, smoother: Smoother, beta: Array, m: Array, method: str
-) -> tuple[Array, Array]:
-    if method == "profile":
-        return _profile_step(problem, smoother, beta)
-    return _smoothing_step(problem, smoother, beta, m, method)
-
-
 def estimate(problem: Problem, smoother: Smoother, method: str) -> tuple[Array, Array, int]:
     """Iterate from the logit until a full step changes nothing: β, m and the number of steps."""
     beta, m = problem.slopes, np.full(len(problem.x), problem.intercept)
     current, last_change = problem.deviance(beta, m), np.inf
     for iteration in progress(iter(range(1, MOST_ITERATIONS + 1)), "GPLM"):
         try:
-            new_beta, new_m = _step(problem, smoother, beta, m, method)
+            if method == "profile":
+                new_beta, new_m = _profile_step(problem, smoother, beta)
+            else:
+                new_beta, new_m = _smoothing_step(problem, smoother, beta, m, method)
         except np.linalg.LinAlgError:
             break
         beta_move, m_move = new_beta - beta, new_m - m

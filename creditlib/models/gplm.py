@@ -248,7 +248,8 @@ def gplm(
     search = _Search(x, t, _bandwidths(bandwidth, t, loans, smooth, kernel), method, kernel, exact)
     fit, tried = search.solve(slice(None), is_bad, loans)
     _warn_of_one_class(fit, smooth)
-    for message in jumps(fit.problem, fit.problem.x @ fit.beta + fit.m, smooth):
+    log_odds = fit.problem.x @ fit.beta + fit.m
+    for message in jumps(fit.problem, log_odds, smooth):
         warn(message)
     if bandwidth is None:
         _warn_of_search_end(fit, tried, smooth)
@@ -273,10 +274,9 @@ def gplm(
         _data=check.columns(data, [*design.variables, *smooth]),
         _is_bad=is_bad,
         _weight=loans,
-        _fitted=expit(fit.problem.x @ fit.beta + fit.m),
+        _fitted=expit(log_odds),
         _problem=fit.problem,
         _curve=fit.curve,
-        _uncertainty=fit.parts,
         _ranges=[Range.of(column, loans) for column in t.T],
         _limits=Limits.of(t, loans, fit.curve.smoother),
         _refit=search.refit,

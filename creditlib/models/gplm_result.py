@@ -20,7 +20,7 @@ from .base import FittedModel, Likelihood, Refit, linear_index, normal_quantile
 from .estimators import METHODS, Problem, local_likelihood
 from .extrapolation import Limits
 from .fitting import INTERCEPT
-from .uncertainty import Curve, Uncertainty
+from .uncertainty import Curve
 
 
 def smooth_values(data: pd.DataFrame, smooth: list[str]) -> Array:
@@ -63,7 +63,6 @@ class GPLM(Likelihood, FittedModel):
     search: pd.DataFrame | None
     _problem: Problem
     _curve: Curve
-    _uncertainty: Uncertainty
     _ranges: list[Range]
     _limits: Limits
     _refit: Refit
@@ -138,7 +137,7 @@ class GPLM(Likelihood, FittedModel):
         moved = (used != points).any(axis=1)
         self._limits.warn_if_beyond(points, self.smooth, named=moved)
         x = np.average(self._problem.x, axis=0, weights=self._weight) * average
-        se = self._curve.standard_error(used, x, self._uncertainty.sandwich)
+        se = self._curve.standard_error(used, x)
         m, z = self._m(used) + x @ self.params.to_numpy(), normal_quantile(level)
         heights, parabola_se = self._local_fits(points, x, warned=moved)
         lower = np.minimum(m - z * se, heights.min(axis=0) - z * parabola_se)
@@ -149,7 +148,7 @@ class GPLM(Likelihood, FittedModel):
         return table.set_index(pd.MultiIndex.from_arrays(list(points.T), names=self.smooth))
 
     @cached_property
-    def _pilot(self) -> tuple[Uncertainty, Curve] | None:
+    def _pilot(self) -> Curve | None:
         """The fit that the band starts from, if it converges. No wide bandwidth flattens it."""
         widest = band.widest_window(self._problem, self.kernel)
         bandwidth = np.minimum(self.bandwidth.to_numpy(), widest)
@@ -167,11 +166,10 @@ class GPLM(Likelihood, FittedModel):
                 "logarithm."
             )
             return np.full((2, len(points)), np.nan), np.full(len(points), np.nan)
-        parts, curve = self._pilot
-        centre, parabola_se = band.local_fit(band.parabola, curve, parts.sandwich, points, x)
-        corner_height, _ = band.local_fit(band.corner, curve, parts.sandwich, points, x)
+        centre, parabola_se = band.local_fit(band.parabola, self._pilot, points, x)
+        corner_height, _ = band.local_fit(band.corner, self._pilot, points, x)
         if (empty := np.isnan(centre) & ~warned).any():
-            where = region(points[empty], self.smooth, curve.smoother.bandwidth)
+            where = region(points[empty], self.smooth, self._pilot.smoother.bandwidth)
             warn(
                 f"{empty.sum():,} of {len(points):,} points have no band ({where}): no training "
                 "loan is near enough to measure the bias of smoothing. Use points nearer the data."

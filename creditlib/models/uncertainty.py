@@ -24,8 +24,6 @@ class Uncertainty:
     """The covariance of β, and the two ways to count the model's parameters."""
 
     cov: Array
-    #: C W⁻¹ C', which equals ``cov`` in large samples.
-    sandwich: Array
     #: tr(R), and tr(2R - R'WRW⁻¹).
     trace: float
     second_trace: float
@@ -41,6 +39,7 @@ class Curve:
 
     smoother: Smoother
     coefficients: Array  # Cz
+    sandwich: Array  # C W⁻¹ C', their covariance
     lines: bool
     w: Array
     w_times_rest: Array  # w (z - Xβ)
@@ -60,14 +59,14 @@ class Curve:
         T = line_terms(self.smoother, points)
         return np.hstack([T, -T])
 
-    def standard_error(self, points: Array, x: Array, sandwich: Array) -> Array:
+    def standard_error(self, points: Array, x: Array) -> Array:
         """Of x'β + m(t), which is s'z + g'Cz with the gap g = x - X's."""
         kernel_sums = self.smoother.at_points
         mass = kernel_sums(self.w, points)
         terms = np.hstack([np.tile(x, (len(points), 1)), self._line_terms(points)])
         gap = terms - kernel_sums(self.w_times_x, points) / mass[:, None]
         of_smooth = kernel_sums(self.w, points, power=2) / mass**2  # s'W⁻¹s
-        of_linear = (gap @ sandwich * gap).sum(axis=1)  # g'C W⁻¹ C'g
+        of_linear = (gap @ self.sandwich * gap).sum(axis=1)  # g'C W⁻¹ C'g
         of_both = (gap * kernel_sums(self.c, points)).sum(axis=1) / mass  # g'C W⁻¹ s
         return np.sqrt(of_smooth + of_linear + 2 * of_both)
 
@@ -105,5 +104,5 @@ def uncertainty(
 
     cov = sandwich[: len(beta), : len(beta)] if method in BACKFITTING else bread
     totals = map(smoother.totals, (w, w * (z - X @ coefficients), W * X, C.T))
-    curve = Curve(smoother, coefficients, method == "modified_backfitting", *totals)
-    return Uncertainty(cov, sandwich, float(trace), float(second_trace)), curve
+    curve = Curve(smoother, coefficients, sandwich, method == "modified_backfitting", *totals)
+    return Uncertainty(cov, float(trace), float(second_trace)), curve
