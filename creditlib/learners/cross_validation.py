@@ -12,14 +12,20 @@ from .._errors import InputError, held_warnings, listing, warn
 from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._results import Result, progress
-from ..models.clusters import clustering_column, describe_clusters
+from ..models.clusters import warn_of_dependent_rows
 from ..models.contract import loans_for
-from ..models.copies import count_copies, value_codes
+from ..models.copies import value_codes
 from .measures import Estimate, Measure, by_loan, sampling_variance
 
 #: With fewer bad or good loans than this in all, the intervals do not hold their level. Those of
 #: one cluster count once.
 FEWEST_PER_CLASS = 25
+IF_COPIES = (
+    "models are tested on loans that they were fitted to, and look too good. Give each loan once. "
+    "To oversample, repeat or weight the rows inside the builder. If borrowers have several rows, "
+    "name the borrower's column in cluster=."
+)
+IF_CLUSTERS = "Then name the borrower's column in cluster=."
 
 
 def _has_enough(is_bad: Array, cluster: Array | None) -> bool:
@@ -147,18 +153,6 @@ def _grouped_folds(strata: pd.Series, cluster: Array, folds: int, seed: int | No
     outcome = pd.Series(value_codes(strata)).groupby(cluster)
     cluster_strata = outcome.min() * (len(strata) + 1) + outcome.max()
     return np.asarray(_stratified_folds(cluster_strata, folds, seed)[cluster])
-
-
-def _warn_of_dependent_rows(data: pd.DataFrame, is_bad: Array) -> None:
-    if copies := count_copies(data, is_bad):
-        warn(
-            f"{copies:,} rows seem to be copies of others, so models are tested on loans that they "
-            "were fitted to, and look too good. Give each loan once. To oversample, repeat or "
-            "weight the rows inside the builder. If borrowers have several rows, name the "
-            "borrower's column in cluster=."
-        )
-    elif (name := clustering_column(data, is_bad)) is not None:
-        warn(f"{describe_clusters(name)} Then name the borrower's column in cluster=.")
 
 
 def _check_builders(builders: Any) -> None:
@@ -296,7 +290,7 @@ def cross_validate(
         )
     is_bad = outcomes.to_numpy(bool)
     if clusters is None or len(pd.unique(clusters)) == len(data):
-        _warn_of_dependent_rows(data.iloc[outcomes.index], is_bad)
+        warn_of_dependent_rows(data.iloc[outcomes.index], is_bad, IF_COPIES, IF_CLUSTERS)
     if clusters is not None:
         clusters = clusters[outcomes.index]
     labels, fold = data.index[outcomes.index], fold[outcomes.index]

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtr
 
+from .._errors import warn
 from .._inputs.checks import Array
-from .copies import value_codes
+from .copies import count_copies, value_codes
 
 #: The chance of a false alarm that all the columns share.
 FALSE_ALARMS = 0.001
@@ -99,10 +100,16 @@ def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
     return found
 
 
-def describe_clusters(name: Any) -> str:
-    return (
-        f"Rows with the same {name!r} are much more alike than other rows. That is harmless if the "
-        "column describes an area or is computed from others. If it was filled in after the "
-        "outcome, it is a leak. If such rows belong to one borrower, a model is tested on "
-        "borrowers that it was fitted to, and a flexible model looks too good."
-    )
+def warn_of_dependent_rows(
+    data: pd.DataFrame, is_bad: Array | None, if_copies: str, if_clusters: str
+) -> None:
+    """Warn of copied rows or, if there are none, of clusters. The caller ends each message."""
+    if copies := count_copies(data, is_bad):
+        warn(f"{copies:,} rows seem to be copies of others, so {if_copies}")
+    elif (name := clustering_column(data, is_bad)) is not None:
+        warn(
+            f"Rows with the same {name!r} are much more alike than other rows. That is harmless if "
+            "the column describes an area or is computed from others. If it was filled in after "
+            "the outcome, it is a leak. If such rows belong to one borrower, a model is tested on "
+            f"borrowers that it was fitted to, and a flexible model looks too good. {if_clusters}"
+        )

@@ -10,8 +10,16 @@ from .._inputs import checks as check
 from .._inputs.checks import Array
 from .._inputs.dates import MONTHS_IN, Dates, read_dates
 from .._inputs.periods import warn_if_no_time
-from .clusters import clustering_column, describe_clusters
-from .copies import count_copies
+from .clusters import warn_of_dependent_rows
+
+IF_COPIES = (
+    "some loans are in both samples, and a model will look too good. Give each loan once, and "
+    "oversample only after the split. If borrowers have several rows, split the borrowers."
+)
+IF_CLUSTERS = (
+    "Then split a table with one row for each borrower, and put each borrower's other rows in the "
+    "same sample."
+)
 
 
 def _first_held_out(loans: Dates, at: Any, dates: str | None) -> Any:
@@ -52,21 +60,11 @@ def _out_of_time(column: pd.Series, at: Any, dates: str | None, share: float) ->
     return held
 
 
-def _warn_of_dependent_rows(data: pd.DataFrame) -> None:
-    is_bad = None
+def _outcome_if_any(data: pd.DataFrame) -> Array | None:
+    """Whether each loan is bad, if the table has a 0/1 column ``default``."""
     if list(data.columns).count("default") == 1 and data["default"].dropna().isin([0, 1]).all():
-        is_bad = data["default"].isin([1]).to_numpy(bool)
-    if copies := count_copies(data, is_bad):
-        warn(
-            f"{copies:,} rows seem to be copies of others, so some loans are in both samples, and "
-            "a model will look too good. Give each loan once, and oversample only after the split. "
-            "If borrowers have several rows, split the borrowers."
-        )
-    elif (name := clustering_column(data, is_bad)) is not None:
-        warn(
-            f"{describe_clusters(name)} Then split a table with one row for each borrower, and put "
-            "each borrower's other rows in the same sample."
-        )
+        return data["default"].isin([1]).to_numpy(bool)
+    return None
 
 
 def split(
@@ -134,7 +132,7 @@ def split(
                 f"holdout={holdout} of {len(data)} rows leaves a sample empty. Use a share "
                 "nearer 0.5, or more rows."
             )
-        _warn_of_dependent_rows(data)
+        warn_of_dependent_rows(data, _outcome_if_any(data), IF_COPIES, IF_CLUSTERS)
         held = np.random.default_rng(seed).permutation(len(data)) < size
     else:
         if seed is not None:
