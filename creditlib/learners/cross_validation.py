@@ -97,11 +97,10 @@ class CrossValidation(Result):
                 f"There is no builder {against!r}. Choose from {listing(self.predictions, 12)}."
             )
         others = self.predictions.columns.drop([against])
-        differences = [self._estimate(measure, name, against) for name in others]
-        rows = [
-            [difference.mean, *difference.interval, difference.p_value]
-            for difference in differences
-        ]
+        rows = []
+        for name in others:
+            difference = self._estimate(measure, name, against)
+            rows.append([difference.mean, *difference.interval, difference.p_value])
         return pd.DataFrame(rows, others, ["difference", "lower", "upper", "p_value"])
 
     def summary(self) -> pd.DataFrame:
@@ -306,11 +305,9 @@ def cross_validate(
             f"With under {FEWEST_PER_CLASS} bad or good {units}, there are no intervals and no "
             f"p-values. Use more {units}."
         )
-    predictions = pd.DataFrame(
-        {name: part["pd"].to_numpy() for name, part in out_of_fold.items()}, labels
-    )
+    pds = {name: part["pd"].to_numpy() for name, part in out_of_fold.items()}
     return CrossValidation(
-        predictions,
+        pd.DataFrame(pds, labels),
         outcomes.set_axis(labels),
         pd.Series(fold, labels, name="fold"),
         _cluster=clusters,

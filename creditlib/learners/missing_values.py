@@ -12,11 +12,7 @@ from .._inputs import checks as check
 from ..models.design import Design
 
 MISSING = "(missing)"
-
-
-def _holds_numbers(column: pd.Series) -> bool:
-    kinds = ("integer", "floating", "mixed-integer-float", "decimal")
-    return pd.api.types.infer_dtype(column) in kinds
+NUMERIC_KINDS = ("integer", "floating", "mixed-integer-float", "decimal")
 
 
 def refuse_missing_value_terms(terms: str) -> None:
@@ -45,7 +41,7 @@ class MissingValues:
             column = check.column(data, name)
             if column.isna().all():
                 raise InputError(f"{name} is missing in every row. Leave it out.")
-            if _holds_numbers(column):
+            if pd.api.types.infer_dtype(column) in NUMERIC_KINDS:
                 known = check.numbers(column.dropna(), name)
                 placeholders[name] = float(np.quantile(known, 0.5, method="lower"))
             elif column.hasnans:

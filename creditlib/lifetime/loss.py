@@ -56,10 +56,9 @@ def repayment_schedule(amount: Any, *, rate: Any, months: Any) -> pd.DataFrame:
     term = whole_months(months if np.ndim(months) else [months], "months")
     if term.min() < 1:
         raise InputError("months must be at least 1. Leave out the loans whose term has ended.")
-    balance, interest, term = (
-        values.reshape(-1, 1)
-        for values in (per_loan.amounts(amount, "amount"), _yearly_rate(rate) / 12, term)
-    )
+    balance = per_loan.amounts(amount, "amount").reshape(-1, 1)
+    interest = _yearly_rate(rate).reshape(-1, 1) / 12
+    term = term.reshape(-1, 1)
     month = pd.RangeIndex(1, term.max() + 1, name="month")
     instalments_left = np.maximum(term - month.to_numpy() + 1, 0)
 

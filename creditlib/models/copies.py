@@ -80,11 +80,6 @@ def _is_identifier(column: pd.Series) -> bool:
     return is_text and column.iloc[:1000].is_unique and value_codes(column).max() == len(column)
 
 
-def _duplicate_groups(counts: Array) -> int:
-    """The number of groups that have several rows."""
-    return int(np.count_nonzero(counts > 1))
-
-
 def _duplicates_beyond_chance(features: list[pd.Series], rows: Array, counts: Array) -> bool:
     """Whether a class has over twice as many duplicates as when each column is shuffled alone.
 
@@ -94,7 +89,7 @@ def _duplicates_beyond_chance(features: list[pd.Series], rows: Array, counts: Ar
     rng, positions = np.random.default_rng(0), np.flatnonzero(rows)
     shuffled = (column.iloc[rng.permutation(positions)] for column in features)
     by_chance = np.bincount(_groups(shuffled, len(positions)))
-    return _duplicate_groups(counts) > 2 * _duplicate_groups(by_chance)
+    return bool(np.count_nonzero(counts > 1) > 2 * np.count_nonzero(by_chance > 1))
 
 
 def _copies_by_value(data: pd.DataFrame, is_bad: Array) -> int:

@@ -160,6 +160,5 @@ def fit_glm(
         # statsmodels clips extreme PDs, and then cannot tell an outlier from separation.
         params = newton(x, is_bad, weight, link) * size
         cov = covariance(values, params, weight, link)
-    return Fit(
-        params / size, cov / np.outer(size, size), deviance(is_bad, values @ params, weight, link)
-    )
+    fitted_deviance = deviance(is_bad, values @ params, weight, link)
+    return Fit(params / size, cov / np.outer(size, size), fitted_deviance)

@@ -47,9 +47,8 @@ def rewritten(terms: str, data: pd.DataFrame) -> tuple[str, dict[str, str]]:
         language = (word in _RESERVED or iskeyword(word)) and word not in data.columns
         if word[0] in "'\"" or module or language:
             return word
-        plain = (
-            name.isascii() and name.isidentifier() and not (iskeyword(name) or name in _RESERVED)
-        )
+        is_taken = iskeyword(name) or name in _RESERVED
+        plain = name.isascii() and name.isidentifier() and not is_taken
         return aliases.setdefault(name, name if plain else f"_column{len(aliases)}_")
 
     text = outermost = _NAME.sub(rename, _with_backticks(terms, data))
@@ -82,9 +81,8 @@ def split_formula(
     left_out = [outcome, *(name for name in special if isinstance(name, Hashable))]
     others = " + ".join(quoted(name) for name in data.columns if name not in left_out)
     dot = rf"{_QUOTED}|(?<![\w.)\]`])(\.)(?![\w.])"
-    right = re.sub(
-        dot, lambda m: f"({others or 1})" if m[1] else m[0], _with_backticks(right, data)
-    )
+    right = _with_backticks(right, data)
+    right = re.sub(dot, lambda match: f"({others or 1})" if match[1] else match[0], right)
     if outcome in variables(right, data):
         raise InputError(f"{outcome!r} is on both sides of the ~. Remove it from the right side.")
     return outcome, right

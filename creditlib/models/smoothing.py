@@ -139,9 +139,8 @@ class Smoother:
             totals += by_site @ (weight[rows, None] * np.hstack([v[rows] for v in matrices]))
         borders = np.cumsum([v.shape[1] for v in matrices[:-1]])
         mass, *sums = (self.shares @ part for part in np.hsplit(self.at_sites(totals), borders))
-        return [
-            np.divide(s, mass, out=s).reshape(v.shape) for s, v in zip(sums, columns, strict=True)
-        ]
+        means = [np.divide(total, mass, out=total) for total in sums]
+        return [mean.reshape(v.shape) for mean, v in zip(means, columns, strict=True)]
 
     def in_windows(
         self, local_fit: Callable[[Array, Array], Array], points: Array, training: Array

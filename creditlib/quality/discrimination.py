@@ -98,9 +98,8 @@ class Discrimination(Power):
         """
         counts, at = self._counts, self._counts.position(cutoff)
         bad, good = counts.bad[at], counts.good[at]
-        return Confusion(
-            cutoff, *map(as_counts, (bad, counts.bads - bad, good, counts.goods - good))
-        )
+        cells = bad, counts.bads - bad, good, counts.goods - good
+        return Confusion(cutoff, *map(as_counts, cells))
 
     def confint(
         self,

@@ -33,9 +33,8 @@ def chi_square(counts: Counts) -> Array:
     """Pearson's statistic over n for each cut-off's 2 x 2 table; 0 where a margin is empty."""
     rejected = counts.bad + counts.good
     margins = rejected * (counts.loans - rejected)
-    ratio = np.divide(
-        counts.bads * counts.goods, margins, out=np.zeros_like(margins), where=margins > 0
-    )
+    pairs = counts.bads * counts.goods
+    ratio = np.divide(pairs, margins, out=np.zeros_like(margins), where=margins > 0)
     return gap(counts) ** 2 * ratio
 
 

@@ -66,9 +66,8 @@ def jackknife(rows: Rows, cluster: Array) -> Array:
         own = np.flatnonzero(cluster == large)
         shares, directions = np.linalg.eigh((z[own].T * rows.variance[own]) @ z[own])
         is_identified = shares < 1 - 1e-5
-        is_unidentified |= (np.abs(root @ directions[:, ~is_identified]) > 1e-4 * se[:, None]).any(
-            axis=1
-        )
+        undetermined = root @ directions[:, ~is_identified]
+        is_unidentified |= (np.abs(undetermined) > 1e-4 * se[:, None]).any(axis=1)
         left = directions[:, is_identified]
         steps[large] = left @ (steps[large] @ left / (1 - shares[is_identified]))
     changes = np.where(is_unidentified, np.nan, steps @ root.T)

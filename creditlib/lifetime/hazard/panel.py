@@ -7,6 +7,7 @@ from ..._errors import InputError, listing, warn
 from ..._inputs import checks as check
 from ..._inputs.arrays import repeated
 from ..._inputs.checks import Array
+from ..curve.risk_set import sum_between
 from ..durations import DEFAULT, OPEN, REPAID, read_entry, read_status, whole_months
 
 #: A monthly hazard above this would end 72% of the loans within a year.
@@ -117,9 +118,8 @@ def _check_single_rows(loan: pd.Series, number: Array, age: Array, event_share: 
     starts_late = is_alone & (age > 1)
     are_all = is_alone.mean() >= NEARLY_ALL
     # A small sample of rows leaves most loans one row too, but no more events than usual.
-    if starts_late.sum() <= (number.max() + 1) / 2 or not (
-        are_all or event_share > HIGHEST_HAZARD / 2
-    ):
+    is_suspect = are_all or event_share > HIGHEST_HAZARD / 2
+    if starts_late.sum() <= (number.max() + 1) / 2 or not is_suspect:
         return
     at = starts_late.argmax()
     fact = (
@@ -143,9 +143,7 @@ def _skipped_by_all(before: Array, after: Array, without_event: Array) -> Array:
 
     ``before`` and ``after`` are the ages at the two ends of each step from a row to the next.
     """
-    size = after.max() + 1
-    changes = np.bincount(before + 1, minlength=size) - np.bincount(after, minlength=size)
-    skipping = changes.cumsum()
+    skipping = sum_between(before + 1, after, None, after.max() + 1)
     share_kept = 1 / np.mean(after - before)
     is_unlikely = (1 - share_kept) ** skipping < 1e-9
     return np.setdiff1d(np.flatnonzero(is_unlikely), without_event)

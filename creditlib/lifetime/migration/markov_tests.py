@@ -27,7 +27,9 @@ def _testable(counts: Array) -> list[Array]:
     return [table for table in occupied if min(table.shape) > 1]
 
 
-def _pearson_statistic(tables: Array, expected: Array) -> Array:
+def _pearson_statistic(tables: Array, null: Any) -> Array:
+    """Of one table or of each in a stack. ``null`` is their distribution under independence."""
+    expected = null.mean()
     return np.asarray(((tables - expected) ** 2 / expected).sum(axis=(-2, -1)))
 
 
@@ -41,17 +43,13 @@ def _pearson_test(
 ) -> HypothesisTest:
     """Add up the tables' statistics. If an expected count is below 5, simulate the p-value."""
     nulls = [random_table(table.sum(axis=1), table.sum(axis=0)) for table in tables]
-    statistic = sum(
-        _pearson_statistic(table, null.mean()) for table, null in zip(tables, nulls, strict=True)
-    )
+    statistic = sum(map(_pearson_statistic, tables, nulls))
     df = sum((rows - 1) * (columns - 1) for rows, columns in map(np.shape, tables))
     if min(null.mean().min() for null in nulls) >= 5:
         p_value = float(chi_square_tail(statistic, df))
     else:
         rng = np.random.default_rng(seed)
-        drawn = sum(
-            _pearson_statistic(null.rvs(draws, random_state=rng), null.mean()) for null in nulls
-        )
+        drawn = sum(_pearson_statistic(null.rvs(draws, random_state=rng), null) for null in nulls)
         p_value = (1 + np.count_nonzero(drawn >= statistic * (1 - 1e-12))) / (1 + draws)
         least = 1 / (1 + draws)
         notes = [*notes, f"The p-value is from {draws:,} random tables, and is at least {least:g}."]

@@ -160,10 +160,9 @@ class Transitions(Result):
         farthest = np.maximum(start, len(chosen) - 1 - start)
         widths = {}
         for name, cells in {"worse": end > start, "better": end < start}.items():
+            actual = (abs(end - start) * moved)[cells].sum()
             possible = (farthest * moved)[cells].sum()
-            widths[name] = (
-                (abs(end - start) * moved)[cells].sum() / possible if possible else np.nan
-            )
+            widths[name] = actual / possible if possible else np.nan
         return pd.Series(widths, name="bandwidth")
 
     def summary(self) -> pd.DataFrame:
