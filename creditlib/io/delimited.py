@@ -9,7 +9,7 @@ import pandas as pd
 from .decoding import to_utf8
 from .dialect import DECLARATION, find_separator, first_rows, fitted_header, split_rows
 from .layout import find_header, is_total
-from .limits import within
+from .limits import table_within, within
 from .options import Grid, Options
 from .records import Records
 
@@ -47,10 +47,8 @@ def read_delimited(raw: bytes, options: Options) -> Grid:
         last = np.flatnonzero(records.keep)[-1]
         for row in split_rows([records.texts[last].decode()], separator, int(records.lines[last])):
             records.keep[last] = not is_total(row)
-    if not records.keep.any():
-        return Grid(cells, [], header.line)
     records.check_widths(len(cells))
-    within(len(cells) * int(records.keep.sum()), "cells")
+    table_within(int(records.keep.sum()), len(cells))
 
     body, last_line = records.kept(), int(records.lines[records.keep][-1])
     del records, text

@@ -9,7 +9,6 @@ LIMITS = {
     "cells": 200_000_000,
 }
 TOO_LARGE = "Export only the rows and columns that you need."
-NO_ROWS = "The file has column names but no rows. Check the export's filter."
 
 
 def within(size: int, unit: str) -> None:
@@ -25,8 +24,8 @@ def within(size: int, unit: str) -> None:
 
 
 def table_within(rows: int, columns: int) -> None:
-    """Refuse a table by the size that its file declares, before any of it is read."""
+    """Refuse a table that is empty or too large. A declared size is checked before reading."""
     within(columns, "columns")
     within(rows * columns, "cells")
     if not rows or not columns:
-        raise InputError(NO_ROWS)
+        raise InputError("The file has column names but no rows. Check the export's filter.")

@@ -13,7 +13,7 @@ from .._inputs.checks import as_list
 from .cells import Cells, proven_marks
 from .delimited import read_delimited
 from .layout import TOTAL, column_names
-from .limits import NO_ROWS, within
+from .limits import within
 from .options import Grid, Options, Stored, missing_values
 from .packed import unpacked
 from .typed import typed_table
@@ -223,8 +223,6 @@ def read_loans(
             _warn_of_total(table)
         return table
     grid = _grid(raw, kind, options)
-    if not grid.columns:
-        raise InputError(NO_ROWS)
     table = _table(grid, options)
     if not keep_last:
         _refuse_unlabelled_total(table, grid.last_line)

@@ -11,7 +11,7 @@ from .._errors import InputError, listing
 from .._inputs.names import find_name
 from .._results import progress
 from .layout import SAMPLE_ROWS, Row, find_header, is_total
-from .limits import within
+from .limits import table_within
 from .options import Grid, Options
 
 #: The cells of the rows that are not blank, by row number.
@@ -74,8 +74,7 @@ def wanted_rows(
             values.pop()
         if values:
             rows[line], width = values, max(width, len(values))
-            within(width, "columns")
-            within(width * len(rows), "cells")
+            table_within(len(rows), width)
     options.warn_of_lines_beyond(line)
     return {line: values + [""] * (width - len(values)) for line, values in rows.items()}
 
@@ -94,5 +93,6 @@ def find_table(rows: Rows, options: Options) -> tuple[Row, list[int]]:
 
 
 def as_grid(rows: Rows, header: Row, lines: list[int]) -> Grid:
+    table_within(len(lines), len(header.cells))
     columns = zip(*(rows[line] for line in lines), strict=True)
-    return Grid(header.cells, [pd.Series(c, dtype=object) for c in columns], max(lines, default=0))
+    return Grid(header.cells, [pd.Series(c, dtype=object) for c in columns], lines[-1])

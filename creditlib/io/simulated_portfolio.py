@@ -30,6 +30,7 @@ def _applicants(rng: np.random.Generator, loans: int, shift: float) -> pd.DataFr
     income = np.exp(7.9 + 0.4 * correlated(0.4))
     bureau = (640 + 60 * correlated(0.9)).round()
     unknown = rng.random(loans)
+    bureau_score = np.select([unknown < 0.06, unknown < 0.09], [NO_RECORD, FROZEN], bureau)
     return pd.DataFrame(
         {
             "branch": rng.choice(list(BRANCHES), loans),
@@ -37,9 +38,7 @@ def _applicants(rng: np.random.Generator, loans: int, shift: float) -> pd.DataFr
             "age": np.clip(41 + 11 * correlated(0.3), 18, 80).round(),
             "income": income.round(-1),
             "net_income": (0.7 * income * np.exp(rng.normal(0, 0.05, loans))).round(-1),
-            "bureau_score": np.select(
-                [unknown < 0.06, unknown < 0.09], [NO_RECORD, FROZEN], bureau
-            ),
+            "bureau_score": bureau_score,
             "card_use": (100 * rng.beta(1.1, 1.1, loans)).round(),
             "children": rng.poisson(1, loans),
         }

@@ -2,6 +2,7 @@
 
 import codecs
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pandas as pd
@@ -24,10 +25,8 @@ def _pieces(column: Stored) -> Iterator[bytes]:
 
 def _decode(piece: bytes, encoding: str, name: Any) -> str:
     """SAS and Stata cut text at a number of bytes, which may be in the middle of a letter."""
-    try:
+    with suppress(UnicodeError):
         return piece.decode(encoding)
-    except UnicodeError:
-        pass
     try:
         return codecs.getincrementaldecoder(encoding)().decode(piece) + "\ufffd"
     except UnicodeError:

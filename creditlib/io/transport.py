@@ -29,10 +29,8 @@ def _heading(title: bytes, digits: bytes = b"0" * 30) -> bytes:
 
 
 def _descriptions(raw: bytes) -> list[bytes]:
-    size, count = (
-        int(raw[3 * BLOCK + 74 : 3 * BLOCK + 78]),
-        int(raw[7 * BLOCK + 53 : 7 * BLOCK + 58]),
-    )
+    size = int(raw[3 * BLOCK + 74 : 3 * BLOCK + 78])
+    count = int(raw[7 * BLOCK + 53 : 7 * BLOCK + 58])
     return [raw[at : at + size] for at in range(8 * BLOCK, 8 * BLOCK + size * count, size)]
 
 
