@@ -3,7 +3,7 @@
 import json
 import os
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Callable, Collection, Iterator
 from itertools import groupby
 from os import PathLike
 from pathlib import Path
@@ -48,6 +48,18 @@ def new_cell(kind: str, source: str) -> Cell:
     return {"cell_type": kind, "metadata": {}, "source": source} | results
 
 
+def with_markdown_edited(name: str, text: str, edit: Callable[[str, bool], str]) -> str:
+    """A page with its Markdown edited. ``edit`` is also told whether it is in a solution."""
+    if not name.endswith(".ipynb"):
+        return edit(text, False)
+    notebook = json.loads(text)
+    for cell in notebook["cells"]:
+        if cell["cell_type"] == "markdown":
+            markdown = edit("".join(cell["source"]), tagged(cell, "solution"))
+            cell["source"] = markdown.splitlines(keepends=True)
+    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+
+
 def grouped_by_solution(cells: list[Cell]) -> Iterator[tuple[bool, Iterator[Cell]]]:
     """The cells without the checks, in consecutive groups, and whether each is a solution."""
     shown = (cell for cell in cells if not tagged(cell, "check"))
@@ -67,16 +79,14 @@ def _for_students(cells: list[Cell]) -> list[Cell]:
     return kept
 
 
-def _notebook(text: str, pages: Collection[str], solutions: bool) -> str:
+def _without_outputs(text: str, solutions: bool) -> str:
     notebook = json.loads(text)
     if not solutions:
         notebook["cells"] = _for_students(notebook["cells"])
     for cell in notebook["cells"]:
-        if cell["cell_type"] == "markdown":
-            cell["source"] = _unlinked("".join(cell["source"]), pages).splitlines(keepends=True)
-        elif cell["cell_type"] == "code":
+        if cell["cell_type"] == "code":
             cell |= {"execution_count": None, "outputs": []}
-    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
+    return json.dumps(notebook)
 
 
 def write_notebooks(
@@ -107,10 +117,11 @@ def write_notebooks(
         file = target / name
         if os.path.lexists(file):
             skipped.append(file)
-        elif name.endswith(".md"):
-            contents[file] = _unlinked(text, pages).encode()
-        else:
-            contents[file] = _notebook(text, pages, solutions).encode()
+            continue
+        if name.endswith(".ipynb"):
+            text = _without_outputs(text, solutions)
+        text = with_markdown_edited(name, text, lambda markdown, _: _unlinked(markdown, pages))
+        contents[file] = text.encode()
     with writing(target):
         target.mkdir(parents=True, exist_ok=True)
     write_whole(contents)

@@ -17,6 +17,7 @@ from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
 
+from .._files import write_whole
 from .._results import BUILD_FLAG
 from ..io.resources import bundled
 
@@ -89,9 +90,7 @@ def execute(
             raise RunError(f"{page} failed. {error}") from error
         if environment_digest() != before:
             raise RunError(f"The library or its data changed while {page} ran. Build again.")
-        partial = files[page].with_suffix(".part")
-        partial.write_text(json.dumps(outputs), encoding="utf-8")
-        partial.replace(files[page])
+        write_whole({files[page]: json.dumps(outputs).encode()})
         log(f"Ran {page} in {perf_counter() - started:.0f} s")
 
     stale = [page for page in pages if not files[page].exists()]

@@ -6,14 +6,13 @@ all in order and updates every reference. ``python -m creditlib.book.site.number
 writes the result back.
 """
 
-import json
 import re
 import sys
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 
-from ..course import tagged
+from ..course import with_markdown_edited
 
 #: What is numbered by a bold first word. Each kind is counted separately, within a chapter.
 NAMED = ("Figure", "Table", "Definition", "Lemma", "Proposition", "Theorem", "Exercise", "Question")
@@ -109,18 +108,6 @@ def kind_of(reference: re.Match[str]) -> str:
     return SHORT.get(reference["kind"].lower(), reference["kind"].lower())
 
 
-def _edited(name: str, text: str, edit: Callable[[str, bool], str]) -> str:
-    """A page with its Markdown edited. ``edit`` is also told whether it is in a solution."""
-    if not name.endswith(".ipynb"):
-        return edit(text, False)
-    notebook = json.loads(text)
-    for cell in notebook["cells"]:
-        if cell["cell_type"] == "markdown":
-            markdown = edit("".join(cell["source"]), tagged(cell, "solution"))
-            cell["source"] = markdown.splitlines(keepends=True)
-    return json.dumps(notebook, indent=1, ensure_ascii=False) + "\n"
-
-
 def _count(pages: Mapping[str, str]) -> tuple[dict[str, str], Numbers, list[str]]:
     """Give every item its number, and remember the label that it had."""
     numbers: Numbers = {}
@@ -128,7 +115,7 @@ def _count(pages: Mapping[str, str]) -> tuple[dict[str, str], Numbers, list[str]
     for name, text in pages.items():
         if digits := CHAPTER.fullmatch(Path(name).name):
             chapter = Chapter(int(digits[1]), numbers, faults)
-            counted[name] = _edited(name, text, chapter.markdown)
+            counted[name] = with_markdown_edited(name, text, chapter.markdown)
     return counted, numbers, faults
 
 
@@ -150,7 +137,7 @@ def _update_references(name: str, text: str, numbers: Numbers, faults: list[str]
 
     own_label = rf"^(?:> )?\*\*(?:{'|'.join(NAMED)}) {LABEL}(?=\.| \()"
     pattern = re.compile(f"{CODE}|{own_label}|{REFERENCE.pattern}", re.MULTILINE)
-    return _edited(name, text, lambda markdown, _: pattern.sub(update, markdown))
+    return with_markdown_edited(name, text, lambda markdown, _: pattern.sub(update, markdown))
 
 
 def renumber(pages: Mapping[str, str]) -> tuple[dict[str, str], list[str]]:
@@ -170,7 +157,7 @@ def main(folder: Path) -> None:
     if faults:
         sys.exit("\n".join([*faults, "No file was changed."]))
     for name, text in renumbered.items():
-        if text != _edited(name, pages[name], lambda markdown, _: markdown):
+        if text != with_markdown_edited(name, pages[name], lambda markdown, _: markdown):
             Path(name).write_text(text, encoding="utf-8", newline="\n")
             print(f"Renumbered {name}")
 
