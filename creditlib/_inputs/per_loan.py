@@ -34,6 +34,29 @@ def shares(values: Any, name: str) -> Array:
     return check.probabilities(array.ravel(), name).reshape(array.shape)
 
 
+def _counts(values: Any, name: str) -> Array:
+    """One count or a column of them, as a column."""
+    array = check.numbers(values if np.ndim(values) else [values], name)
+    if len(wrong := array[(array < 0) | (array % 1 != 0)]):
+        raise InputError(f"{name} holds {wrong[0]:g}. Give counts: whole numbers, not negative.")
+    return array
+
+
+def loans_and_defaults(loans: Any, defaults: Any) -> tuple[Array, Array]:
+    """The loans of each grade or year, and the defaults among them."""
+    n, d = _counts(loans, "loans"), _counts(defaults, "defaults")
+    check.aligned(
+        loans=loans if np.ndim(loans) else n, defaults=defaults if np.ndim(defaults) else d
+    )
+    if (d > n).any():
+        at = (d > n).argmax()
+        raise InputError(
+            f"There are {d[at]:,.0f} defaults among {n[at]:,.0f} loans. Give the loans first, and "
+            "count the defaults among them."
+        )
+    return n, d
+
+
 def labels(*arguments: Any) -> pd.Index | None:
     """The row labels of the first argument that has any."""
     return next((each.index for each in arguments if isinstance(each, pd.Series)), None)

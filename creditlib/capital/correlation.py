@@ -12,9 +12,9 @@ from scipy.special import chdtri, log_ndtr, logsumexp, ndtr, ndtri
 
 from .._errors import FitError, InputError, warn
 from .._inputs import checks as check
+from .._inputs import per_loan
 from .._inputs.checks import Array, Column
 from .._results import Result
-from .counts import loans_and_defaults
 from .one_factor import conditional_threshold
 from .quadrature import factor_nodes, rates_near
 
@@ -148,7 +148,7 @@ def _counts_from_rates(rates: Array, loans: Any) -> tuple[Array, Array]:
             "A rate times its loans is far from a whole number of defaults. Check that rates and "
             "loans describe the same loans."
         )
-    return loans_and_defaults(sizes, defaults)
+    return per_loan.loans_and_defaults(sizes, defaults)
 
 
 def asset_correlation(rates: Column, *, loans: Any = None, level: float = 0.95) -> AssetCorrelation:

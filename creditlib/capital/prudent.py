@@ -10,7 +10,6 @@ from .._errors import InputError, warn
 from .._inputs import checks as check
 from .._inputs import per_loan
 from .binomial import correlated_tail
-from .counts import loans_and_defaults
 from .one_factor import one_correlation
 
 
@@ -71,7 +70,7 @@ def prudent_pd(
     >>> cl.prudent_pd([100, 400, 300], [0, 0, 0]).round(4).tolist()
     [0.0029, 0.0033, 0.0076]
     """
-    n, d = loans_and_defaults(loans, defaults)
+    n, d = per_loan.loans_and_defaults(loans, defaults)
     level, name = check.one_spelling(0.9, level=level, confidence=confidence)
     confidence = check.number(level, name, 0, 1, ends=False)
     rho = one_correlation(correlation)
