@@ -24,9 +24,8 @@ def _flag(loans: float, rate: float) -> str:
     if loans == 0:
         return "empty"
     size = "one loan" if loans == 1 else "small" if loans < SMALL else ""
-    return ", ".join(
-        filter(None, [size, "no default" if rate == 0 else "all default" if rate == 1 else ""])
-    )
+    outcomes = "no default" if rate == 0 else "all default" if rate == 1 else ""
+    return ", ".join(filter(None, [size, outcomes]))
 
 
 def simulate(
@@ -41,14 +40,12 @@ def simulate(
     if not isinstance(shrink, bool):
         check.choice(shrink, "shrink", ("overall", "model"))
     filled = np.flatnonzero(table.loans != 0)
-    loans, rate, mean, sd = (
-        table.iloc[filled][["loans", "default_rate", "mean_pd", "sd_pd"]].to_numpy(float).T
-    )
+    figures = table[["loans", "default_rate", "mean_pd", "sd_pd"]].to_numpy(float)
+    loans, rate, mean, sd = figures[filled].T
     used, strength = rate, None
     if shrink:
-        centre, strength = fit_prior(
-            loans, (loans * rate).round(), mean if shrink == "model" else None
-        )
+        defaults = (loans * rate).round()
+        centre, strength = fit_prior(loans, defaults, mean if shrink == "model" else None)
         bads, goods = strength * centre + loans * rate, strength * (1 - centre) + loans * (1 - rate)
         used = bads / (bads + goods)
 
@@ -64,9 +61,7 @@ def simulate(
         residual = defaulted[n] - rng.normal(mean[n], sd[n], draws)
         scores[n] = 1000 * (1 - draw_pds(row, rng) - residual)
 
-    table = table.assign(
-        flag=[_flag(*pair) for pair in zip(table.loans, table.default_rate, strict=True)]
-    )
+    table = table.assign(flag=list(map(_flag, table.loans, table.default_rate)))
     table.insert(3, "rate_used", pd.Series(used, table.index[filled]))
     frame = pd.DataFrame(scores.T, columns=table.index[filled], copy=False)
     return CohortScores(table, frame, strength, defaulted, shrink == "model", borrowers)

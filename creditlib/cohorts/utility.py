@@ -88,6 +88,5 @@ def certainty_equivalent(
         values, weight = values[weight > 0], weight[weight > 0]
     if np.ndim(risk_aversion) == 0:
         return equivalent(values, check.number(risk_aversion, "risk_aversion"), weight)
-    return np.array(
-        [equivalent(values, a, weight) for a in check.numbers(risk_aversion, "risk_aversion")]
-    )
+    aversions = check.numbers(risk_aversion, "risk_aversion")
+    return np.array([equivalent(values, a, weight) for a in aversions])

@@ -44,16 +44,13 @@ def _likelihood(
     by_k = normal_density(k) * ndtr((h - r * k) / np.sqrt(s2)) / p
     by_r = np.exp(-form / 2) / (2 * np.pi * np.sqrt(s2)) / p
     kk, hh, hk = -k * by_k - r * by_r, -h * by_h - r * by_r, by_r
-    kr, hr, rr = (
-        -by_r * (k - r * h) / s2,
-        -by_r * (h - r * k) / s2,
-        by_r * (r + h * k - r * form) / s2,
-    )
+    kr = -by_r * (k - r * h) / s2
+    hr = -by_r * (h - r * k) / s2
+    rr = by_r * (r + h * k - r * form) / s2
     blocks = [q[:, None] * x, z, q[:, None]]
+    first = [by_k, by_h, by_r]
     second = [[kk, hk, kr], [hk, hh, hr], [kr, hr, rr]]
-    scores = np.column_stack(
-        [b * by[:, None] for b, by in zip(blocks, (by_k, by_h, by_r), strict=True)]
-    )
+    scores = np.column_stack([blocks[i] * first[i][:, None] for i in range(3)])
     hessian = np.block(
         [[(blocks[i].T * second[i][j]) @ blocks[j] for j in range(3)] for i in range(3)]
     )

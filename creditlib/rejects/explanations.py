@@ -10,12 +10,11 @@ Kenward, 2008). So a fit with another assumption is always compared with it.
 from dataclasses import dataclass, replace
 
 import pandas as pd
-from scipy.special import expit
 
 from .._errors import InputError
 from ..models.base import CDF
-from ..models.fitting import fit_glm
 from .empirical import empirical_likelihood
+from .heuristics import accepted_only_pd
 from .sample import Estimate, Sample
 
 #: A fit warns if its bad rate is this share above or below the bad rate by the regressors.
@@ -59,8 +58,7 @@ class Explanations:
 
 def _by_logit(sample: Sample, x: pd.DataFrame) -> float:
     """The applicants' mean PD under the logit of the accepted loans."""
-    fit = fit_glm(x[sample.accepted], sample.is_bad[sample.accepted])
-    return float(expit(x.to_numpy() @ fit.params).mean())
+    return float(accepted_only_pd(replace(sample, x=x)).mean())
 
 
 def _by_weights(sample: Sample, z: pd.DataFrame) -> float:

@@ -23,6 +23,11 @@ def _pd(sample: Sample, estimate: Estimate) -> Array:
     return expit(sample.x.to_numpy() @ estimate.params)
 
 
+def accepted_only_pd(sample: Sample) -> Array:
+    """Every applicant's PD under the logit of the accepted loans."""
+    return _pd(sample, accepted_only(sample))
+
+
 def fit_to_shares(x: pd.DataFrame, share_bad: Array, weight: Array | float = 1.0) -> Fit:
     """The logit in which each row counts as this share of a bad loan, and the rest as good."""
     is_bad = np.repeat([True, False], len(x))
@@ -38,7 +43,7 @@ def _with_imputed(sample: Sample, share_bad: Array) -> Estimate:
 
 def extrapolation(sample: Sample, threshold: float = 0.5) -> Estimate:
     """Call a reject bad if the accepted-only model gives a PD above the threshold."""
-    return _with_imputed(sample, _pd(sample, accepted_only(sample)) > threshold)
+    return _with_imputed(sample, accepted_only_pd(sample) > threshold)
 
 
 def fuzzy_extrapolation(sample: Sample) -> Estimate:
@@ -49,7 +54,7 @@ def fuzzy_extrapolation(sample: Sample) -> Estimate:
 
 def reclassification(sample: Sample, threshold: float = 0.5) -> Estimate:
     """Repeat the hard extrapolation until no reject changes its label."""
-    labels = _pd(sample, accepted_only(sample)) > threshold
+    labels = accepted_only_pd(sample) > threshold
     for step in range(1, 101):
         estimate = _with_imputed(sample, labels)
         labels, before = _pd(sample, estimate) > threshold, labels
@@ -60,7 +65,7 @@ def reclassification(sample: Sample, threshold: float = 0.5) -> Estimate:
 
 def parcelling(sample: Sample, prudence: float = 2.0, bins: int = 10) -> Estimate:
     """In each score band, give the rejects a multiple of the accepted loans' bad rate."""
-    score, seen = _pd(sample, accepted_only(sample)), sample.accepted
+    score, seen = accepted_only_pd(sample), sample.accepted
     _, highest = equal_bins(score[seen], bins, small_bins=False)
     band = np.searchsorted(highest[:-1], score)
     rate = np.bincount(band[seen], sample.is_bad[seen]) / np.bincount(band[seen])

@@ -19,6 +19,9 @@ from .explanations import BY_REGRESSORS, IMPUTING, Explanations
 from .overidentification import hansen_j
 from .sample import Estimate, Sample
 
+#: The name of Hansen's test, and its hypothesis.
+J_TEST = ("Test of the over-identifying restrictions", "the acceptance model is right")
+
 
 @dataclass(frozen=True, repr=False, eq=False, kw_only=True)
 class RejectModel(IndexModel):
@@ -171,9 +174,8 @@ class RejectModel(IndexModel):
                 f"{self.method} matches no means, so it has no over-identifying restrictions. "
                 "Fit with method='empirical_likelihood'."
             )
-        if self._tail_unseen and (spare := len(self.multipliers) - len(self._sample.z.columns)):
-            name = "Test of the over-identifying restrictions"
-            return self._no_test(name, "the acceptance model is right", spare)
+        if self._tail_unseen and (df := len(self.multipliers) - len(self._sample.z.columns)):
+            return self._no_test(*J_TEST, df)
         if self._overidentification is None:
             raise InputError(
                 "This fit is exactly identified: the acceptance model has as many parameters as "
@@ -190,13 +192,8 @@ class RejectModel(IndexModel):
         if (df := equations - parameters) == 0:
             return None
         statistic = hansen_j(self._sample, self.acceptance_params.to_numpy())
-        return HypothesisTest(
-            "Test of the over-identifying restrictions",
-            "the acceptance model is right",
-            statistic,
-            df,
-            float(chi_square_tail(statistic, df)),
-        )
+        p_value = float(chi_square_tail(statistic, df))
+        return HypothesisTest(*J_TEST, statistic, df, p_value)
 
     def bootstrap(
         self, level: float = 0.95, *, resamples: int = 200, seed: int | None = None

@@ -117,13 +117,12 @@ def _one_fit(
         forecast = model.predict(new)
         gini = discrimination(new.true_default, forecast).gini
     testable = model.bse.notna().all() and (model.rho is not None or model.multipliers is not None)
+    p_value = model.ignorability_test().p_value if testable else None
     return model, {
         "pd_error": np.sqrt(((forecast - new.true_pd) ** 2).mean()),
         "brier": ((forecast - new.true_default) ** 2).mean(),
         "gini": gini,
-        "rejects_ignorability": float(model.ignorability_test().p_value < 0.05)
-        if testable
-        else np.nan,
+        "rejects_ignorability": np.nan if p_value is None else float(p_value < 0.05),
         "warned": int(bool(caught)),
         "failed": 0,
     }
@@ -186,9 +185,8 @@ def reject_inference_study(
     formula = "default ~ " + " + ".join(names)
     acceptance = acceptance or " + ".join(["default", *names[: len(theta) - 2]])
     errors, forecasts = [], []
-    seeds = np.random.default_rng(seed).integers(
-        2**62, size=(count_in_memory(runs, "runs", floats=8), 2)
-    )
+    rng = np.random.default_rng(seed)
+    seeds = rng.integers(2**62, size=(count_in_memory(runs, "runs", floats=8), 2))
     for pair in progress(seeds.tolist(), "Runs"):
         data, new = (
             simulate_applicants(applicants, beta=beta, theta=theta, spread=spread, seed=s)
@@ -199,10 +197,8 @@ def reject_inference_study(
             model, scores = _one_fit(formula, data, new, method=method, acceptance=terms)
             forecasts.append({"method": method, **scores})
             if model is not None and model.link == "logit":
-                ends = model.confint()
-                for true, (term, (estimate, lower, upper)) in zip(
-                    beta, ends.iterrows(), strict=True
-                ):
+                intervals = model.confint().itertuples()
+                for true, (term, estimate, lower, upper) in zip(beta, intervals, strict=True):
                     errors.append([method, term, estimate - true, lower <= true <= upper])
     by_term = pd.DataFrame(errors, columns=["method", "term", "error", "covered"])
     coefficients = by_term.groupby(["method", "term"], sort=False).agg(
