@@ -1,3 +1,3 @@
-"""The library's version. docs/maintaining.md says when it is raised."""
+"""The library's version. docs/versions.md says when it is raised."""
 
 __version__ = "0.2.0"

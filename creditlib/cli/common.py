@@ -46,9 +46,16 @@ def add_time(group: Any, purpose: str) -> None:
     group.add_argument("--dates", choices=READINGS, help="how to read them, if they do not show it")
 
 
+def _number_or_text(text: str) -> float | str:
+    try:
+        return float(text)
+    except ValueError:
+        return text
+
+
 def add_correlation(group: Any) -> None:
-    purpose = "an asset correlation, such as 0.04, for the tests of the PDs to allow for"
-    group.add_argument("--correlation", metavar="RHO", type=float, help=purpose)
+    purpose = "for the tests of the PDs: such as 0.04, or a Basel asset class such as other_retail"
+    group.add_argument("--correlation", metavar="RHO", type=_number_or_text, help=purpose)
 
 
 def add_breakdowns(group: Any) -> None:
@@ -63,7 +70,7 @@ def add_breakdowns(group: Any) -> None:
 def add_reading(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("reading the file (seldom needed)").add_argument
     add("--encoding", metavar="NAME", help="such as cp1250")
-    add("--separator", metavar="MARK", help="one character, or tab or space")
+    add("--separator", metavar="MARK", help="such as ; or |, or tab or space")
     add("--decimal", metavar="MARK", help="the decimal mark: . or ,")
     add("--sheet", metavar="NAME", help="the workbook's sheet")
     add("--header-line", metavar="N", type=int, help="the line of the column names; 0 for none")

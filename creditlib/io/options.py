@@ -38,8 +38,8 @@ class Options:
         separator = self.separator
         if separator is not None and not (isinstance(separator, str) and separator in SEPARATORS):
             raise InputError(
-                f'separator={separator!r} cannot be used. Give one character such as ";", or "tab" '
-                'or "space".'
+                f'separator={separator!r} cannot be used. Give "tab", "space", or one character of '
+                ", ; | : ^ ~ ! # & * / @"
             )
 
     def wanted(self, line: int) -> bool:

@@ -169,7 +169,7 @@ def read_loans(
         Such as ``"cp1250"``. Unicode is recognised; a Windows code page is guessed, with a
         warning.
     separator
-        One character, or ``"tab"`` or ``"space"``.
+        ``"tab"``, ``"space"``, the unit separator, or one of ``, ; | : ^ ~ ! # & * / @``.
     decimal
         ``"."`` or ``","``. Needed when nothing in the file shows what 1,234 means.
     sheet

@@ -14,6 +14,9 @@ NOT_MADE = "not made"
 class Finding:
     """A topic's paragraph. If it judges, it has a ``light`` and a ``brief`` for the verdict.
 
+    The verdict quotes the brief unless the light is green. So a grey light needs a brief of its
+    own, which says what could not be decided.
+
     A check that was not made names what is ``unchecked``, and its text gives the reason and the
     remedy. A ``minor`` one is listed among the checks, and has a paragraph if grey or worse.
     """

@@ -250,7 +250,8 @@ class Scorecard(DefensiveCopies, Model, Result):
         The two come before the table's own columns, and are those of ``score`` and ``predict``.
         Where Python would refuse a row, as for a category never seen in training, both are
         ``NULL``. Each feature needs a column of its name, with numbers, text or booleans as in
-        training. Python reads 'OWN' as 'own' and the text '023' as 23, and the query does not.
+        training. Python reads 'OWN' as 'own'; of the queries, only ``"mysql"`` does. Python also
+        reads the text '023' as 23, which a database may refuse.
 
         Parameters
         ----------

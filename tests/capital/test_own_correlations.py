@@ -8,6 +8,7 @@ from scipy.stats import beta, binom, norm
 
 import creditlib as cl
 from creditlib.book.form import typed
+from creditlib.cli import main
 
 GRADES = np.geomspace(0.003, 0.2, 7)
 
@@ -190,3 +191,14 @@ def test_pooled_grades_give_too_low_a_correlation_and_the_result_says_so():
     one, pooled = cl.asset_correlation(rates[:, 3]), cl.asset_correlation(rates.mean(axis=1))
     assert one.correlation == pytest.approx(0.12, abs=0.001)
     assert pooled.correlation < 0.09 and "pool grades" in " ".join(pooled._notes())
+
+
+def test_the_command_takes_an_asset_class(tmp_path, capsys):
+    loans = pd.DataFrame({"pd": np.repeat([0.02, 0.1], 500), "default": np.arange(1000) % 17 == 0})
+    loans.to_csv(tmp_path / "loans.csv", index=False)
+    command = ["report", str(tmp_path / "loans.csv"), "--default", "default", "--score", "pd"]
+    command += ["--resamples", "50", "-o", str(tmp_path / "report.html")]
+    assert main([*command, "--correlation", "retail"]) == 1
+    assert "'other_retail'" in capsys.readouterr().err
+    assert main([*command, "--correlation", "other_retail"]) == 0
+    assert "Basel" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -122,7 +122,8 @@ def find_bins(column: pd.Series, name: str, is_bad: Array, weight: Array, rules:
     unit = one_loan(weight)
     weight = _rescaled(weight, unit, column, is_bad, name)
     counts = count_by_value(_with_declared_type(column, rules), name, is_bad, weight, rules.special)
-    if not counts.has_order and (rules.higher or SHAPES[rules.shape].trends != MONOTONE):
+    needs_order = rules.higher or set(SHAPES[rules.shape].trends) != set(MONOTONE)
+    if needs_order and not counts.has_order:
         option, value = ("higher", rules.higher) if rules.higher else ("shape", rules.shape)
         raise InputError(
             f"{option}={value!r} needs an order, but {name} holds unordered categories. "

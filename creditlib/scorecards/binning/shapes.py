@@ -7,7 +7,10 @@ fall, and 0 if it may do either. Where the direction changes, there must be a 0 
 A *shape* is a value of the argument ``shape=``. It lists the trends that the search tries.
 
 To add a shape, add a row to ``SHAPES``, and describe it in the docstring of :func:`binning`. If it
-needs a new trend, add that to ``TRENDS``, and make :func:`trend_of` recognise it.
+needs a new trend, add that to ``TRENDS``. Give it a name in :func:`trend_of` and in the docstring
+of :class:`Binning`; until then, bins with several turns are called "irregular".
+
+One direction alone is no shape. The argument ``higher=`` asks for it.
 """
 
 from collections.abc import Callable
@@ -70,9 +73,13 @@ def trend_of(bad_rates: Array) -> str | None:
     >>> trend_of(np.array([0.1, 0.3, 0.2])), trend_of(np.array([0.3, 0.2, 0.1]))
     ('peak', 'safer')
     """
-    rises = np.diff(bad_rates) > 0
-    if not len(rises):
+    steps = np.diff(bad_rates)
+    if not len(steps):
         return None
+    rises = steps > 0
+    turns = np.count_nonzero(np.diff(rises[~np.isclose(steps, 0)]))
+    if turns > 1:
+        return "irregular"
     if rises[0] == rises[-1]:
         return "riskier" if rises[0] else "safer"
     return "peak" if rises[0] else "valley"

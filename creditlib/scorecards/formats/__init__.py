@@ -2,10 +2,12 @@
 
 To add a format:
 
-1. Add a folder with a ``writer.py``. Its function takes a ``Scorecard`` and returns the bytes of
-   the file. ``record.py`` gives the scorecard as plain values, and the fingerprint to include.
+1. Add a package with a ``writer.py``. Its function takes a ``Scorecard`` and returns the bytes of
+   the file. In ``record.py``, ``record(card, strict=False)`` gives the scorecard as plain values,
+   and ``fingerprint`` identifies it.
 2. Add an entry to ``FORMATS``, under the folder's name. ``creditlib build`` then has a flag for it.
-3. Add a method to ``Scorecard`` that calls ``save``, as ``to_excel`` does.
+3. Add a method to ``Scorecard`` that calls ``save``, as ``to_excel`` does. A format with
+   ``options`` calls ``contents``, as ``to_sql`` does.
 """
 
 from importlib import import_module

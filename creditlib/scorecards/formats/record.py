@@ -123,6 +123,7 @@ def record(card: Scorecard, *, strict: bool = True) -> dict[str, Any]:
     """All that is needed to score with a scorecard and to monitor it.
 
     The bins of dropped features are not in it: those of an identifier would list the borrowers.
+    With ``strict``, a value that JSON cannot hold, such as an interval, is an error.
     """
     fields = {
         "outcome": {

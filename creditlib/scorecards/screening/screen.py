@@ -137,8 +137,9 @@ def screen(
 
     - the column alone has a Gini of 0.9;
     - its ratio to another column has a Gini of 0.9, or of 0.7 and 0.2 more than either column;
-    - 98% of the loans are bad where it is filled in, missing or unusual (90%, if those loans
-      include most bad loans); or
+    - 98% of the loans are bad where it is filled in, missing, unusual or of one value (90%, if
+      those loans include most bad loans). If they are under 5% of the bad loans, the column must
+      also be constant elsewhere; or
     - its dates are mostly later than ``time``.
 
     It is called *possible* if 90% of such loans are bad, if a ratio has a Gini of 0.5 and 0.15 more

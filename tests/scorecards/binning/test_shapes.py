@@ -126,6 +126,7 @@ def test_a_new_shape_needs_only_its_rows_in_the_tables(monkeypatch):
     loans = table((0, 200, 20), (1, 200, 80), (2, 200, 30), (3, 200, 90), (4, 200, 10))
     card = cl.scorecard(loans, default="default", features="x", shape="free")
     assert card.binnings["x"].table.defaults.tolist() == [20, 80, 30, 90, 10]
+    assert (card.binnings["x"].shape, card.binnings["x"].higher) == ("irregular", None)
 
 
 def test_declared_categories():
