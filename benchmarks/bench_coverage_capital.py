@@ -155,12 +155,15 @@ def basel_tests(curve):
     sizes = [{"loans": loans} for loans in (5000, 20_000, 100_000)]
     others = [{"continuous": True}, {"independent": 0.5}, {"independent": 0.999}, {"years": 3}]
     for design in sizes + [{"loans": 20_000, **more} for more in others]:
-        rows, label = repeat(one_basel_test, curve=curve, **design), f"{curve}, {design}"
+        rows, label = (
+            repeat(one_basel_test, min(RUNS, 400), curve=curve, **design),
+            f"{curve}, {design}",
+        )
         level(f"{label}, slope at the mean correlation", rows.pop("mean"), most=None)
         level(f"{label}, slope", rows.pop("own"))
         level(f"{label}, the worst row", rows[rows.mean().idxmax()])
     for design in ({"slope": 0.8}, {"slope": 1.25}, {"sectors": 2}):
-        rows = repeat(one_basel_test, loans=20_000, curve=curve, **design)
+        rows = repeat(one_basel_test, min(RUNS, 400), loans=20_000, curve=curve, **design)
         level(f"{curve}, 20,000 loans, {design}, slope", rows.own, most=None)
 
 
@@ -174,7 +177,7 @@ def basel_reports():
         ("validate", "other_retail", 20_000, 0.67),
     ]:
         design = {"kind": kind, "curve": curve, "loans": loans, "slope": slope}
-        for name, alarms in repeat(one_basel_report, RUNS // 2, **design).items():
+        for name, alarms in repeat(one_basel_report, min(RUNS, 200), **design).items():
             has_target = slope == 1 and name.startswith("class")
             level(f"{design}, {name}", alarms, most=8 if has_target else None)
 

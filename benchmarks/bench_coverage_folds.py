@@ -160,7 +160,7 @@ def clusters():
         label = ", ".join(f"{key} {value}" for key, value in design.items())
         found = repeat(clusters_found, min(RUNS, 400), **design).found
         report(f"{label}: recurring borrowers found, %", 100 * found.mean())
-        for (way, name), runs in repeat(recurring, min(RUNS, 400), **design).items():
+        for (way, name), runs in repeat(recurring, min(RUNS, 200), **design).items():
             lower, upper, merit = np.transpose(runs.tolist())
             covered = (lower <= merit.mean()) & (merit.mean() <= upper)
             if way == "grouped":

@@ -23,9 +23,12 @@ FALSE_ALARMS = 0.001
 MOST_DISAGREEMENT = 0.7
 #: A column with fewer repeated values is more likely a month or an age than a borrower.
 FEWEST_BORROWERS = 100
-#: A borrower's rows agree in more than this share of the other columns. Loans with one instalment,
-#: or from one area, agree in some.
-SHARED_COLUMNS = 2 / 3
+#: The share of the other columns in which a borrower's rows must agree. A column that could be a
+#: borrower's number needs less than an instalment or an area, whose loans agree in some columns.
+SHARED_IF_IDENTIFIER = 1 / 2
+SHARED_OTHERWISE = 2 / 3
+#: A borrower seldom has more rows than this, on average.
+ROWS_OF_A_BORROWER = 30
 #: Values within this share of a column's distinct values are nearly equal.
 NEAR = 0.02
 #: A large table is judged by a sample of its rows, and their similarity by a sample of its columns.
@@ -60,7 +63,14 @@ def _share_outcomes(triples: Array, is_bad: Array, level: float) -> bool:
     return bool(own < MOST_DISAGREEMENT * neighbours and bdtr(own, own + neighbours, 0.5) < level)
 
 
-def _share_features(triples: Array, positions: Array) -> bool:
+def _share_needed(column: pd.Series, codes: Array) -> float:
+    """In what share of the other columns this one's equal values must agree."""
+    rows_per_value = len(codes) / max(codes.max() + 1, 1)
+    could_be_identifier = column.dtype.kind != "f" and rows_per_value <= ROWS_OF_A_BORROWER
+    return SHARED_IF_IDENTIFIER if could_be_identifier else SHARED_OTHERWISE
+
+
+def _share_features(triples: Array, positions: Array, share_needed: float) -> bool:
     """Whether rows with the same value are nearly equal in most of the other columns too.
 
     ``positions`` has each row's place among the values of each column, from 0 to 1. A column that
@@ -72,7 +82,7 @@ def _share_features(triples: Array, positions: Array) -> bool:
     gain = np.abs(first - following) - np.abs(first - same)
     nearer, further = (gain > NEAR).sum(axis=0), (gain < -NEAR).sum(axis=0)
     shared = ((nearer >= FEWEST_BORROWERS / 4) & (nearer > 4 * further)).sum()
-    return bool(shared >= 2 and shared > SHARED_COLUMNS * (positions.shape[1] - 1))
+    return bool(shared >= 2 and shared > share_needed * (positions.shape[1] - 1))
 
 
 def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
@@ -91,9 +101,10 @@ def clustering_column(data: pd.DataFrame, is_bad: Array | None) -> Any:
     outcome, level = None if is_bad is None else is_bad[rows], FALSE_ALARMS / len(codes)
 
     found, most = None, 0
-    for name, triples in zip(data.columns, map(_triples, codes), strict=True):
+    for (name, column), own_codes in zip(data.items(), codes, strict=True):
+        triples = _triples(own_codes)
         if triples.shape[1] > most and (
-            _share_features(triples, positions)
+            _share_features(triples, positions, _share_needed(column, own_codes))
             or (outcome is not None and _share_outcomes(triples, outcome, level))
         ):
             found, most = name, triples.shape[1]

@@ -12,8 +12,10 @@ from ..models.fitting import deviance, fit_glm
 from .explanations import TOLERANCE_IF_IMPUTED
 from .overlap import are_many
 
-#: A larger share of the rejects than this may not depend on the riskiest 1% of the loans.
+#: The riskiest 1% of the loans are too few if over this share of the rejects is as risky, and
+#: each of those loans then represents more than so many rejects.
 MOST_IN_THE_TAIL = 0.25
+MOST_FOR_ONE_LOAN = 5
 
 
 def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tuple[Array, float]:
@@ -49,7 +51,9 @@ def extrapolated(x: Array, seen: Array, params: Array, weight: Array) -> str | N
             "low. No outcome can check them; censoring_bounds (chapter 3) still applies."
         )
     beyond_most = _rejects_beyond(scores, seen, weight, 0.99)
-    if are_many(beyond_most, rejects) and beyond_most > MOST_IN_THE_TAIL * rejects:
+    riskiest_loans = 0.01 * weight[seen].sum()
+    limit = max(MOST_IN_THE_TAIL * rejects, MOST_FOR_ONE_LOAN * riskiest_loans)
+    if are_many(beyond_most, rejects) and beyond_most > limit:
         return (
             f"{beyond_most:,.0f} of the {rejects:,.0f} rejects are riskier than 99% of the "
             "accepted loans, as after a cut-off with few overrides. Their PDs depend on very few "

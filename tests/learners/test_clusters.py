@@ -122,3 +122,11 @@ def test_an_area_is_no_borrower():
     loans = pd.DataFrame(rng.normal(size=(400, 4))[area]).add_prefix("area_").assign(area=area)
     loans = loans.assign(score=rng.normal(size=20_000), amount=rng.lognormal(size=20_000))
     assert clustering_column(loans, rng.random(20_000) < 0.1) is None
+
+
+def test_a_borrower_is_found_although_each_loan_has_its_own_terms():
+    rng = np.random.default_rng(0)
+    borrower = np.repeat(np.arange(1500), 3)
+    personal, terms = rng.normal(size=(1500, 6))[borrower], rng.normal(size=(4500, 4))
+    loans = pd.DataFrame(np.hstack([personal, terms])).assign(borrower=borrower)
+    assert clustering_column(loans, rng.random(4500) < 0.1) == "borrower"

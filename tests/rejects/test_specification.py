@@ -63,7 +63,8 @@ def test_a_few_overrides_do_not_hide_a_cutoff(method):
     assert any("a cut-off with few overrides" in str(each.message) for each in caught)
 
 
-def test_many_overrides_need_no_warning():
+@pytest.mark.parametrize("cutoff", [0.5, 2])
+def test_many_overrides_need_no_warning(cutoff):
     data = applicants()
-    data["taken"] = data.below_cutoff | (data.index % 3 == 0)
+    data["taken"] = (0.8 * data.x1 + 0.6 * data.x2 < cutoff) | (data.index % 3 == 0)
     assert "overrides" not in repr(accepted_only(data, "taken"))

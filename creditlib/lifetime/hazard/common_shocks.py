@@ -8,6 +8,8 @@ from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
 import pandas as pd
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
 
 from ..._distributions import chi_square_tail
 from ..._inputs.checks import Array
@@ -44,11 +46,25 @@ def calendar_periods(cluster: Array, loan: Array, age: Array) -> Array | None:
 
 
 def loans_change_cluster(cluster: Array, loan: Array) -> bool:
-    """Whether most loans that have several rows lie in several clusters, as with periods."""
+    """Whether many of the loans that have several rows lie in several clusters, as with periods."""
     by_loan = pd.Series(cluster).groupby(loan)
     has_several_rows = by_loan.size() > 1
     changes = by_loan.min() != by_loan.max()
-    return bool(changes.sum() > has_several_rows.sum() / 2)
+    return bool(changes.sum() > has_several_rows.sum() / 4)
+
+
+def share_one_calendar(cluster: Array, loan: Array, period: Array) -> bool:
+    """Whether the chains of clusters that the loans connect all have the same length.
+
+    With a cluster for each region and month, each region is a chain whose periods count from 0.
+    Chains of different lengths may have begun in different months.
+    """
+    clusters = cluster.max() + 1
+    first_of_loan = pd.Series(cluster).groupby(loan).transform("first")
+    links = coo_array((np.ones(len(loan)), (first_of_loan, cluster)), shape=(clusters, clusters))
+    _, chain = connected_components(links, directed=False)
+    last_period = pd.Series(period).groupby(chain[cluster]).max()
+    return last_period[last_period > 0].nunique() <= 1
 
 
 def _by_period(rows: Rows, period: Array) -> tuple[Array, Array, Array]:

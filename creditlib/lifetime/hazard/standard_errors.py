@@ -17,6 +17,7 @@ from .common_shocks import (
     calendar_periods,
     cosine_covariance,
     loans_change_cluster,
+    share_one_calendar,
     shock_p_value,
 )
 
@@ -26,8 +27,13 @@ INDEPENDENT = (
     "The errors assume independent loans. If a borrower has several, or all loans share good and "
     "bad months, pass the column of borrowers or of calendar months as cluster=."
 )
+SEVERAL_CALENDARS = (
+    "The clusters form several sequences in time, of different lengths, as regions with different "
+    "first months would. Their months cannot be matched, so the errors may be too small. Cluster "
+    "by the calendar month alone."
+)
 NO_ORDER = (
-    "Most loans pass through several clusters, but not in one order of time. So the errors do not "
+    "Many loans pass through several clusters, but not in one order of time. So the errors do not "
     "allow for shocks that last, and may be far too small. If the clusters are calendar months, "
     'give the year and the month, as from .dt.to_period("M"), and check that each loan\'s dates '
     "rise with its age."
@@ -141,6 +147,9 @@ def clustered_errors(
             "lasting shocks of their own. A missing cause that moves with a regressor through all "
             "the data cannot be told from that regressor."
         ]
+        if not share_one_calendar(cluster, loan, period):
+            warn(SEVERAL_CALENDARS)
+            notes.append(SEVERAL_CALENDARS)
     if len(lost := terms[np.isnan(np.diag(cov))]):
         reason = (
             f"{listing(lost)} cannot be estimated without one of the clusters, so there is no "

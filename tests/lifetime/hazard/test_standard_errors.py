@@ -174,3 +174,20 @@ def test_a_few_borrowers_who_move_are_no_periods(calm):
     has_moved = (calm.borrower % 7 == 0) & (calm.month > 6)
     region = (calm.borrower + has_moved) % 20
     assert "order of time" not in repr(cl.hazard_logit(FORMULA, calm, cluster=region))
+
+
+def test_regions_that_opened_in_different_months_are_named(calm):
+    region = calm.borrower % 2
+    cells = 100 * region + calm.date
+    assert "several sequences" not in repr(cl.hazard_logit(FORMULA, calm, cluster=cells))
+    is_open = calm.start >= 10 * region
+    with pytest.warns(cl.CreditWarning, match="several sequences"):
+        cl.hazard_logit(FORMULA, calm[is_open], cluster=cells[is_open])
+
+
+def test_short_loans_show_a_mistyped_quarter():
+    rows = portfolio(0, size=6000).query("month <= 2")
+    quarter = rows.date // 3
+    quarter[rows.index[(rows.month == 2) & (rows.date == 31)][0]] = 6
+    with pytest.warns(cl.CreditWarning, match="not in one order of time"):
+        cl.hazard_logit(FORMULA, rows, cluster=quarter)
