@@ -26,6 +26,7 @@ sphinx:
     copybutton_prompt_text: '>>> |\.\.\. ?'
     copybutton_prompt_is_regexp: true
     napoleon_use_param: false  # keeps parameters that share a description together
+    napoleon_use_rtype: false
     autodoc_typehints: none
     autodoc_member_order: bysource
     toc_object_entries_show_parents: hide

@@ -66,7 +66,8 @@ def _share_outcomes(triples: Array, is_bad: Array, level: float) -> bool:
 def _share_needed(column: pd.Series, codes: Array) -> float:
     """In what share of the other columns this one's equal values must agree."""
     rows_per_value = len(codes) / max(codes.max() + 1, 1)
-    could_be_identifier = column.dtype.kind != "f" and rows_per_value <= ROWS_OF_A_BORROWER
+    has_fractions = column.dtype.kind == "f" and (column % 1 > 0).any()
+    could_be_identifier = not has_fractions and rows_per_value <= ROWS_OF_A_BORROWER
     return SHARED_IF_IDENTIFIER if could_be_identifier else SHARED_OTHERWISE
 
 

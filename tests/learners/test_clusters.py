@@ -129,4 +129,7 @@ def test_a_borrower_is_found_although_each_loan_has_its_own_terms():
     borrower = np.repeat(np.arange(1500), 3)
     personal, terms = rng.normal(size=(1500, 6))[borrower], rng.normal(size=(4500, 4))
     loans = pd.DataFrame(np.hstack([personal, terms])).assign(borrower=borrower)
-    assert clustering_column(loans, rng.random(4500) < 0.1) == "borrower"
+    is_bad = rng.random(4500) < 0.1
+    assert clustering_column(loans, is_bad) == "borrower"
+    with_a_blank = loans.assign(borrower=loans.borrower.where(loans.index > 0))
+    assert clustering_column(with_a_blank, is_bad) == "borrower"

@@ -28,9 +28,10 @@ INDEPENDENT = (
     "bad months, pass the column of borrowers or of calendar months as cluster=."
 )
 SEVERAL_CALENDARS = (
-    "The clusters form several sequences in time, of different lengths, as regions with different "
-    "first months would. Their months cannot be matched, so the errors may be too small. Cluster "
-    "by the calendar month alone."
+    "The clusters form several sequences in time, and no loan connects them. So their months "
+    "cannot be matched, and the errors may be too small. If the clusters combine a region and a "
+    "month, cluster by the month alone. If the data have a gap in time, fit each part alone and "
+    "compare the results."
 )
 NO_ORDER = (
     "Many loans pass through several clusters, but not in one order of time. So the errors do not "
