@@ -63,11 +63,17 @@ def _share_outcomes(triples: Array, is_bad: Array, level: float) -> bool:
     return bool(own < MOST_DISAGREEMENT * neighbours and bdtr(own, own + neighbours, 0.5) < level)
 
 
+def _has_fractions(column: pd.Series) -> bool:
+    if column.dtype.kind != "f":
+        return False
+    values = column.to_numpy(float, na_value=np.nan)
+    return bool((values > np.floor(values)).any())
+
+
 def _share_needed(column: pd.Series, codes: Array) -> float:
     """In what share of the other columns this one's equal values must agree."""
     rows_per_value = len(codes) / max(codes.max() + 1, 1)
-    has_fractions = column.dtype.kind == "f" and (column % 1 > 0).any()
-    could_be_identifier = not has_fractions and rows_per_value <= ROWS_OF_A_BORROWER
+    could_be_identifier = not _has_fractions(column) and rows_per_value <= ROWS_OF_A_BORROWER
     return SHARED_IF_IDENTIFIER if could_be_identifier else SHARED_OTHERWISE
 
 

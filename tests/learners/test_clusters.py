@@ -133,3 +133,10 @@ def test_a_borrower_is_found_although_each_loan_has_its_own_terms():
     assert clustering_column(loans, is_bad) == "borrower"
     with_a_blank = loans.assign(borrower=loans.borrower.where(loans.index > 0))
     assert clustering_column(with_a_blank, is_bad) == "borrower"
+
+
+def test_arrow_columns_and_infinite_values_are_judged_like_others():
+    pytest.importorskip("pyarrow")
+    rows = panel_with_rare_defaults()
+    rows.loc[0, "w"] = np.inf
+    assert clustering_column(rows.astype({"x": "double[pyarrow]"}), None) == "borrower"
