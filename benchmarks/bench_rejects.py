@@ -1,5 +1,7 @@
 """Empirical likelihood and the bivariate probit against statsmodels' plain fits."""
 
+import warnings
+
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
@@ -38,6 +40,7 @@ def probits(applicants=13_000):
 
 
 def run():
+    warnings.filterwarnings("ignore", "The bad rate depends on how")  # these lenders are simulated
     ratio("empirical likelihood / GLM, 10,000 x 10", *empirical(10_000), most=20, repeats=5)
     ratio("empirical likelihood / GLM, 100,000 x 10", *empirical(100_000), most=20)
     large, small = timed(empirical(100_000)[0], empirical(10_000)[0])
