@@ -46,6 +46,13 @@ def test_both_names_mean_the_same(german, call, word, released, value):
         call(german, **{word: -1})
 
 
+def test_neither_name_is_ignored(german):
+    with pytest.raises(cl.InputError, match="mean the same"):
+        prudent(german, level=0.9, confidence=0.99)
+    with pytest.raises(cl.InputError, match="confidence is None"):
+        prudent(german, confidence=None)
+
+
 def test_a_summary_of_cohorts_may_give_a_bad_rate():
     summary = pd.DataFrame({"default_rate": [0.05, 0.1], "mean_pd": 0.04, "sd_pd": 0.02})
     first, second = (

@@ -270,17 +270,17 @@ def number(
 def one_spelling(default: Any, **spellings: Any) -> tuple[Any, str]:
     """The value of an argument that has two names, and the name that the caller used.
 
+    The first name is None unless it is given. The second, which was released, has this ``default``.
+
     >>> one_spelling(0.9, level=0.99, confidence=0.9)
     (0.99, 'level')
     """
-    given = [(value, name) for name, value in spellings.items() if _is_given(value, default)]
-    if len(given) > 1:
-        raise InputError(f"{'= and '.join(spellings)}= mean the same. Give only one of them.")
-    return given[0] if given else (default, next(iter(spellings)))
-
-
-def _is_given(value: Any, default: Any) -> bool:
-    return value is not None and not (isinstance(value, Real) and value == default)
+    name, released_name = spellings
+    if spellings[name] is None:
+        return spellings[released_name], released_name
+    if spellings[released_name] != default:
+        raise InputError(f"{name}= and {released_name}= mean the same. Give only one of them.")
+    return spellings[name], name
 
 
 def tail(level: Any) -> float:
