@@ -18,10 +18,15 @@ MOST_IN_THE_TAIL = 0.25
 MOST_FOR_ONE_LOAN = 5
 
 
-def _with_more_terms(x: pd.DataFrame, more: pd.DataFrame, outcome: Array) -> tuple[Array, float]:
-    """The coefficients of a logit on both tables, and the likelihood-ratio p-value of ``more``."""
+def _with_more_terms(
+    x: pd.DataFrame, small: Array, more: pd.DataFrame, outcome: Array
+) -> tuple[Array, float]:
+    """The coefficients of a logit on both tables, and the likelihood-ratio p-value of ``more``.
+
+    ``small`` has the coefficients of the logit on ``x`` alone.
+    """
     both = pd.concat([x, more], axis=1)
-    small, large = fit_glm(x, outcome).params, fit_glm(both, outcome).params
+    large = fit_glm(both, outcome).params
     lr = deviance(outcome, x.to_numpy() @ small) - deviance(outcome, both.to_numpy() @ large)
     return large, float(chi_square_tail(max(lr, 0), more.shape[1]))
 
@@ -67,7 +72,7 @@ def _link_test(x: pd.DataFrame, seen: Array, is_bad: Array, params: Array) -> st
     log_odds = x.to_numpy() @ params
     square = pd.DataFrame({"(square)": log_odds**2}, x.index)
     try:
-        curved, p_value = _with_more_terms(x[seen], square[seen], is_bad[seen])
+        curved, p_value = _with_more_terms(x[seen], params, square[seen], is_bad[seen])
     except InputError:  # with one dummy, for example, the square is collinear with x
         return None
     rate, other = expit(log_odds).mean(), expit(np.column_stack([x, square]) @ curved).mean()
@@ -95,10 +100,13 @@ def omitted_from_acceptance(x: pd.DataFrame, z: pd.DataFrame, seen: Array) -> st
     """Say if terms of the formula predict acceptance, and the acceptance model ``z`` lacks them."""
     unexplained = x - z.to_numpy() @ np.linalg.lstsq(z, x, rcond=None)[0]
     omitted = x.loc[:, unexplained.std() > 1e-8 * x.abs().max()]
+    if omitted.empty:
+        return None
     try:
-        if omitted.empty or _with_more_terms(z, omitted, seen)[1] >= 0.001:
-            return None
+        _, p_value = _with_more_terms(z, fit_glm(z, seen).params, omitted, seen)
     except InputError:  # separation, or collinear terms
+        return None
+    if p_value >= 0.001:
         return None
     return (
         f"Acceptance also depends on some of {listing(omitted.columns)}, which acceptance= lacks. "

@@ -96,17 +96,8 @@ class Report(Result):
             The file that was written.
         """
         file = destination(path, "report", overwrite)
-        write_whole({file: self._html(standalone=True).encode()})
+        write_whole({file: html_of(self, standalone=True).encode()})
         return file
-
-    def _html(self, *, standalone: bool) -> str:
-        context = self._context | {
-            "report": self,
-            "findings": self._findings,
-            "checks_by_status": self._by_status(),
-            "stamp": f"Made on {self._made.isoformat()} with {written_by()}.",
-        }
-        return page.render(self._template, self._figures, context, standalone=standalone)
 
     def _title(self) -> str:
         return f"{self.title}\n{_wrapped(f'{self.light.capitalize()}. {self.verdict}')}\n"
@@ -121,9 +112,15 @@ class Report(Result):
         return notes
 
     def _repr_html_(self) -> str:
-        return self._html(standalone=False)
+        return html_of(self, standalone=False)
 
 
 def html_of(report: Report, *, standalone: bool) -> str:
     """A report as a ``standalone`` page, or as a fragment for a notebook."""
-    return report._html(standalone=standalone)
+    context = report._context | {
+        "report": report,
+        "findings": report._findings,
+        "checks_by_status": report._by_status(),
+        "stamp": f"Made on {report._made.isoformat()} with {written_by()}.",
+    }
+    return page.render(report._template, report._figures, context, standalone=standalone)
