@@ -1,21 +1,35 @@
-"""Every public function says what it takes and returns, and where the book explains it."""
+"""Every public function has its parameters, its result, its references and an example that runs."""
 
+import doctest
 import inspect
 import json
 import re
+import warnings
 from pathlib import Path
 
+import matplotlib
 import pytest
 
 import creditlib as cl
 
 ROOT = Path(__file__).parents[1]
-FUNCTIONS = {
+PUBLIC = {
     f"{prefix}.{name}": getattr(module, name)
     for prefix, module in {"cl": cl, "cl.datasets": cl.datasets, "cl.plots": cl.plots}.items()
     for name in module.__all__
-    if inspect.isroutine(getattr(module, name))
 }
+FUNCTIONS = {name: each for name, each in PUBLIC.items() if inspect.isroutine(each)}
+CLASSES = {name: each for name, each in PUBLIC.items() if inspect.isclass(each)}
+MEMBERS = {
+    f"{name}.{attribute}": member
+    for name, each in CLASSES.items()
+    for attribute, member in inspect.getmembers(each)
+    if not attribute.startswith("_") and hasattr(member, "__get__")  # methods and properties
+}
+DOCSTRINGS = {
+    name: inspect.getdoc(each) or "" for name, each in (FUNCTIONS | CLASSES | MEMBERS).items()
+}
+WITH_EXAMPLES = [name for name, text in DOCSTRINGS.items() if ">>>" in text]
 #: These set up a notebook or arrange a figure. They have no source, and no chapter derives them.
 WITHOUT_A_SOURCE = {
     "cl.explore",
@@ -69,3 +83,28 @@ def test_each_link_names_the_title_that_its_section_has():
     ]
     assert links
     assert [link for link in links if titles.get(link[1]) != link[2]] == []
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_function_has_an_example(name):
+    _, heading, section = DOCSTRINGS[name].partition("\nExamples\n--------\n")
+    assert heading, f"{name} has no Examples section"
+    code = "".join(example.source for example in doctest.DocTestParser().get_examples(section))
+    assert "import creditlib as cl\n" in code
+    assert f"{name}(" in code
+
+
+@pytest.mark.parametrize("name", WITH_EXAMPLES)
+def test_example_runs_with_empty_globals(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    example = doctest.DocTestParser().get_doctest(DOCSTRINGS[name], {}, name, None, 0)
+    flags = doctest.NORMALIZE_WHITESPACE | doctest.ELLIPSIS
+    report = []
+    with warnings.catch_warnings(), matplotlib.rc_context():
+        warnings.simplefilter("error")
+        warnings.filterwarnings("ignore", "The `ipykernel.comm.Comm`")  # which ipywidgets 7 uses
+        result = doctest.DocTestRunner(verbose=False, optionflags=flags).run(
+            example, out=report.append
+        )
+    assert not result.failed, "".join(report)
+    assert not list(tmp_path.iterdir()), "The example left a file in the working folder."
